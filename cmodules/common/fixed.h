@@ -1,0 +1,48 @@
+// Integer arithmetic that the kernels share. Right shifts of negative values are arithmetic on
+// every compiler that we build with.
+#pragma once
+
+#include <stdint.h>
+
+static inline int32_t pt_abs(int32_t value) {
+    return value < 0 ? -value : value;
+}
+
+static inline int32_t pt_min(int32_t a, int32_t b) {
+    return a < b ? a : b;
+}
+
+static inline int32_t pt_max(int32_t a, int32_t b) {
+    return a > b ? a : b;
+}
+
+// Limits `value` to -limit..limit.
+static inline int32_t pt_limit(int32_t value, int32_t limit) {
+    return pt_max(-limit, pt_min(value, limit));
+}
+
+static inline int32_t pt_limit64(int64_t value, int32_t limit) {
+    return value > limit ? limit : value < -limit ? -limit : (int32_t)value;
+}
+
+static inline int32_t pt_count_ones(uint32_t bits) {
+    bits -= (bits >> 1) & 0x55555555u;
+    bits = (bits & 0x33333333u) + ((bits >> 2) & 0x33333333u);
+    return (int32_t)((((bits + (bits >> 4)) & 0x0F0F0F0Fu) * 0x01010101u) >> 24);
+}
+
+// How many bits `value` needs; 0 for 0.
+static inline int32_t pt_bit_length(uint32_t value) {
+    int32_t length = 0;
+    for (; value; value >>= 1) {
+        length++;
+    }
+    return length;
+}
+
+// The length of the vector (x, y), within 2.5 %.
+static inline int32_t pt_magnitude(int32_t x, int32_t y) {
+    int32_t large = pt_max(pt_abs(x), pt_abs(y));
+    int32_t small = pt_min(pt_abs(x), pt_abs(y));
+    return pt_max(large + (small >> 3), large - (large >> 3) + (small >> 1) + (small >> 5));
+}

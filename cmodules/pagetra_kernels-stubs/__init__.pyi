@@ -1,0 +1,15 @@
+"""The native module. Soft bits are signed bytes: positive means 0, zero means erased."""
+
+from typing_extensions import Buffer
+
+class State:
+    """A kernel's working memory, opaque to Python."""
+
+def bch_encode(data: int, bits: Buffer, /) -> int:
+    """Write the 32 bits of the codeword for 21 data bits, one a byte."""
+
+def bch_correct(words: Buffer, /) -> int:
+    """Correct up to two bits of each uint32 in place; return how many words had more."""
+
+def bch_choose(soft: Buffer, verdict: Buffer, /) -> int:
+    """Chase-decode 32 soft bits to 21 data bits. `verdict` gets int32 cost and margin."""

@@ -1,0 +1,148 @@
+#include "pocsag/bch.h"
+
+#include "common/fixed.h"
+#include "pocsag/bch_tables.h"
+
+#define CHASE_BITS 5
+#define MIN_DISTANCE 6
+// A codeword that the search misses has at least three wrong bits outside the flipped ones.
+#define UNSEEN_ERRORS 3
+#define RANKED_BITS (CHASE_BITS + UNSEEN_ERRORS)
+#define NO_COST (PT_BCH_WORD_BITS * 128)
+
+static uint32_t remainder_of_data(uint32_t word) {
+    return REMAINDERS[0][(word >> 11) & 127] ^ REMAINDERS[1][(word >> 18) & 127] ^
+           REMAINDERS[2][word >> 25];
+}
+
+static uint32_t syndrome_of(uint32_t word) {
+    return remainder_of_data(word) ^ ((word >> 1) & 1023);
+}
+
+static uint32_t parity_of(uint32_t word) {
+    word ^= word >> 16;
+    word ^= word >> 8;
+    word ^= word >> 4;
+    return (0x6996u >> (word & 15)) & 1;
+}
+
+// The wrong bits among 31..1 that `places` names; place 0 stands for none.
+static uint32_t pattern_of(uint32_t places) {
+    return ((1u << (places & 31)) | (1u << (places >> 5))) & ~1u;
+}
+
+uint32_t pt_bch_encode(uint32_t data) {
+    uint32_t word = data << PT_BCH_CHECK_BITS;
+    word |= remainder_of_data(word) << 1;
+    return word | parity_of(word);
+}
+
+int32_t pt_bch_correct(uint32_t *word) {
+    uint32_t syndrome = syndrome_of(*word);
+    uint32_t places = ERROR_PLACES[syndrome];
+    uint32_t fixed = *word ^ pattern_of(places);
+    uint32_t parity_error = parity_of(fixed);
+    int32_t errors = (places != 0) + (places > 31) + (int32_t)parity_error;
+    if ((syndrome && !places) || errors > 2) {
+        return -1;
+    }
+    *word = fixed ^ parity_error;
+    return errors;
+}
+
+uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
+    uint32_t word = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        word = word << 1 | (soft[i] < 0);
+    }
+    return word;
+}
+
+static int32_t cost_of_flips(const pt_soft_t *soft, uint32_t flips) {
+    int32_t cost = 0;
+    for (; flips; flips <<= 1, soft++) {
+        if (flips >> 31) {
+            cost += pt_abs(*soft);
+        }
+    }
+    return cost;
+}
+
+int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
+    return cost_of_flips(soft, word ^ pt_bch_slice(soft));
+}
+
+typedef struct {
+    int32_t size;
+    uint32_t mask;
+} weak_bit_t;
+
+static void rank_weakest(const pt_soft_t *soft, weak_bit_t weakest[RANKED_BITS]) {
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        weak_bit_t bit = {pt_abs(soft[i]), 0x80000000u >> i};
+        int rank = pt_min(i, RANKED_BITS);
+        for (; rank > 0 && weakest[rank - 1].size > bit.size; rank--) {
+            if (rank < RANKED_BITS) {
+                weakest[rank] = weakest[rank - 1];
+            }
+        }
+        if (rank < RANKED_BITS) {
+            weakest[rank] = bit;
+        }
+    }
+}
+
+static int32_t sum_sizes(const weak_bit_t *bits, int count) {
+    int32_t sum = 0;
+    while (count--) {
+        sum += bits[count].size;
+    }
+    return sum;
+}
+
+pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
+    weak_bit_t weakest[RANKED_BITS];
+    rank_weakest(soft, weakest);
+    uint32_t received = pt_bch_slice(soft);
+
+    // A strong, whole word needs no search: any rival differs in six bits.
+    int32_t nearest_rival = sum_sizes(weakest, MIN_DISTANCE);
+    if (nearest_rival > PT_SOFT_MAX && !syndrome_of(received) && !parity_of(received)) {
+        return (pt_bch_choice_t){received, 0, nearest_rival};
+    }
+
+    pt_bch_choice_t best = {received, NO_COST, 0};
+    int32_t rival_cost = NO_COST;
+    uint32_t trial = received;
+    for (uint32_t step = 1;; step++) {
+        uint32_t syndrome = syndrome_of(trial);
+        uint32_t places = ERROR_PLACES[syndrome];
+        uint32_t word = trial ^ pattern_of(places);
+        word ^= parity_of(word);
+        if ((places || !syndrome) && (word != best.word || best.cost == NO_COST)) {
+            int32_t cost = cost_of_flips(soft, word ^ received);
+            rival_cost = pt_min(rival_cost, pt_max(cost, best.cost));
+            if (cost < best.cost) {
+                best.word = word;
+                best.cost = cost;
+            }
+        }
+        if (step == 1u << CHASE_BITS) {
+            break;
+        }
+        trial ^= weakest[pt_bit_length(step & -step) - 1].mask; // Gray order: one flip a step
+    }
+    if (best.cost == NO_COST) {
+        best.word = pt_bch_encode(received >> PT_BCH_CHECK_BITS);
+        best.cost = cost_of_flips(soft, best.word ^ received);
+        return best;
+    }
+    // The cheapest pattern outside the search is seldom a codeword, hence the extra quarter.
+    // With three corrections or more, though, equally near codewords are the rule.
+    int32_t unseen_cost = sum_sizes(weakest + CHASE_BITS, UNSEEN_ERRORS);
+    if (pt_count_ones(best.word ^ received) < UNSEEN_ERRORS) {
+        unseen_cost += unseen_cost >> 2;
+    }
+    best.margin = pt_max(0, pt_min(rival_cost, unseen_cost) - best.cost);
+    return best;
+}

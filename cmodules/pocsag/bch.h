@@ -1,0 +1,27 @@
+// The POCSAG codeword: BCH(31,21) and even parity. Bit 31 is sent first; bits 31..11 are data.
+#pragma once
+
+#include "common/soft_bit.h"
+
+#define PT_BCH_WORD_BITS 32
+#define PT_BCH_DATA_BITS 21
+#define PT_BCH_CHECK_BITS 11
+
+uint32_t pt_bch_encode(uint32_t data);
+
+// Corrects up to two wrong bits in place and returns how many. Returns -1, and leaves the word
+// alone, where it takes more; three wrong bits always do.
+int32_t pt_bch_correct(uint32_t *word);
+
+// The cost of a word is the summed size of the soft bits that contradict it.
+typedef struct {
+    uint32_t word;  // the cheapest codeword found
+    int32_t cost;   // what it costs
+    int32_t margin; // how much dearer its best rival is: 0 is a coin toss
+} pt_bch_choice_t;
+
+// Chase decoding: tries every way to flip the least sure bits, and corrects each.
+pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]);
+
+uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]);
+int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word);

@@ -1,0 +1,1 @@
+"""Decode pager and trunked-radio data with the same receiver that runs on the board."""

@@ -1,0 +1,34 @@
+"""What a receiver takes in, and a stream of samples in that form."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+# `pagetra_firmware.protocols` says how each is laid out in bytes.
+Source = Literal["audio", "iq", "pin", "bits"]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Sample rates from `lowest_hz` to `highest_hz` pass; others become `preferred_hz`."""
+
+    preferred_hz: int
+    lowest_hz: int
+    highest_hz: int
+
+    @classmethod
+    def exactly(cls, rate_hz: int) -> "Rates":
+        return cls(rate_hz, rate_hz, rate_hz)
+
+
+# The sources that a protocol can decode, each with its rates.
+Intake = Mapping[Source, Rates]
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Samples as the firmware wants them. Each block holds a whole number."""
+
+    source: Source
+    rate_hz: int
+    blocks: Iterable[bytes]

@@ -1,0 +1,47 @@
+"""What tests need from outside the checkout. Its absence is a skip, but in CI a failure."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+def _stop_for_lack_of(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of real recordings and known answers."""
+    folder = Path(os.environ.get("PAGETRA_TEST_DATA") or CHECKOUT.parent / "shared" / "data")
+    if not folder.is_dir():
+        _stop_for_lack_of(f"no recordings at {folder}; point PAGETRA_TEST_DATA at them")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def require_program():
+    """`require_program("multimon-ng")` gives that program's path."""
+
+    def find(name):
+        return shutil.which(name) or _stop_for_lack_of(f"{name} is not installed")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def require_firmware():
+    """`require_firmware("unix/micropython")` gives that path under build/firmware."""
+
+    def find(name):
+        path = CHECKOUT / "build" / "firmware" / name
+        if not path.exists():
+            _stop_for_lack_of(f"{path} is not built; run `make firmware`")
+        return path
+
+    return find

@@ -1,0 +1,101 @@
+"""Frames, as both ends of the link write and read them.
+
+A frame is a line of text, so that `readline` and `binascii` do the work on each byte in C, and
+no control character is ever sent.
+"""
+
+import binascii
+import json
+import struct
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    # JSON values, and perhaps bytes under the key "payload".
+    Message = dict[str, Any]
+
+LINK_VERSION = 1
+
+# To a board that sits at the Python prompt, a frame is a harmless comment.
+MARKER = b"#pt:"
+
+# The kinds of frame.
+REQUEST = 1
+REPLY = 2
+ERROR = 3
+RESEND = 4
+EVENT = 5
+
+SEQUENCE_MASK = 0xFFFF
+MAX_REQUEST_JSON_BYTES = 2048
+MAX_REPLY_BYTES = 65536
+
+_HEADER = "<BBH"
+_HEADER_BYTES = 4
+_CRC_BYTES = 4
+# The CRC-32 of anything that ends in its own CRC-32.
+_CRC_RESIDUE = 0x2144DF1C
+
+
+class Frame:
+    """A frame that arrived whole. Raises ValueError for a line that holds none."""
+
+    def __init__(self, line: bytes) -> None:
+        body = binascii.a2b_base64(memoryview(line)[line.index(MARKER) + len(MARKER) :])
+        if len(body) < _HEADER_BYTES + _CRC_BYTES or binascii.crc32(body) != _CRC_RESIDUE:
+            raise ValueError("damaged frame")
+        self.version, self.kind, self.sequence = struct.unpack_from(_HEADER, body)
+        self.crc = body[-_CRC_BYTES:]
+        self._body = body
+
+    def message(self) -> "Message":
+        """Parse the content. The payload is a copy, and so aligned as the kernels need."""
+        json_end = self._body.index(b"\n", _HEADER_BYTES, len(self._body) - _CRC_BYTES)
+        message = json.loads(self._body[_HEADER_BYTES:json_end])
+        if not isinstance(message, dict):
+            raise ValueError("a message must be a JSON object")
+        message.pop("payload", None)
+        if payload := self._body[json_end + 1 : -_CRC_BYTES]:
+            message["payload"] = payload
+        return message
+
+
+def encode_frame(
+    kind: int, sequence: int, message: "Message", max_json_bytes: int = MAX_REPLY_BYTES
+) -> bytes:
+    """Make the bytes to send. Raises ValueError for a message that is too long."""
+    fields = dict(message)
+    payload = fields.pop("payload", b"")
+    text = json.dumps(fields, separators=(",", ":")).encode()
+    if len(text) > max_json_bytes or len(text) + len(payload) > MAX_REPLY_BYTES:
+        raise ValueError(f"{len(text) + len(payload)} bytes are too many for one frame")
+    body = struct.pack(_HEADER, LINK_VERSION, kind, sequence) + text + b"\n" + payload
+    body += struct.pack("<I", binascii.crc32(body))
+    # The first line feed ends whatever was left unfinished on the line.
+    return b"".join((b"\n", MARKER, binascii.b2a_base64(body, newline=False), b"\r\n"))
+
+
+def line_bytes(message_bytes: int) -> int:
+    """The length of the line that carries this much JSON and payload."""
+    body_bytes = _HEADER_BYTES + message_bytes + len(b"\n") + _CRC_BYTES
+    return len(MARKER) + (body_bytes + 2) // 3 * 4 + len(b"\r\n")
+
+
+class LineBuffer:
+    """Joins pieces into a line, in bounded memory."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self.max_bytes = max_bytes
+        self.unfinished = b""
+
+    def add(self, piece: bytes) -> "bytes | None":
+        """Take bytes that stop at or before a line feed. Return the line, cut to fit, if whole."""
+        line = self.unfinished + piece if self.unfinished else piece
+        if len(line) > self.max_bytes:
+            line = line[: self.max_bytes]
+        if piece.endswith(b"\n"):
+            self.unfinished = b""
+            return line
+        self.unfinished = line
+        return None

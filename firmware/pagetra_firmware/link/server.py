@@ -1,0 +1,192 @@
+"""The board's end of the link: it runs each request once, and answers it as often as asked."""
+
+import gc
+
+from pagetra_firmware import VERSION
+from pagetra_firmware.link import frames
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Protocol, TypeVar
+
+    from pagetra_firmware.link.frames import Message
+
+    Command = Callable[[Message], Message]
+    T = TypeVar("T")
+
+    class Port(Protocol):
+        """A serial line. Reads stop after a line feed, and raise EOFError once it is closed."""
+
+        def readable(self, timeout_ms: int) -> bool:
+            """Wait for a byte to read."""
+
+        def writable(self) -> bool:
+            """Whether anyone takes what is written."""
+
+        def read_waiting(self) -> bytes:
+            """Take some of what has arrived, without waiting."""
+
+        def read_line(self, max_bytes: int) -> bytes:
+            """Wait for a line feed or `max_bytes`."""
+
+        def write(self, data: bytes) -> None:
+            """Send all of it."""
+
+
+MAX_UPLOAD_BYTES = 32768
+_MAX_ERROR_CHARACTERS = 200
+
+
+class RefusalError(Exception):
+    """A request that cannot be run now. Its arguments are an error code and a message."""
+
+
+def argument(request: "Message", name: str, kind: "type[T]") -> "T":
+    """One field of a request. Raises ValueError if it is absent or of another type."""
+    value = request.get(name)
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be of type {kind.__name__}")
+    return value
+
+
+class Server:
+    """Serves `commands`, a table of functions from a request to its reply."""
+
+    def __init__(self, port: "Port", board_name: str, max_payload_bytes: int = 2048) -> None:
+        self.commands: dict[str, Command] = {"hello": self._hello, "upload": self._add_to_upload}
+        self._port = port
+        self._board_name = board_name
+        self._max_payload_bytes = max_payload_bytes
+        self._line = frames.LineBuffer(
+            frames.line_bytes(frames.MAX_REQUEST_JSON_BYTES + max_payload_bytes)
+        )
+        self._greeted = False
+        self._last_request = (0, b"")
+        self._last_reply = b""
+        self._event_sequence = 0
+        self._upload = bytearray()
+        self._uploaded_bytes = 0
+
+    def poll(self) -> None:
+        """Take a little input without ever waiting for more. For a loop that is on air."""
+        if self._port.readable(0):
+            self._receive(wait=False)
+
+    def serve_line(self, timeout_ms: int) -> bool:
+        """If a line starts in time, wait for its end and serve it: the fast way to stream."""
+        started = self._port.readable(timeout_ms)
+        if started:
+            self._receive(wait=True)
+        return started
+
+    def serve_forever(self) -> None:
+        """Do nothing else, until Ctrl-C or until the port closes."""
+        try:
+            while True:
+                self._receive(wait=True)
+        except EOFError:
+            pass
+
+    def publish(self, event: "Message") -> bool:
+        """Send an event if a host is there. It is numbered anyway, so that the gap shows."""
+        sequence = self._event_sequence
+        self._event_sequence = (sequence + 1) & frames.SEQUENCE_MASK
+        if not (self._greeted and self._port.writable()):
+            return False
+        try:
+            self._port.write(frames.encode_frame(frames.EVENT, sequence, event))
+        except (MemoryError, ValueError):
+            return False
+        return True
+
+    def _receive(self, wait: bool) -> None:
+        try:
+            piece = (
+                self._port.read_line(self._line.max_bytes) if wait else self._port.read_waiting()
+            )
+            line = self._line.add(piece)
+            if line and frames.MARKER in line:
+                self._answer(frames.Frame(line))
+        except (MemoryError, ValueError):
+            self._line.unfinished = b""
+            self._port.write(_RESEND_FRAME)
+
+    def _answer(self, frame: frames.Frame) -> None:
+        if frame.kind != frames.REQUEST:
+            return  # Our own, from a terminal that echoes.
+        request = (frame.sequence, frame.crc)
+        if request != self._last_request:
+            # Noted first: whatever fails below, a command never runs twice.
+            self._last_request = request
+            self._last_reply = _RESEND_FRAME
+            self._last_reply = self._reply_to(frame)
+        self._port.write(self._last_reply)
+
+    def _reply_to(self, frame: frames.Frame) -> bytes:
+        try:
+            return frames.encode_frame(frames.REPLY, frame.sequence, self._run(frame))
+        except RefusalError as refusal:
+            code, text = refusal.args
+        except ValueError as error:
+            code, text = "value", str(error)
+        except MemoryError:
+            self._take_upload()
+            gc.collect()
+            code, text = "memory", "out of memory"
+        except Exception as error:
+            code, text = "internal", repr(error)
+        failure = {"error": code, "message": text[:_MAX_ERROR_CHARACTERS]}
+        return frames.encode_frame(frames.ERROR, frame.sequence, failure)
+
+    def _run(self, frame: frames.Frame) -> "Message":
+        if frame.version != frames.LINK_VERSION:
+            raise RefusalError("version", f"link version {frames.LINK_VERSION} only")
+        request = frame.message()
+        name = argument(request, "command", str)
+        if not self._greeted and name != "hello":
+            raise RefusalError("restarted", "no hello since the board started")
+        if name not in self.commands:
+            raise RefusalError("command", f"unknown command {name}")
+        if request.get("uploaded"):
+            if not 0 < self._uploaded_bytes == len(self._upload):
+                raise RefusalError("state", "the upload is incomplete")
+            request["payload"] = self._take_upload()
+        request.setdefault("payload", b"")
+        return self.commands[name](request)
+
+    def _hello(self, request: "Message") -> "Message":
+        self._greeted = True
+        self._take_upload()
+        return {
+            "link_version": frames.LINK_VERSION,
+            "firmware_version": VERSION,
+            "board": self._board_name,
+            "max_payload_bytes": self._max_payload_bytes,
+            "max_upload_bytes": MAX_UPLOAD_BYTES,
+            "commands": sorted(self.commands),
+            "next_event": self._event_sequence,
+        }
+
+    def _add_to_upload(self, request: "Message") -> "Message":
+        offset = argument(request, "offset", int)
+        if offset == 0:
+            total_bytes = argument(request, "total_bytes", int)
+            if not 0 < total_bytes <= MAX_UPLOAD_BYTES:
+                raise ValueError(f"a block may have at most {MAX_UPLOAD_BYTES} bytes")
+            self._take_upload()
+            self._upload = bytearray(total_bytes)
+        end = offset + len(request["payload"])
+        if offset != self._uploaded_bytes or end > len(self._upload):
+            raise RefusalError("state", "this piece does not continue the upload")
+        self._upload[offset:end] = request["payload"]
+        self._uploaded_bytes = end
+        return {}
+
+    def _take_upload(self) -> bytearray:
+        upload, self._upload, self._uploaded_bytes = self._upload, bytearray(), 0
+        return upload
+
+
+# Made once, so that it can be sent when memory has run out.
+_RESEND_FRAME = frames.encode_frame(frames.RESEND, 0, {})

@@ -1,0 +1,50 @@
+"""The commands that decode what a host sends: streams of samples, and blocks of one code."""
+
+from pagetra_firmware.link.server import RefusalError, argument
+from pagetra_firmware.protocols import open_receiver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.link.frames import Message
+    from pagetra_firmware.link.server import Command
+    from pagetra_firmware.protocols import Receiver
+
+
+class DecodingService:
+    """Runs one receiver at a time. Add its `commands()` to a server's."""
+
+    def __init__(self) -> None:
+        self.receiver: Receiver | None = None
+
+    def commands(self) -> "dict[str, Command]":
+        return {"open": self._open, "feed": self._feed, "flush": self._flush, "code": _code}
+
+    def _open(self, request: "Message") -> "Message":
+        self.receiver = None  # A small heap may not hold two.
+        self.receiver = open_receiver(
+            argument(request, "protocol", str),
+            argument(request, "source", str),
+            argument(request, "rate_hz", int),
+            argument(request, "options", dict),
+        )
+        return {}
+
+    def _feed(self, request: "Message") -> "Message":
+        return {"events": self._opened().feed(request["payload"])}
+
+    def _flush(self, request: "Message") -> "Message":
+        receiver, self.receiver = self._opened(), None
+        return {"events": receiver.flush()}
+
+    def _opened(self) -> "Receiver":
+        if self.receiver is None:
+            raise RefusalError("state", "no receiver is open")
+        return self.receiver
+
+
+def _code(request: "Message") -> "Message":
+    # Imported on use: a pager has no memory to spare for it.
+    from pagetra_firmware.codes import decode_block
+
+    code, options = argument(request, "code", str), argument(request, "options", dict)
+    return {"result": decode_block(code, options, request["payload"])}

@@ -1,0 +1,180 @@
+"""The host's end of the link: one request at a time, repeated until its reply arrives."""
+
+import io
+import random
+import time
+from collections import deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pagetra.boards.board import Event, Losses
+from pagetra.boards.transport import Transport
+from pagetra.errors import BoardError, InputError, PagetraError
+from pagetra_firmware.link import frames
+
+if TYPE_CHECKING:
+    from pagetra_firmware.link.frames import Message
+
+_MAX_QUEUED_EVENTS = 10_000
+_MAX_QUOTED_CHARACTERS = 200
+_UPDATE = "install the firmware that belongs to this pagetra"
+_CURES = {
+    "command": _UPDATE,
+    "memory": "use a shorter block, or a board with more memory",
+    "restarted": "check its power supply and try again",
+}
+
+
+class Client:
+    """Greets a board, then sends it requests and collects the events that it publishes."""
+
+    def __init__(self, transport: Transport) -> None:
+        self.losses = Losses()
+        self._transport = transport
+        self._line = frames.LineBuffer(frames.line_bytes(frames.MAX_REPLY_BYTES))
+        # Random, so that a reply left over from an earlier connection is not taken for ours.
+        self._sequence = random.SystemRandom().randrange(frames.SEQUENCE_MASK + 1)
+        self._events: deque[Event] = deque()
+        self._next_event: int | None = None
+        self._last_text = b""
+        self._saw_damage = False
+
+        self.hello = self._exchange({"command": "hello"})
+        if self._next_event is None:
+            self._next_event = self.hello["next_event"]
+        self.losses.resent_requests = 0  # A board that was still starting has lost nothing.
+
+    def request(
+        self, command: str, payload: bytes = b"", *, work_s: float = 0, **arguments: object
+    ) -> "Message":
+        """Run a command exactly once. `work_s` is extra time to allow for a slow one."""
+        message = {"command": command, **arguments}
+        if len(payload) > self.hello["max_payload_bytes"]:
+            self._upload(payload)
+            message["uploaded"] = True
+        else:
+            message["payload"] = payload
+        return self._exchange(message, work_s)
+
+    def take_events(self) -> list[Event]:
+        """Return the events that the board has published, waiting a moment if there are none."""
+        if not self._events:
+            self._read_answers()
+        events = list(self._events)
+        self._events.clear()
+        return events
+
+    def _upload(self, payload: bytes) -> None:
+        piece_bytes = self.hello["max_payload_bytes"]
+        for offset in range(0, len(payload), piece_bytes):
+            piece = payload[offset : offset + piece_bytes]
+            self.request("upload", piece, offset=offset, total_bytes=len(payload))
+
+    def _exchange(self, message: "Message", work_s: float = 0) -> "Message":
+        self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
+        try:
+            request = frames.encode_frame(
+                frames.REQUEST, self._sequence, message, frames.MAX_REQUEST_JSON_BYTES
+            )
+        except ValueError as error:
+            raise InputError(f"too many options for a board: {error}; give fewer") from error
+
+        patience = self._transport.patience
+        allowed_s = patience.give_up_s + work_s
+        deadline = time.monotonic() + allowed_s
+        while True:
+            self._transport.write(request)
+            reply = self._await_reply(min(time.monotonic() + patience.resend_s + work_s, deadline))
+            if reply is not None:
+                break
+            if time.monotonic() >= deadline:
+                raise self._timeout_error(allowed_s)
+            self.losses.resent_requests += 1
+
+        self._last_text, self._saw_damage = b"", False
+        if reply.kind == frames.ERROR:
+            raise self._refusal_error(self._parse(reply))
+        return self._parse(reply)
+
+    def _await_reply(self, deadline: float) -> frames.Frame | None:
+        """The reply to the current request, or None when it is time to ask again."""
+        while True:
+            answers = self._read_answers()
+            for answer in answers:
+                if answer is not None and answer.sequence == self._sequence:
+                    return answer
+            if None in answers or time.monotonic() >= deadline:
+                return None
+
+    def _read_answers(self) -> list[frames.Frame | None]:
+        """Queue events and return replies, with None for each frame that was damaged."""
+        answers: list[frames.Frame | None] = []
+        for frame in self._read_frames():
+            if frame is None or frame.kind == frames.RESEND:
+                self._saw_damage = True
+                answers.append(None)
+            elif frame.kind == frames.EVENT:
+                self._queue_event(frame)
+            elif frame.kind in (frames.REPLY, frames.ERROR):
+                answers.append(frame)
+        return answers
+
+    def _read_frames(self) -> Iterator[frames.Frame | None]:
+        for piece in io.BytesIO(self._transport.read()):
+            line = self._line.add(piece)
+            if line is None:
+                continue
+            if frames.MARKER not in line:
+                self._last_text = line.strip() or self._last_text
+                continue
+            try:
+                frame = frames.Frame(line)
+            except ValueError:
+                yield None
+                continue
+            if frame.version != frames.LINK_VERSION:
+                raise self._error(
+                    f"speaks link version {frame.version}, not {frames.LINK_VERSION}; {_UPDATE}"
+                )
+            yield frame
+
+    def _queue_event(self, frame: frames.Frame) -> None:
+        if self._next_event is not None:
+            gap = (frame.sequence - self._next_event) & frames.SEQUENCE_MASK
+            # A step back is an event from before the greeting, not a loss of 60,000.
+            if gap <= frames.SEQUENCE_MASK // 2:
+                self.losses.lost_events += gap
+        self._next_event = (frame.sequence + 1) & frames.SEQUENCE_MASK
+        if len(self._events) == _MAX_QUEUED_EVENTS:
+            self._events.popleft()
+            self.losses.lost_events += 1
+        self._events.append(self._parse(frame))
+
+    def _parse(self, frame: frames.Frame) -> "Message":
+        try:
+            return frame.message()
+        except ValueError as error:
+            raise self._error(f"sent an unreadable message; {_UPDATE}") from error
+
+    def _refusal_error(self, failure: "Message") -> PagetraError:
+        code, text = str(failure.get("error")), str(failure.get("message"))
+        if code == "value":
+            return InputError(text)
+        what = "restarted" if code == "restarted" else f"failed: {text}"
+        return self._error(f"{what}; {_CURES.get(code, 'reset it and try again')}")
+
+    def _timeout_error(self, waited_s: float) -> BoardError:
+        if self._line.unfinished.startswith(b">>>"):
+            return self._error("is at the MicroPython prompt; reset it to start the firmware")
+        if self._saw_damage:
+            return self._error(f"passed only damaged frames for {waited_s:g} s; check the cable")
+        text = self._line.unfinished.strip() or self._last_text
+        quoted = text[:_MAX_QUOTED_CHARACTERS].decode("ascii", "replace")
+        last_words = f" (it last said {quoted!a})" if text else ""
+        return self._error(
+            f"did not answer within {waited_s:g} s{last_words}; "
+            "check that it runs pagetra's firmware, and reset it"
+        )
+
+    def _error(self, what: str) -> BoardError:
+        return BoardError(f"board {self._transport.name} {what}")

@@ -1,0 +1,56 @@
+"""The firmware under CPython, called directly."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pagetra.boards.board import Event, Losses, Options, Receiver, Samples
+from pagetra.errors import InputError
+from pagetra_firmware import VERSION, protocols
+
+
+class InProcessBoard:
+    def __init__(self) -> None:
+        self.description = f"this computer (firmware {VERSION})"
+        self.losses = Losses()
+
+    def open_receiver(
+        self, protocol: str, source: str, rate_hz: int, options: Options
+    ) -> Receiver:
+        with _refusal_as_input_error():
+            receiver = protocols.open_receiver(protocol, source, rate_hz, _as_sent(options))
+        return _InProcessReceiver(receiver)
+
+    def decode_block(self, code: str, options: Options, soft: bytes) -> dict[str, Any]:
+        from pagetra_firmware.codes import decode_block
+
+        with _refusal_as_input_error():
+            return decode_block(code, _as_sent(options), soft)
+
+
+class _InProcessReceiver:
+    def __init__(self, receiver: "protocols.Receiver") -> None:
+        self._receiver = receiver
+
+    def feed(self, samples: Samples) -> list[Event]:
+        with _refusal_as_input_error():
+            return list(self._receiver.feed(samples))
+
+    def flush(self) -> list[Event]:
+        with _refusal_as_input_error():
+            return list(self._receiver.flush())
+
+
+def _as_sent(options: Options) -> Options:
+    """Options as a board would get them: keys become strings, and tuples lists."""
+    received: Options = json.loads(json.dumps(options))
+    return received
+
+
+@contextmanager
+def _refusal_as_input_error() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(str(error)) from error

@@ -1,0 +1,52 @@
+"""A board at the far end of the serial link."""
+
+from typing import Any
+
+from pagetra.boards.board import Event, Options, Receiver, Samples
+from pagetra.boards.client import Client
+from pagetra.boards.transport import Transport
+
+# A piece of this many bytes, or a multiple, holds whole samples of every source.
+_LARGEST_SAMPLE_BYTES = 4
+
+
+class LinkedBoard:
+    """Its `client` reaches every other command, and the events that the board publishes."""
+
+    def __init__(self, transport: Transport) -> None:
+        self.client = Client(transport)
+        self.losses = self.client.losses
+        hello = self.client.hello
+        self.description = (
+            f"{transport.name} ({hello['board']}, firmware {hello['firmware_version']})"
+        )
+
+    def open_receiver(
+        self, protocol: str, source: str, rate_hz: int, options: Options
+    ) -> Receiver:
+        self.client.request(
+            "open", protocol=protocol, source=source, rate_hz=rate_hz, options=options
+        )
+        return _LinkedReceiver(self.client)
+
+    def decode_block(self, code: str, options: Options, soft: bytes) -> dict[str, Any]:
+        reply = self.client.request("code", soft, code=code, options=options)
+        return dict(reply["result"])
+
+
+class _LinkedReceiver:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        max_bytes = client.hello["max_payload_bytes"]
+        self._piece_bytes = max_bytes - max_bytes % _LARGEST_SAMPLE_BYTES
+
+    def feed(self, samples: Samples) -> list[Event]:
+        data = bytes(samples)
+        events: list[Event] = []
+        for start in range(0, len(data), self._piece_bytes):
+            piece = data[start : start + self._piece_bytes]
+            events += self._client.request("feed", piece)["events"]
+        return events
+
+    def flush(self) -> list[Event]:
+        return list(self._client.request("flush")["events"])

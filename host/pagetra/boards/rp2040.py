@@ -1,0 +1,67 @@
+"""An emulated Raspberry Pi Pico as a board, running the image that real ones get."""
+
+import dataclasses
+from collections import deque
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+
+from pagetra.boards.artefacts import find_artefact
+from pagetra.boards.transport import Patience
+from pagetra.errors import BoardError
+
+try:
+    from rp2040py.boards import BOARDS
+    from rp2040py.device.base_device import BaseDevice
+    from rp2040py.execute_batch import execute_batch
+    from rp2040py.memory_map import FLASH_START_ADDRESS
+except ImportError as error:
+    raise BoardError("board rp2040-emu needs rp2040py; run `pip install rp2040py`") from error
+
+
+class EmulatedPico:
+    """The chip, with its USB serial port as a transport.
+
+    It runs only inside `read` and `run_for`, on the caller's thread. Between those calls `mcu`,
+    its `clock` and its `gpio` are free to use.
+    """
+
+    name = "rp2040-emu"
+    # The emulator is some 25 times slower than the chip, and its line loses nothing.
+    patience = Patience(resend_s=20, give_up_s=120)
+
+    def __init__(self, image: Path) -> None:
+        self.device = BaseDevice(board=dataclasses.replace(BOARDS["pico"], image=image))
+        self.mcu = self.device.mcu
+        self._to_board: deque[int] = deque()
+        self._from_board = bytearray()
+        self.device.cdc.on_serial_data = self._from_board.extend
+        self.mcu.core.pc = FLASH_START_ADDRESS
+        self.device.simulator.stopped = False
+
+    def read(self) -> bytes:
+        self._run_briefly()
+        data = bytes(self._from_board)
+        self._from_board.clear()
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._to_board.extend(data)
+
+    def run_for(self, emulated_s: float) -> None:
+        """Let at least this much of the chip's time pass."""
+        end_ns = self.mcu.clock.nanos + emulated_s * 1e9
+        while self.mcu.clock.nanos < end_ns:
+            self._run_briefly()
+
+    def _run_briefly(self) -> None:
+        if self.device.simulator.stopped:
+            raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
+        usb = self.device.cdc
+        # DTR rises when USB is up. The emulator drops what does not fit its queue.
+        while self._to_board and usb.dtr and not usb.tx_fifo.full:
+            usb.send_serial_byte(self._to_board.popleft())
+        execute_batch(self.device.simulator, 1)
+
+
+def start_rp2040() -> AbstractContextManager[EmulatedPico]:
+    return nullcontext(EmulatedPico(find_artefact("pico/pagetra.uf2")))

@@ -1,0 +1,25 @@
+"""What the link needs of the line to a board."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True)
+class Patience:
+    """How long to wait for a reply before asking again, and before giving the board up."""
+
+    resend_s: float
+    give_up_s: float
+
+
+class Transport(Protocol):
+    """Bytes both ways, which may be damaged. Raises BoardError once the board is gone."""
+
+    name: str
+    patience: Patience
+
+    def read(self) -> bytes:
+        """Return what has arrived, after waiting a moment if nothing has."""
+
+    def write(self, data: bytes) -> None:
+        """Send bytes. Those that the board does not take in time are dropped."""

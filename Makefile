@@ -1,0 +1,109 @@
+# The commands that people type; docs/building.md describes them. Each product has its own
+# makefile and its own lock, so several of these may run in one tree at once.
+include boards/toolchain/settings.mk
+
+FLOCK := $(shell command -v flock)
+locked = mkdir -p $(BUILD)/locks && $(if $(FLOCK),$(FLOCK) --close $(BUILD)/locks/$(1))
+build = +@$(call locked,$(1)) $(MAKE) --no-print-directory -j$(JOBS) -f
+packages = @PYTHON=$(PYTHON) boards/toolchain/install-packages.sh
+venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
+fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
+
+C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch])
+NATMODS := natmod-armv6m natmod-rv32imc $(if $(filter Linux-x86_64,$(MACHINE)),natmod-x64)
+PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
+
+.NOTPARALLEL:
+.PHONY: help demo test lint format pytest sanitize firmware clean venv venv-dev native \
+	native-sanitized toolchain mpy unix natmod pico rv32 portability
+
+help:
+	@echo "make demo      make a noisy signal and decode it"
+	@echo "make test      set everything up, then run the linters and all tests"
+	@echo "make lint      check format, style and types; 'make format' mends the format"
+	@echo "make native    build the CPython extension"
+	@echo "make firmware  build every board artefact, or one of: mpy unix natmod pico rv32"
+	@echo "make clean     remove what was compiled; keep the environment and downloads"
+
+demo: native
+	$(VENV)/bin/pagetra encode --ric 1234567 --text "Hello from pagetra, through the noise" \
+		--ebn0 14 build/demo.wav
+	$(VENV)/bin/pagetra decode build/demo.wav
+
+test: lint portability sanitize pytest
+
+lint: venv-dev
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	@$(VENV)/bin/clang-format --dry-run --Werror $(C_FILES)
+	$(VENV)/bin/mypy
+
+format: venv-dev
+	$(VENV)/bin/ruff check --select I --fix
+	$(VENV)/bin/ruff format
+	@$(VENV)/bin/clang-format -i $(C_FILES)
+
+pytest: venv-dev native firmware
+	$(packages) test
+	$(PYTEST)
+
+# PYTHONMALLOC puts states and buffers where ASan sees their ends. A report goes to descriptor 2
+# as the process dies, so pytest must not capture that.
+sanitize: venv-dev native-sanitized
+	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+		UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH=$(BUILD)/sanitized \
+		$(PYTEST) --capture=sys -m "not micropython" tests/cmodules
+
+firmware: mpy unix natmod rv32 pico
+
+clean:
+	rm -rf $(addprefix $(BUILD)/,firmware native objects sanitized setuptools)
+
+venv:
+	$(packages) host
+	$(venv)
+
+venv-dev: venv
+	$(venv) dev
+
+native: venv
+	$(call build,native) cmodules/cpython.mk
+
+native-sanitized: venv
+	$(call build,sanitized) cmodules/cpython.mk SANITIZE=1
+
+toolchain: venv
+	$(venv) toolchain
+ifeq ($(MPY_DIR),$(SOURCE)/micropython)
+	$(fetch) micropython $(MPY_DIR)
+endif
+
+mpy: venv
+	$(venv) toolchain
+	$(call build,mpy) firmware/mpy.mk
+
+unix: toolchain mpy
+	$(call build,unix) boards/unix/build.mk
+
+natmod: $(NATMODS)
+
+natmod-%: toolchain
+	$(packages) $*
+	$(call build,natmod-$*) cmodules/natmod.mk ARCH=$*
+
+rv32: toolchain natmod-rv32imc mpy
+	$(packages) rv32-emu
+	$(call build,rv32) boards/rv32/build.mk
+
+pico: toolchain
+	$(packages) armv6m pico
+ifeq ($(MPY_DIR),$(SOURCE)/micropython)
+	$(fetch) pico-sdk $(SOURCE)/pico-sdk
+	$(fetch) tinyusb $(SOURCE)/tinyusb
+	@$(call locked,source) boards/pico/adapt-source.sh $(SOURCE)
+endif
+	$(call build,pico) boards/pico/build.mk
+
+portability:
+	$(packages) lx106
+	$(call build,portability) cmodules/portability.mk

@@ -1,0 +1,70 @@
+#!/bin/sh
+# Usage: install-packages.sh GROUP...
+# Installs the Debian packages that these groups lack, or names them where it cannot. It looks for
+# the tool rather than the package, so a tool that came another way is accepted.
+set -eu
+
+python=${PYTHON:-python3}
+missing=
+
+need() {
+    package=$1
+    shift
+    "$@" >/dev/null 2>&1 || missing="$missing $package"
+}
+
+has_library() {
+    [ -e "$("$1" -print-file-name="$2")" ]
+}
+
+for group in "$@"; do
+    case $group in
+    host)
+        need build-essential command -v "${CC:-cc}"
+        need python3-venv "$python" -c "import ensurepip"
+        need python3-dev "$python" -c \
+            "import sysconfig; open(sysconfig.get_path('include') + '/Python.h')"
+        ;;
+    armv6m)
+        need gcc-arm-none-eabi command -v arm-none-eabi-gcc
+        need libnewlib-arm-none-eabi has_library arm-none-eabi-gcc libc.a
+        ;;
+    pico)
+        need libstdc++-arm-none-eabi-newlib has_library arm-none-eabi-gcc libstdc++.a
+        need cmake command -v cmake
+        ;;
+    rv32imc)
+        need gcc-riscv64-unknown-elf command -v riscv64-unknown-elf-gcc
+        need picolibc-riscv64-unknown-elf has_library riscv64-unknown-elf-gcc picolibc.specs
+        ;;
+    rv32-emu) need qemu-system-misc command -v qemu-system-riscv32 ;;
+    lx106) need gcc-xtensa-lx106 command -v xtensa-lx106-elf-gcc ;;
+    test)
+        need multimon-ng command -v multimon-ng
+        need sox command -v sox
+        ;;
+    x64) ;;
+    xtensawin)
+        if ! command -v xtensa-esp32-elf-gcc >/dev/null; then
+            echo "xtensa-esp32-elf-gcc is not on PATH; run ESP-IDF's export.sh first." >&2
+            exit 1
+        fi
+        ;;
+    *)
+        echo "$0: no group is called $group" >&2
+        exit 2
+        ;;
+    esac
+done
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+if ! command -v apt-get >/dev/null || ! command -v ${as_root:-env} >/dev/null; then
+    echo "Install these Debian packages, or your system's equivalents:$missing" >&2
+    exit 1
+fi
+echo "Installing$missing" >&2
+$as_root apt-get -qq update
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
+    install --no-install-recommends $missing

@@ -1,0 +1,21 @@
+# What every makefile shares. All of them run in the checkout's top folder.
+ROOT := $(CURDIR)
+BUILD := $(ROOT)/build
+SOURCE := $(BUILD)/source
+OBJECTS := $(BUILD)/objects
+FIRMWARE := $(BUILD)/firmware
+VENV := $(BUILD)/venv
+MACHINE := $(shell uname -s)-$(shell uname -m)
+
+PYTHON ?= python3
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+override MPY_DIR := $(abspath $(or $(MPY_DIR),$(SOURCE)/micropython))
+
+# Otherwise MicroPython takes our commit for its version, and rebuilds after each one.
+export GIT_CEILING_DIRECTORIES := $(SOURCE)
+
+# $(call publish,FROM,TO) renames a copy into place, so a program that is using TO is unharmed.
+publish = cmp -s $(1) $(2) || { mkdir -p $(dir $(2)) && cp $(1) $(2).new && mv $(2).new $(2); }
+
+MAKEFLAGS += --no-builtin-rules
+.DELETE_ON_ERROR:

@@ -1,0 +1,32 @@
+# The CPython extension of a checkout; with SANITIZE=1, a second one under ASan and UBSan.
+include boards/toolchain/settings.mk
+include cmodules/sources.mk
+
+ifdef SANITIZE
+FLAVOUR := sanitized
+FLAGS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+else
+FLAVOUR := native
+FLAGS := -O3
+endif
+FLAGS += -std=c99 -g -Wall -Wextra -Werror -fPIC -fvisibility=hidden $(CFLAGS)
+LINK_FLAGS := -shared $(if $(filter Darwin-%,$(MACHINE)),-undefined dynamic_lookup)
+PYTHON_HEADERS = $(shell $(VENV)/bin/python -c "import sysconfig as s; print(s.get_path('include'))")
+FILES := $(patsubst %.c,$(OBJECTS)/$(FLAVOUR)/%.o,$(KERNEL_SOURCES) binding/cpython.c)
+
+.PHONY: all
+all: $(BUILD)/$(FLAVOUR)/pagetra_kernels.so
+	@:
+
+$(BUILD)/$(FLAVOUR)/pagetra_kernels.so: $(FILES)
+	@mkdir -p $(@D)
+	@$(CC) $(FLAGS) $(LINK_FLAGS) -o $@.new $^
+	@mv $@.new $@
+
+$(OBJECTS)/$(FLAVOUR)/binding/cpython.o: FLAGS += -isystem $(PYTHON_HEADERS)
+$(OBJECTS)/$(FLAVOUR)/%.o: cmodules/%.c cmodules/cpython.mk
+	@echo "CC $< ($(FLAVOUR))"
+	@mkdir -p $(@D)
+	@$(CC) $(FLAGS) -Icmodules -MMD -MP -c -o $@ $<
+
+-include $(FILES:.o=.d)

@@ -1,0 +1,29 @@
+"""What pyproject.toml cannot say: the extension's wildcards, and packages from three folders."""
+
+import sys
+from glob import glob
+
+from setuptools import Extension, find_packages, setup
+
+STUBS = "pagetra_kernels-stubs"
+
+kernels = Extension(
+    "pagetra_kernels",
+    sources=sorted(path for path in glob("cmodules/*/*.c") if "micropython" not in path),
+    depends=sorted(glob("cmodules/*/*.h") + glob("cmodules/*/*.def")),
+    include_dirs=["cmodules"],
+    extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-fvisibility=hidden"],
+)
+
+setup(
+    packages=[*find_packages("host"), *find_packages("firmware"), STUBS],
+    package_dir={
+        "pagetra": "host/pagetra",
+        "pagetra_firmware": "firmware/pagetra_firmware",
+        STUBS: f"cmodules/{STUBS}",
+    },
+    package_data={"": ["py.typed", "*.pyi"]},
+    include_package_data=False,
+    ext_modules=[kernels],
+    options={"build": {"build_base": "build/setuptools"}},
+)

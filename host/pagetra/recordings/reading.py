@@ -1,0 +1,104 @@
+"""Opening a recording. An option beats the content, and the content beats the file's name."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from pagetra.byte_input import ByteInput, open_input
+from pagetra.errors import InputError
+from pagetra.recordings import pcm
+from pagetra.recordings.bits import BitsRecording
+from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
+from pagetra.recordings.flipper import FlipperRecording
+from pagetra.recordings.formats import (
+    BIT_FORMATS,
+    IQ_FORMATS,
+    SOUND_FORMATS,
+    check_format,
+    format_by_content,
+)
+from pagetra.recordings.recording import Recording
+from pagetra.recordings.sampled import SampledRecording
+from pagetra.recordings.samples import Samples, checked_rate
+from pagetra.recordings.wav import read_wav
+
+DEFAULT_S16_RATE_HZ = 22050
+
+
+@contextmanager
+def open_recording(
+    path: str,
+    *,
+    format: str | None = None,
+    rate_hz: float | None = None,
+    iq: bool = False,
+    baud: int | None = None,
+) -> Iterator[Recording]:
+    """Open a file, or standard input for "-".
+
+    `iq` says that two channels are I and Q, and `baud` how fast a file of bits was sent.
+    """
+    check_format(format)
+    with ExitStack() as stack:
+        file = stack.enter_context(open_input(path))
+        if not file.peek(1):
+            raise InputError(f"{file.name} is empty; check the program that wrote it")
+        format = format or _recognise(file, path)
+        if format == "sub" or format in BIT_FORMATS:
+            if iq:
+                raise InputError(f"{file.name} is in {format} format, not I/Q; leave out --iq")
+            yield FlipperRecording(file) if format == "sub" else BitsRecording(file, format, baud)
+            return
+
+        if format == "sigmf":
+            from pagetra.recordings.sigmf_files import open_sigmf
+
+            file, samples = stack.enter_context(open_sigmf(file, path))
+        elif format in SOUND_FORMATS:
+            samples = _open_sound(file, format, stack)
+        else:
+            samples = _read_headerless(file, format, is_iq=iq or format in IQ_FORMATS)
+
+        if iq and samples.channels != 2:
+            raise InputError(f"{file.name} is not stereo, so it cannot be I/Q; leave out --iq")
+        is_iq = iq or samples.is_iq or (samples.channels == 2 and is_named_as_stereo_iq(path))
+        if rate_hz is None:
+            rate_hz = samples.rate_hz or _assume_rate(file, path, format)
+        yield SampledRecording(file, samples, checked_rate(rate_hz, file.name), is_iq=is_iq)
+
+
+def _recognise(file: ByteInput, path: str) -> str:
+    if format := format_by_content(file):
+        return format
+    format = "s16" if path == "-" else format_by_name(path)
+    if format is None or format == "wav":
+        raise InputError(
+            f"{file.name} has no header that says what it holds; "
+            f"give --format {', '.join(('s16', *IQ_FORMATS))}, bits or ubits"
+        )
+    return format
+
+
+def _open_sound(file: ByteInput, format: str, stack: ExitStack) -> Samples:
+    if format == "wav" and (samples := read_wav(file)):
+        return samples
+    from pagetra.recordings.sound_files import open_sound_file
+
+    return stack.enter_context(open_sound_file(file, format))
+
+
+def _read_headerless(file: ByteInput, format: str, *, is_iq: bool) -> Samples:
+    encoding, channels = pcm.HEADERLESS[format], 2 if is_iq else 1
+    blocks = pcm.decode_pcm(file.blocks(), encoding, channels, file.notes)
+    return Samples(blocks, channels, None, encoding.full_scale, is_iq)
+
+
+def _assume_rate(file: ByteInput, path: str, format: str) -> int:
+    if rate_hz := rate_by_name(path):
+        file.notes.append(f"the name gave {rate_hz} samples/s (if that is wrong, give --rate)")
+        return rate_hz
+    if format == "s16":
+        file.notes.append(
+            f"{DEFAULT_S16_RATE_HZ} samples/s was assumed (if that is wrong, give --rate)"
+        )
+        return DEFAULT_S16_RATE_HZ
+    raise InputError(f"{file.name} does not say its sample rate; give it with --rate")

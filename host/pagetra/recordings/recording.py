@@ -1,0 +1,55 @@
+"""The face that every open recording shows."""
+
+from abc import ABC, abstractmethod
+
+from pagetra.byte_input import ByteInput
+from pagetra.errors import InputError
+from pagetra.streams import Intake, Source, Stream
+
+SOURCE_NAMES: dict[Source, str] = {
+    "audio": "audio",
+    "iq": "I/Q",
+    "pin": "data-pin levels",
+    "bits": "bits",
+}
+
+
+class Recording(ABC):
+    """An input that can be streamed once. Bits and pin timings have no `rate_hz`."""
+
+    def __init__(self, file: ByteInput, source: Source, rate_hz: int | None = None) -> None:
+        self.name = file.name
+        self.source = source
+        self.rate_hz = rate_hz
+        self._file = file
+
+    def fraction_read(self) -> float | None:
+        """From 0 to 1, or None for a pipe."""
+        return self._file.fraction_read()
+
+    def observations(self) -> list[str]:
+        """Once read, whatever may explain a poor result. Each is a clause in lower case."""
+        return list(self._file.notes)
+
+    def stream(self, intake: Intake, offset_hz: float = 0.0) -> Stream:
+        """Convert lazily. `offset_hz` is where the channel lies in I/Q."""
+        if offset_hz and self.source != "iq":
+            raise InputError(
+                f"--offset needs I/Q, but {self.name} holds {SOURCE_NAMES[self.source]}; "
+                f"leave it out{self._other_cure()}"
+            )
+        stream = self._stream(intake, offset_hz)
+        if stream is None:
+            wanted = " or ".join(SOURCE_NAMES[source] for source in intake)
+            raise InputError(
+                f"{self.name} holds {SOURCE_NAMES[self.source]}, but this mode takes {wanted}; "
+                f"choose another --mode or recording{self._other_cure()}"
+            )
+        return stream
+
+    @abstractmethod
+    def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:
+        """None if the intake has no source that this recording can become."""
+
+    def _other_cure(self) -> str:
+        return ", or add --iq if it is I/Q" if self.source == "audio" else ""

@@ -1,0 +1,56 @@
+"""Recordings of audio or I/Q, and the chain that converts them."""
+
+import numpy as np
+
+from pagetra.byte_input import ByteInput
+from pagetra.errors import InputError
+from pagetra.recordings.gain import levelled
+from pagetra.recordings.inspection import Inspector
+from pagetra.recordings.pcm import INT16_FULL_SCALE
+from pagetra.recordings.recording import Recording
+from pagetra.recordings.resampling import resampled
+from pagetra.recordings.samples import Samples
+from pagetra.recordings.stereo import loudest_channel
+from pagetra.recordings.tuning import tuned
+from pagetra.streams import Intake, Stream
+
+
+class SampledRecording(Recording):
+    rate_hz: int
+
+    def __init__(self, file: ByteInput, samples: Samples, rate_hz: int, *, is_iq: bool) -> None:
+        super().__init__(file, "iq" if is_iq else "audio", rate_hz)
+        self._samples = samples
+        self._inspector = Inspector(rate_hz, samples.full_scale)
+
+    def observations(self) -> list[str]:
+        found = self._inspector.observations() + super().observations()
+        if self.source == "audio" and self._samples.channels == 2:
+            found.append("the louder side of the stereo was decoded (if it is I/Q, add --iq)")
+        return found
+
+    def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:
+        rates = intake.get(self.source)
+        if rates is None:
+            return None
+        if not abs(offset_hz) <= self.rate_hz / 2:
+            raise InputError(
+                f"an offset of {offset_hz:.0f} Hz is outside {self.name}, which spans "
+                f"±{self.rate_hz // 2} Hz; give the channel's distance from the centre"
+            )
+        is_iq = self.source == "iq"
+        keeps_rate = rates.lowest_hz <= self.rate_hz <= rates.highest_hz
+        rate_hz = self.rate_hz if keeps_rate else rates.preferred_hz
+
+        blocks = self._inspector.inspected(self._samples.blocks)
+        if not is_iq and self._samples.channels > 1:
+            blocks = loudest_channel(blocks, self.rate_hz)
+        if is_iq or not keeps_rate or self._samples.full_scale != INT16_FULL_SCALE:
+            blocks = (block.astype(np.float32, copy=False) for block in blocks)
+            if is_iq:
+                blocks = tuned(blocks, self.rate_hz, offset_hz)
+            if not keeps_rate:
+                blocks = resampled(blocks, self.rate_hz, rate_hz, channels=2 if is_iq else 1)
+            blocks = levelled(blocks, rate_hz)
+        as_bytes = (block.astype("<i2", copy=False).tobytes() for block in blocks)
+        return Stream(self.source, rate_hz, as_bytes)

@@ -1,0 +1,45 @@
+"""Samples as a reader delivers them, before any conversion."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from pagetra.errors import InputError
+
+LOWEST_RATE_HZ = 4000
+HIGHEST_RATE_HZ = 64_000_000
+MOST_CHANNELS = 32
+
+# A row a sample and a column a channel: int16 where that loses nothing, or else float32.
+Block = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """`rate_hz` is None where the file is silent on it, `full_scale` where floats have none."""
+
+    blocks: Iterable[Block]
+    channels: int
+    rate_hz: float | None
+    full_scale: float | None
+    is_iq: bool = False
+
+
+def checked_rate(rate_hz: float, file_name: str) -> int:
+    if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        raise InputError(
+            f"{file_name}: a sample rate of {rate_hz} Hz is outside {LOWEST_RATE_HZ} to "
+            f"{HIGHEST_RATE_HZ}; give the right one with --rate"
+        )
+    return round(rate_hz)
+
+
+def checked_channels(channels: int, file_name: str) -> int:
+    if not 1 <= channels <= MOST_CHANNELS:
+        raise InputError(
+            f"{file_name} claims {channels} channels, not 1 to {MOST_CHANNELS}; "
+            "save it again as mono or stereo"
+        )
+    return channels

@@ -9,7 +9,7 @@ import io
 import sys
 
 import uctypes  # type: ignore[import-not-found]
-import vfs  # type: ignore[import-not-found]
+import vfs
 
 _MODE_FILE = 0x8000
 _MODE_FOLDER = 0x4000

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
             """Take some of what has arrived, without waiting."""
 
         def read_line(self, max_bytes: int) -> bytes:
-            """Wait for a line feed or `max_bytes`."""
+            """Wait for input, perhaps until a line feed or `max_bytes` have come."""
 
         def write(self, data: bytes) -> None:
             """Send all of it."""

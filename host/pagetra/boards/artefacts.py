@@ -29,5 +29,5 @@ def find_board_script(relative_path: str) -> Path:
         if (script := root / "boards" / relative_path).exists():
             return script
     raise BoardError(
-        f"boards/{relative_path} is missing; point PAGETRA_FIRMWARE at build/firmware in a checkout"
+        f"boards/{relative_path} is missing; point PAGETRA_FIRMWARE into a built checkout"
     )

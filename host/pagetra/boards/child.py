@@ -37,9 +37,12 @@ class ChildTransport(SerialTransport):
 
 @contextmanager
 def start_child(
-    name: str, command: Sequence[str], environment: Mapping[str, str]
+    name: str, command: Sequence[str], environment: Mapping[str, str], *, blocking: bool = True
 ) -> Iterator[ChildTransport]:
-    """Run `command` until the context ends, with `environment` added to ours."""
+    """Run `command` until the context ends, with `environment` added to ours.
+
+    `blocking` is the mode of its standard input and output.
+    """
     if not hasattr(os, "openpty"):
         raise BoardError(f"board {name} needs a Unix system; use rp2040-emu or a real board")
     with ExitStack() as stack:
@@ -47,6 +50,7 @@ def start_child(
         # Our copies are closed once the child runs, so that each side sees the other go.
         child_end, our_end = os.openpty()
         try:
+            os.set_blocking(child_end, blocking)
             port = stack.enter_context(open_serial_port(os.ttyname(our_end))).port
             process = subprocess.Popen(
                 _tied_to_our_life(command),

@@ -8,4 +8,5 @@ from pagetra.boards.child import ChildTransport, start_child
 
 def start_unix() -> AbstractContextManager[ChildTransport]:
     command = [str(find_artefact("unix/micropython")), str(find_board_script("unix/main.py"))]
-    return start_child("unix", command, {"MICROPYPATH": str(find_artefact("mpy"))})
+    environment = {"MICROPYPATH": str(find_artefact("mpy"))}
+    return start_child("unix", command, environment, blocking=False)

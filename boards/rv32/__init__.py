@@ -1,0 +1,1 @@
+"""The RISC-V machine of QEMU as a board."""

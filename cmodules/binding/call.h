@@ -48,6 +48,11 @@ size_t pt_argument_count(const pt_export_t *row);
 // Stores a buffer in `arg`. Returns why it does not suit `letter`, or NULL if it does.
 const char *pt_accept_buffer(pt_arg_t *arg, char letter, void *data, size_t size_bytes);
 
+// The rest of a byte buffer from `offset` on. Refuses, and returns NULL, unless that is a whole
+// number of samples of 1, 2 or 4 bytes, with any int16 among them aligned.
+const void *pt_samples_from(pt_call_t *call, const pt_arg_t *buffer, int32_t offset,
+                            int32_t sample_bytes);
+
 #define PT_FUNCTION(name, signature) int32_t pt_entry_##name(pt_call_t *call);
 #define PT_METHOD(name, opener, signature) PT_FUNCTION(name, signature)
 #include "binding/exports.def"

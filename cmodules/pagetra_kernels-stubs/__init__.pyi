@@ -13,3 +13,15 @@ def bch_correct(words: Buffer, /) -> int:
 
 def bch_choose(soft: Buffer, verdict: Buffer, /) -> int:
     """Chase-decode 32 soft bits to 21 data bits. `verdict` gets int32 cost and margin."""
+
+def pocsag_open(source: int, rate_hz: int, lanes: int, polarities: int, /) -> State:
+    """Start a demodulator; see pocsag/demodulator.h."""
+
+def pocsag_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a word is ready. Returns the offset reached."""
+
+def pocsag_flush(state: State, /) -> int:
+    """End the input."""
+
+def pocsag_take(state: State, record: Buffer, /) -> int:
+    """Write the next word as 8 int32 (see pocsag/lane.h) and return 1, or return 0."""

@@ -1,5 +1,5 @@
 #include "binding/call.h"
-#include "pocsag/bch.h"
+#include "pocsag/demodulator.h"
 
 int32_t pt_entry_bch_encode(pt_call_t *call) {
     int32_t data = call->args[0].value;
@@ -32,4 +32,50 @@ int32_t pt_entry_bch_choose(pt_call_t *call) {
     verdict[0] = choice.cost;
     verdict[1] = choice.margin;
     return (int32_t)(choice.word >> PT_BCH_CHECK_BITS);
+}
+
+int32_t pt_entry_pocsag_open(pt_call_t *call) {
+    pt_source_t source = (pt_source_t)call->args[0].value;
+    int32_t rate_hz = call->args[1].value;
+    int32_t lanes = call->args[2].value, polarities = call->args[3].value;
+    if ((int32_t)source != call->args[0].value || !pt_pocsag_accepts(source, rate_hz)) {
+        return pt_refuse(call, "POCSAG cannot be received from that source at that rate");
+    }
+    if (lanes < 1 || lanes >> PT_POCSAG_LANES || polarities < 1 || polarities > 3) {
+        return pt_refuse(call, "choose at least one bit rate and one polarity");
+    }
+    pt_pocsag_t *self = call->allocate(call, sizeof *self);
+    if (self) {
+        pt_pocsag_init(self, source, rate_hz, lanes, polarities);
+    }
+    return 0;
+}
+
+int32_t pt_entry_pocsag_feed(pt_call_t *call) {
+    pt_pocsag_t *self = call->state;
+    int32_t size_bytes = call->args[0].count, offset = call->args[1].value;
+    int32_t sample_bytes = self->source == PT_SOURCE_PIN ? 1 : self->history.is_iq ? 4 : 2;
+    const uint8_t *samples = pt_samples_from(call, &call->args[0], offset, sample_bytes);
+    if (!samples) {
+        return 0;
+    }
+    if (self->padding) {
+        return pt_refuse(call, "the input has been flushed");
+    }
+    return offset + pt_pocsag_feed(self, samples, size_bytes - offset);
+}
+
+int32_t pt_entry_pocsag_flush(pt_call_t *call) {
+    pt_pocsag_t *self = call->state;
+    if (!self->padding) {
+        pt_pocsag_flush(self);
+    }
+    return 0;
+}
+
+int32_t pt_entry_pocsag_take(pt_call_t *call) {
+    if (call->args[0].count != sizeof(pt_word_t) / sizeof(int32_t)) {
+        return pt_refuse(call, "a word's record is 8 integers");
+    }
+    return pt_pocsag_take(call->state, call->args[0].data);
 }

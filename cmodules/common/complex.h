@@ -1,0 +1,19 @@
+// Complex integers.
+#pragma once
+
+#include "common/sine.h"
+
+typedef struct {
+    int16_t re, im;
+} pt_iq_t;
+
+typedef struct {
+    int32_t re, im;
+} pt_complex_t;
+
+// Turns `z` clockwise by `phase`, and scales it by 2^(PT_SINE_SHIFT - shift). |z| < 2^17.
+static inline pt_complex_t pt_turn_back(pt_complex_t z, uint32_t phase, int shift) {
+    int32_t cosine = pt_cosine(phase), sine = pt_sine(phase);
+    return (pt_complex_t){(z.re * cosine + z.im * sine) >> shift,
+                          (z.im * cosine - z.re * sine) >> shift};
+}

@@ -1,0 +1,38 @@
+// POCSAG from samples to judged words, at all three rates at once.
+//
+// Feed it until it stops taking samples, then take words until there are none, and so on.
+#pragma once
+
+#include "pocsag/lane.h"
+
+#define PT_POCSAG_LANES 3 // 512, 1200 and 2400 bit/s, in that order
+
+typedef enum { PT_SOURCE_AUDIO, PT_SOURCE_IQ, PT_SOURCE_PIN } pt_source_t;
+
+typedef struct {
+    pt_source_t source;
+    int32_t decimation; // input samples to one of the history
+    int32_t summed;     // input samples towards the next one
+    uint32_t sum;       // of all audio so far
+    int32_t padding;    // samples that the flush added to the history
+    bool has_word;
+    pt_word_t word;
+    int32_t lane_count;
+    pt_lane_t lanes[PT_POCSAG_LANES];
+    pt_spectrum_t spectrum;
+    pt_history_t history;
+} pt_pocsag_t;
+
+bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz);
+
+// `self` starts as zeros. `lanes` has a bit for each rate wanted; see lane.h for `polarities`.
+void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
+                    int32_t polarities);
+
+// Returns how many bytes it took. They are whole samples, aligned for their type.
+int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_bytes);
+
+// Ends the input, so that a word which ends with it can be taken.
+void pt_pocsag_flush(pt_pocsag_t *self);
+
+bool pt_pocsag_take(pt_pocsag_t *self, pt_word_t *word);

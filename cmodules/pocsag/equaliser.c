@@ -1,0 +1,137 @@
+#include "pocsag/equaliser.h"
+
+#include <string.h>
+
+#include "common/fixed.h"
+
+enum { CONSTANT, OWN_BIT, LAST_BIT, OLDER_BIT, MEAN_BIT, LAST_LEVEL, OLDER_LEVEL, LEVEL, COLUMNS };
+
+#define PLAIN_TERMS (OWN_BIT + 1)
+#define UNIT 128
+#define WEIGHT_SHIFT 12
+#define WEIGHT_LIMIT (16 << WEIGHT_SHIFT)
+#define FACTOR_SHIFT 16
+#define MEMORY_SHIFT 3 // eight words
+// Chance alone lets the past explain about five bits' worth of the noise.
+#define PAST_PRICE_BITS 36
+
+void pt_equaliser_init(pt_equaliser_t *equaliser) {
+    memset(equaliser, 0, sizeof *equaliser);
+    equaliser->terms[CONSTANT] = UNIT;
+}
+
+static void shift_terms(int32_t *terms, int32_t bit, int32_t level) {
+    terms[OLDER_BIT] = terms[LAST_BIT];
+    terms[LAST_BIT] = bit;
+    terms[MEAN_BIT] += (2 * bit - terms[MEAN_BIT]) / 8;
+    terms[OLDER_LEVEL] = terms[LAST_LEVEL];
+    terms[LAST_LEVEL] = level;
+}
+
+void pt_equaliser_clean(const pt_equaliser_t *equaliser, const int32_t *levels, int32_t *cleaned) {
+    int32_t terms[COLUMNS];
+    memcpy(terms, equaliser->terms, sizeof terms);
+    int32_t dc = equaliser->weights[CONSTANT] * UNIT;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        int32_t predicted = dc;
+        for (int term = PLAIN_TERMS; equaliser->uses_past && term < LEVEL; term++) {
+            predicted += equaliser->weights[term] * terms[term];
+        }
+        cleaned[i] = pt_limit(levels[i] - (predicted >> WEIGHT_SHIFT), PT_LEVEL_LIMIT);
+        shift_terms(terms, cleaned[i] < 0 ? -UNIT : UNIT, levels[i]);
+    }
+}
+
+void pt_equaliser_pass(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word) {
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+        shift_terms(equaliser->terms, word >> 31 ? -UNIT : UNIT, levels[i]);
+    }
+}
+
+static void fade_products(pt_equaliser_t *equaliser, int shift) {
+    for (int row = 0; row < COLUMNS; row++) {
+        for (int column = row; column < COLUMNS; column++) {
+            equaliser->products[row][column] -= equaliser->products[row][column] / (1 << shift);
+        }
+    }
+}
+
+void pt_equaliser_forget(pt_equaliser_t *equaliser) {
+    fade_products(equaliser, 1);
+    fade_products(equaliser, 1);
+}
+
+// One step of Gaussian elimination on the upper triangle of a symmetric matrix.
+static void eliminate(int32_t matrix[COLUMNS][COLUMNS], int pivot) {
+    matrix[pivot][pivot] = pt_max(matrix[pivot][pivot], 1);
+    for (int row = pivot + 1; row < COLUMNS; row++) {
+        int64_t factor = (int64_t)matrix[pivot][row] * (1 << FACTOR_SHIFT) / matrix[pivot][pivot];
+        factor = pt_limit64(factor, 1 << 24);
+        for (int column = row; column < COLUMNS; column++) {
+            int64_t explained = factor * matrix[pivot][column] >> FACTOR_SHIFT;
+            matrix[row][column] = pt_limit64(matrix[row][column] - explained, 1 << 30);
+        }
+    }
+}
+
+static void substitute(int32_t matrix[COLUMNS][COLUMNS], int terms, int32_t *weights) {
+    for (int row = terms - 1; row >= 0; row--) {
+        int64_t rest = (int64_t)matrix[row][LEVEL] * (1 << WEIGHT_SHIFT);
+        for (int column = row + 1; column < terms; column++) {
+            rest -= (int64_t)matrix[row][column] * weights[column];
+        }
+        weights[row] = pt_limit64(rest / matrix[row][row], WEIGHT_LIMIT);
+    }
+}
+
+static void fit(pt_equaliser_t *equaliser) {
+    int32_t matrix[COLUMNS][COLUMNS];
+    memcpy(matrix, equaliser->products, sizeof matrix);
+    int32_t bits = matrix[CONSTANT][CONSTANT] / (UNIT * UNIT);
+
+    eliminate(matrix, CONSTANT);
+    eliminate(matrix, OWN_BIT);
+    int32_t plain_residue = matrix[LEVEL][LEVEL];
+    for (int term = PLAIN_TERMS; term < LEVEL; term++) {
+        // In a clean signal the past levels repeat the past bits; this keeps their weights small.
+        matrix[term][term] += equaliser->products[CONSTANT][CONSTANT] / 256;
+        eliminate(matrix, term);
+    }
+    int32_t past_residue = pt_max(matrix[LEVEL][LEVEL], 0) + bits * UNIT;
+    equaliser->uses_past =
+        (int64_t)past_residue * (bits + PAST_PRICE_BITS) < (int64_t)plain_residue * bits;
+
+    int terms = equaliser->uses_past ? LEVEL : PLAIN_TERMS;
+    substitute(matrix, terms, equaliser->weights);
+    int32_t residue = equaliser->uses_past ? past_residue : plain_residue;
+    equaliser->quality = (pt_quality_t){
+        .amplitude = pt_min(equaliser->weights[OWN_BIT] * UNIT >> WEIGHT_SHIFT, PT_LEVEL_LIMIT),
+        .variance = pt_max(residue / (bits - terms), 1),
+    };
+}
+
+void pt_equaliser_learn(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word) {
+    fade_products(equaliser, MEMORY_SHIFT);
+    int32_t *terms = equaliser->terms;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+        terms[OWN_BIT] = word >> 31 ? -UNIT : UNIT;
+        terms[LEVEL] = levels[i];
+        for (int row = 0; row < COLUMNS; row++) {
+            for (int column = row; column < COLUMNS; column++) {
+                equaliser->products[row][column] += terms[row] * terms[column];
+            }
+        }
+        shift_terms(terms, terms[OWN_BIT], levels[i]);
+    }
+    fit(equaliser);
+}
+
+void pt_equaliser_train(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word,
+                        int32_t *cleaned) {
+    int32_t terms_before[COLUMNS];
+    memcpy(terms_before, equaliser->terms, sizeof terms_before);
+    pt_equaliser_learn(equaliser, levels, word);
+    memcpy(equaliser->terms, terms_before, sizeof terms_before);
+    pt_equaliser_clean(equaliser, levels, cleaned);
+    pt_equaliser_pass(equaliser, levels, word);
+}

@@ -1,0 +1,61 @@
+// The last few words of input, and the matched filter over any stretch of them.
+//
+// Nothing is filtered as it arrives. Audio is kept as a running sum, so a bit's integral at any
+// rate and any timing is one subtraction; I/Q is kept as it is and correlated on demand.
+#pragma once
+
+#include <stdbool.h>
+
+#include "common/complex.h"
+
+#define PT_HISTORY_SAMPLES 8192
+#define PT_TIME_SHIFT 16
+
+// A place in the input, in 1/65536 sample. It wraps, so only differences mean anything.
+typedef uint32_t pt_time_t;
+
+static inline int32_t pt_time_since(pt_time_t later, pt_time_t earlier) {
+    return (int32_t)(later - earlier);
+}
+
+typedef struct {
+    bool is_iq;
+    uint32_t count; // samples so far
+    union {
+        uint32_t sums[PT_HISTORY_SAMPLES]; // of all the samples before each
+        pt_iq_t iq[PT_HISTORY_SAMPLES];
+    };
+} pt_history_t;
+
+// The history as one bit rate sees it.
+typedef struct {
+    const pt_history_t *history;
+    uint32_t upper_tone, lower_tone; // for I/Q: phase steps a sample
+} pt_view_t;
+
+static inline uint32_t pt_history_index(uint32_t sample) {
+    return sample % PT_HISTORY_SAMPLES;
+}
+
+static inline pt_time_t pt_history_now(const pt_history_t *history) {
+    return history->count << PT_TIME_SHIFT;
+}
+
+// The running sum at `time`, in sixteenths so that very quiet audio keeps its timing.
+static inline uint32_t pt_history_sum(const pt_history_t *history, pt_time_t time) {
+    uint32_t before = history->sums[pt_history_index(time >> PT_TIME_SHIFT)];
+    uint32_t after = history->sums[pt_history_index((time >> PT_TIME_SHIFT) + 1)];
+    uint32_t part = (after - before) * ((time >> (PT_TIME_SHIFT - 8)) & 255);
+    return (before << 4) + (uint32_t)((int32_t)part >> 4);
+}
+
+int32_t pt_view_compare_tones(const pt_view_t *view, pt_time_t start, uint32_t length);
+
+// How far the signal lay above the carrier during a stretch: positive for a 0 bit. Below 2^28.
+static inline int32_t pt_view_integrate(const pt_view_t *view, pt_time_t start, uint32_t length) {
+    if (view->history->is_iq) {
+        return pt_view_compare_tones(view, start, length);
+    }
+    uint32_t sum = pt_history_sum(view->history, start + length);
+    return (int32_t)((sum - pt_history_sum(view->history, start)) << 3) >> 4;
+}

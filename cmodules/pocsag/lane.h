@@ -1,0 +1,42 @@
+// One bit rate's share of the receiver: when to search, when to lock and when to let go.
+#pragma once
+
+#include "pocsag/lock.h"
+#include "pocsag/tones.h"
+
+#define PT_SYNC_SLOT 16 // the other words of a batch are slots 0 to 15
+
+enum { PT_WORD_INVERTED = 1, PT_WORD_FIRST = 2, PT_WORD_LAST = 4, PT_WORD_TRUSTED = 8 };
+enum { PT_POLARITY_NORMAL = 1, PT_POLARITY_INVERTED = 2 };
+
+// What Python is told of each word.
+typedef struct {
+    int32_t baud;
+    int32_t slot;
+    int32_t flags;
+    int32_t data; // the 21 information bits
+    int32_t corrected_bits;
+    int32_t margin, evidence; // see verdict.h
+    int32_t age;              // of the word's start; the demodulator turns it into input samples
+} pt_word_t;
+
+typedef struct {
+    int32_t baud;
+    int32_t polarities;
+    pt_view_t view;
+    pt_tones_t tones;
+    pt_sync_search_t search;
+    pt_lock_t lock, candidate;
+    bool is_locked, is_searching;
+    bool was_preamble; // the last word
+    int32_t slot;      // of the next word
+    int32_t missed_syncs;
+    int32_t probation_words; // left for a doubtful lock to prove itself
+} pt_lane_t;
+
+// `bit_length` is in the history's time.
+void pt_lane_init(pt_lane_t *lane, const pt_history_t *history, int32_t baud, uint32_t bit_length,
+                  int32_t polarities);
+
+// Gives the next word that ends before `horizon`, if there is one.
+bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word);

@@ -1,0 +1,172 @@
+#include "pocsag/lock.h"
+
+#include "common/fixed.h"
+
+#define HALF_WORD (PT_BCH_WORD_BITS / 2)
+#define PREAMBLE_WORDS 2
+#define GUESSED_SNR_SIXTEENTHS (5 * 16)
+#define SECOND_OPINION_PRICE PT_ODDS(2)
+
+static pt_span_t span_of(const pt_lock_t *lock, uint32_t bits, int32_t first, int32_t count) {
+    return (pt_span_t){lock->is_inverted ? ~bits : bits, first, count};
+}
+
+static void read_levels(const pt_lock_t *lock, const pt_bit_clock_t *clock, const pt_view_t *view,
+                        int32_t first, int32_t *levels) {
+    pt_bit_clock_read(clock, view, first, PT_BCH_WORD_BITS, levels);
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        int32_t level = pt_limit((levels[i] - lock->offset) >> lock->shift, PT_LEVEL_LIMIT);
+        levels[i] = lock->is_inverted ? -level : level;
+    }
+}
+
+// The sync word has as many ones as zeros, so its mean is the DC.
+static void set_scale(pt_lock_t *lock, const pt_view_t *view) {
+    int32_t levels[PT_BCH_WORD_BITS];
+    pt_bit_clock_read(&lock->clock, view, 0, PT_BCH_WORD_BITS, levels);
+    int32_t mean = 0, size = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        mean += levels[i] / PT_BCH_WORD_BITS;
+    }
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        size += pt_abs(levels[i] - mean) / PT_BCH_WORD_BITS;
+    }
+    lock->offset = mean;
+    lock->shift = pt_max(0, pt_bit_length((uint32_t)size) - 8);
+}
+
+// Returns the preamble pattern, in either phase, that the half word at `first` holds, or 0.
+static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int32_t first) {
+    int32_t levels[PT_BCH_WORD_BITS];
+    read_levels(lock, &lock->clock, view, first, levels);
+    int32_t swing = 0, movement = 0;
+    for (int i = 1; i < HALF_WORD; i++) {
+        int32_t step = levels[i] - levels[i - 1];
+        swing += i & 1 ? step : -step;
+        movement += pt_abs(step);
+    }
+    if (pt_abs(swing) < movement - movement / 8 || movement < HALF_WORD * 32) {
+        return 0;
+    }
+    return swing > 0 ? PT_PREAMBLE_WORD : ~PT_PREAMBLE_WORD;
+}
+
+// Walks back from the sync word, so that each step is predicted well enough to be measured.
+// Returns how many whole words of `*pattern` it found.
+static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, uint32_t *pattern) {
+    *pattern = find_preamble(lock, view, -HALF_WORD);
+    int32_t halves = 0;
+    for (; *pattern && halves < 2 * PREAMBLE_WORDS; halves++) {
+        int32_t first = -HALF_WORD * (halves + 1);
+        if (find_preamble(lock, view, first) != *pattern) {
+            break;
+        }
+        pt_bit_clock_align(&lock->clock, view, span_of(lock, *pattern, first, HALF_WORD),
+                           GUESSED_SNR_SIXTEENTHS);
+    }
+    return halves / 2;
+}
+
+pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
+                             uint32_t bit_length) {
+    lock->is_inverted = match.is_inverted;
+    pt_bit_clock_start(&lock->clock, match.start, bit_length);
+    pt_bit_clock_align(&lock->clock, view, span_of(lock, PT_SYNC_WORD >> HALF_WORD, 0, HALF_WORD),
+                       GUESSED_SNR_SIXTEENTHS);
+    pt_bit_clock_align(&lock->clock, view, span_of(lock, PT_SYNC_WORD, HALF_WORD, HALF_WORD),
+                       GUESSED_SNR_SIXTEENTHS);
+    set_scale(lock, view);
+    uint32_t pattern;
+    int32_t preamble_words = align_to_preamble(lock, view, &pattern);
+
+    pt_equaliser_t *equaliser = &lock->equaliser;
+    pt_equaliser_init(equaliser);
+    int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
+    for (int32_t word = -preamble_words; word < 0; word++) {
+        read_levels(lock, &lock->clock, view, PT_BCH_WORD_BITS * word, levels);
+        pt_equaliser_pass(equaliser, levels, pattern); // its end is like what came before it
+        pt_equaliser_learn(equaliser, levels, pattern);
+    }
+    lock->preamble_evidence = PT_ODDS(12) * preamble_words;
+
+    read_levels(lock, &lock->clock, view, 0, levels);
+    pt_equaliser_train(equaliser, levels, PT_SYNC_WORD, cleaned);
+    return pt_verdict_on_known(cleaned, equaliser->quality, PT_SYNC_WORD);
+}
+
+static pt_verdict_t judge(const int32_t *cleaned, pt_quality_t quality, bool expects_sync) {
+    return expects_sync ? pt_verdict_on_known(cleaned, quality, PT_SYNC_WORD)
+                        : pt_verdict_on_codeword(cleaned, quality);
+}
+
+// Slices a word midway between its own high and low levels, as after a jump in DC or gain.
+static pt_quality_t centre_on_own_levels(const int32_t *levels, int32_t *cleaned) {
+    int32_t centre = 0, amplitude = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        centre += levels[i];
+    }
+    centre /= PT_BCH_WORD_BITS;
+    for (int round = 0; round < 2; round++) {
+        int32_t sums[2] = {0, 0}, counts[2] = {0, 0};
+        for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+            sums[levels[i] > centre] += levels[i];
+            counts[levels[i] > centre]++;
+        }
+        int32_t low = sums[0] / pt_max(counts[0], 1), high = sums[1] / pt_max(counts[1], 1);
+        centre = (high + low) / 2;
+        amplitude = counts[0] && counts[1] ? (high - low) / 2 : 0;
+    }
+    int32_t squares = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        cleaned[i] = pt_limit(levels[i] - centre, PT_LEVEL_LIMIT);
+        squares += (pt_abs(cleaned[i]) - amplitude) * (pt_abs(cleaned[i]) - amplitude);
+    }
+    // Sorting noise into high and low halves hides part of its variance.
+    return (pt_quality_t){amplitude, squares / (PT_BCH_WORD_BITS / 2) + 1};
+}
+
+static pt_verdict_t judge_levels(const pt_lock_t *lock, const int32_t *levels, bool expects_sync) {
+    int32_t cleaned[PT_BCH_WORD_BITS];
+    pt_equaliser_clean(&lock->equaliser, levels, cleaned);
+    pt_verdict_t verdict = judge(cleaned, lock->equaliser.quality, expects_sync);
+    if (!verdict.is_surprise) {
+        return verdict;
+    }
+    pt_quality_t own_quality = centre_on_own_levels(levels, cleaned);
+    pt_verdict_t second = judge(cleaned, own_quality, expects_sync);
+    second.evidence -= SECOND_OPINION_PRICE;
+    second.is_surprise = true;
+    bool is_stuck = verdict.word == 0 || verdict.word == ~0u;
+    int32_t to_beat = is_stuck ? PT_ODDS(5) : pt_max(verdict.evidence, PT_ODDS(5));
+    return second.evidence > to_beat ? second : verdict;
+}
+
+pt_verdict_t pt_lock_read_word(pt_lock_t *lock, const pt_view_t *view, bool expects_sync) {
+    int32_t levels[PT_BCH_WORD_BITS];
+    read_levels(lock, &lock->clock, view, 0, levels);
+    pt_verdict_t verdict = judge_levels(lock, levels, expects_sync);
+
+    pt_bit_clock_t aligned = lock->clock;
+    pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS),
+                       pt_snr_sixteenths(lock->equaliser.quality));
+    int32_t moved = pt_time_since(pt_bit_clock_edge(&aligned, HALF_WORD),
+                                  pt_bit_clock_edge(&lock->clock, HALF_WORD));
+    if (pt_abs(moved) > (int32_t)aligned.bit_length / 24) {
+        read_levels(lock, &aligned, view, 0, levels);
+        verdict = judge_levels(lock, levels, expects_sync);
+    }
+    if (verdict.word == 0 || verdict.word == ~0u) {
+        verdict.evidence = pt_min(verdict.evidence, PT_ODDS(-3)); // a stuck line gives these too
+    }
+
+    if (!pt_verdict_is_trusted(&verdict)) {
+        pt_equaliser_pass(&lock->equaliser, levels, verdict.received);
+        return verdict;
+    }
+    lock->clock = aligned;
+    if (verdict.is_surprise && verdict.word == verdict.received) {
+        pt_equaliser_forget(&lock->equaliser);
+    }
+    pt_equaliser_learn(&lock->equaliser, levels, verdict.word);
+    return verdict;
+}

@@ -1,0 +1,73 @@
+#include "pocsag/sync_search.h"
+
+#include "common/fixed.h"
+#include "pocsag/verdict.h"
+
+#define SYNC_EDGES ((PT_SYNC_WORD ^ PT_SYNC_WORD >> 1) & 0x7FFFFFFFu)
+#define MEAN_SHIFT 7 // 32 bits
+
+static inline uint32_t drop_one(uint32_t bits) {
+    return bits & (bits - 1);
+}
+
+// Either test will do. The directions of the 16 edges do not care about DC or droop; the plain
+// bits bear more errors.
+static inline bool is_near_sync(uint32_t falls, uint32_t lows) {
+    return !drop_one((falls ^ PT_SYNC_WORD) & SYNC_EDGES) ||
+           !drop_one(drop_one(drop_one(drop_one(lows ^ PT_SYNC_WORD))));
+}
+
+// Whether the levels' or their differences' squared correlation with the sync word passes 1/2.
+static bool correlates(const pt_view_t *view, pt_time_t start, uint32_t bit_length) {
+    int32_t levels[PT_BCH_WORD_BITS];
+    int32_t mean = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, start += bit_length) {
+        levels[i] = pt_view_integrate(view, start, bit_length);
+        mean += levels[i] / PT_BCH_WORD_BITS;
+    }
+    uint32_t sizes = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        sizes |= (uint32_t)pt_abs(levels[i] -= mean);
+    }
+    int32_t shift = pt_max(0, pt_bit_length(sizes) - 9);
+    int32_t match = 0, power = 0, step_match = 0, step_power = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        int32_t sign = PT_SYNC_WORD << i >> 31 ? -1 : 1;
+        int32_t level = levels[i] >> shift;
+        int32_t step = i ? level - (levels[i - 1] >> shift) : 0;
+        match += sign * level;
+        power += level * level;
+        step_match += SYNC_EDGES << i >> 31 ? sign * step : 0;
+        step_power += step * step;
+    }
+    return match * match > power * (PT_BCH_WORD_BITS / 2) ||
+           step_match * step_match > step_power * 11;
+}
+
+bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,
+                         pt_sync_match_t *match) {
+    uint32_t length = search->bit_length;
+    while (pt_time_since(limit, search->next_end) >= 0) {
+        pt_time_t end = search->next_end;
+        search->next_end += length / PT_SEARCH_PHASES;
+        int32_t level = pt_view_integrate(view, end - length, length);
+        search->mean_level += (level - search->mean_level) >> MEAN_SHIFT;
+
+        uint32_t index = search->step++ % PT_SEARCH_PHASES;
+        uint32_t falls =
+            search->phases[index].falls << 1 | (level < search->phases[index].last_level);
+        uint32_t lows = search->phases[index].lows << 1 | (level < search->mean_level);
+        search->phases[index].last_level = level;
+        search->phases[index].falls = falls;
+        search->phases[index].lows = lows;
+
+        bool is_upright = is_near_sync(falls, lows);
+        if (is_upright || is_near_sync(~falls, ~lows)) {
+            *match = (pt_sync_match_t){end - PT_BCH_WORD_BITS * length, !is_upright};
+            if (correlates(view, match->start, length)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}

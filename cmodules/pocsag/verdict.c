@@ -1,0 +1,114 @@
+#include "pocsag/verdict.h"
+
+#include "common/fixed.h"
+
+#define MAX_SNR 8 // real noise has clicks, so no bit is surer than this implies
+#define GAIN_SHIFT 12
+#define IDLE_PRIOR PT_ODDS(8)
+#define MAX_WRONG_NIBBLES 3
+
+// Evidence takes no bit to be surer than 32 to 1, so that a wrong one costs a bounded amount.
+#define SUREST_BIT PT_ODDS(5)
+// 16 log2(1 + 2^(-size / 4)): the share of a bit that stays unknown.
+static const uint8_t UNKNOWN_SIXTEENTHS[SUREST_BIT + 1] = {16, 14, 12, 11, 9, 8, 7, 6, 5, 4, 4,
+                                                           3,  3,  2,  2,  2, 1, 1, 1, 1, 1};
+
+// From a level to its odds: 2 amplitude / variance nats, which is 11.5 times in our unit.
+static int32_t gain_of(pt_quality_t quality) {
+    int32_t amplitude = pt_max(quality.amplitude, 0);
+    int32_t variance = pt_max(quality.variance, amplitude * amplitude / MAX_SNR + 1);
+    return (23 << (GAIN_SHIFT - 1)) * amplitude / variance;
+}
+
+static void soften(const int32_t *cleaned, int32_t gain, pt_soft_t *soft) {
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        int32_t size = (pt_abs(cleaned[i]) * gain + (1 << (GAIN_SHIFT - 1))) >> GAIN_SHIFT;
+        size = pt_min(size, PT_SOFT_MAX);
+        soft[i] = (pt_soft_t)(cleaned[i] < 0 ? -size : size);
+    }
+}
+
+static pt_quality_t quality_of_word(const int32_t *cleaned, uint32_t word) {
+    int32_t sum = 0, squares = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+        sum += word >> 31 ? -cleaned[i] : cleaned[i];
+        squares += cleaned[i] * cleaned[i];
+    }
+    int32_t variance = (squares - sum * sum / PT_BCH_WORD_BITS) / PT_BCH_WORD_BITS;
+    return (pt_quality_t){sum / PT_BCH_WORD_BITS, pt_max(variance, 1)};
+}
+
+// Under random bits, 2 to this power averages 1 however wrong the soft values' scale is. So the
+// chance that noise ever gathers n bits of evidence is at most 2^-n.
+static int32_t evidence_for(const pt_soft_t *soft, uint32_t word) {
+    int32_t sixteenths = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+        int32_t size = pt_min(pt_abs(soft[i]), SUREST_BIT);
+        bool is_wrong = (soft[i] < 0) != (word >> 31);
+        sixteenths += 16 - UNKNOWN_SIXTEENTHS[size] - (is_wrong ? 4 * size : 0);
+    }
+    return (sixteenths + 8) >> 2; // the table's last entries are rounded up
+}
+
+// The word's own levels get an equal say with the running figures, but only for the worse: a
+// fade or a burst of noise must not be read with the confidence of the words before it.
+static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt_soft_t *soft,
+                          uint32_t word, int32_t margin) {
+    pt_quality_t own = quality_of_word(cleaned, word);
+    pt_quality_t both = {(own.amplitude + running.amplitude) / 2,
+                         (own.variance + running.variance) / 2};
+    int32_t running_gain = gain_of(running);
+    int32_t gain = pt_min(gain_of(both), running_gain);
+    int32_t drift = own.amplitude - running.amplitude;
+    return (pt_verdict_t){
+        .word = word,
+        .received = pt_bch_slice(soft),
+        .margin = running_gain ? margin * gain / running_gain : 0,
+        .evidence = evidence_for(soft, word),
+        .is_surprise = own.variance + drift * drift >
+                       2 * running.variance + running.amplitude * running.amplitude / 32,
+    };
+}
+
+static bool has_few_wrong_nibbles(uint32_t received, uint32_t expected) {
+    uint32_t wrong = received ^ expected;
+    wrong |= wrong >> 2;
+    wrong |= wrong >> 1;
+    return pt_count_ones(wrong & 0x11111111u) <= MAX_WRONG_NIBBLES;
+}
+
+pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected) {
+    pt_soft_t soft[PT_BCH_WORD_BITS];
+    soften(cleaned, gain_of(quality), soft);
+    pt_verdict_t verdict = weigh(cleaned, quality, soft, expected, 0);
+    if (has_few_wrong_nibbles(verdict.received, expected)) {
+        verdict.evidence = pt_max(verdict.evidence, PT_ODDS(7)); // 1 random word in 22000
+    }
+    verdict.margin = pt_max(verdict.evidence, 0);
+    return verdict;
+}
+
+pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality) {
+    pt_soft_t soft[PT_BCH_WORD_BITS];
+    soften(cleaned, gain_of(quality), soft);
+    pt_bch_choice_t choice = pt_bch_choose(soft);
+
+    int32_t idle_lead = choice.cost + IDLE_PRIOR - pt_bch_cost(soft, PT_IDLE_WORD);
+    if (idle_lead > 0) {
+        int32_t margin = idle_lead + (choice.word == PT_IDLE_WORD ? choice.margin : 0);
+        pt_verdict_t idle = weigh(cleaned, quality, soft, PT_IDLE_WORD, margin);
+        idle.evidence -= PT_ODDS(2);
+        return idle;
+    }
+    pt_verdict_t verdict =
+        weigh(cleaned, quality, soft, choice.word, pt_min(choice.margin, -idle_lead));
+    verdict.evidence -= PT_ODDS(PT_BCH_DATA_BITS);
+
+    // Only after the code has failed, or this would eat real addresses.
+    if (!pt_verdict_is_trusted(&verdict) &&
+        has_few_wrong_nibbles(verdict.received, PT_IDLE_WORD)) {
+        verdict.word = PT_IDLE_WORD;
+        verdict.margin = verdict.evidence = PT_ODDS(7);
+    }
+    return verdict;
+}

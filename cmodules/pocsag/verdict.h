@@ -1,0 +1,36 @@
+// From a word's cleaned levels to the word that was sent, and how far to believe it.
+#pragma once
+
+#include <stdbool.h>
+
+#include "pocsag/equaliser.h"
+
+#define PT_SYNC_WORD 0x7CD215D8u
+#define PT_IDLE_WORD 0x7A89C197u
+#define PT_PREAMBLE_WORD 0xAAAAAAAAu
+
+// Soft bits, margins and evidence are all logarithms of odds, in quarters of a bit.
+#define PT_ODDS(bits) (4 * (bits))
+
+typedef struct {
+    uint32_t word;
+    uint32_t received; // the hard decisions
+    int32_t margin;    // odds of this word against the next best
+    int32_t evidence;  // odds of a transmitter against random bits
+    bool is_surprise;  // the levels were far from what the equaliser expected
+} pt_verdict_t;
+
+// Judges a word that can only be `expected`.
+pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected);
+
+// Judges an address, message or idle word.
+pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality);
+
+// Good enough to steer the clock and the equaliser.
+static inline bool pt_verdict_is_trusted(const pt_verdict_t *verdict) {
+    return verdict->margin >= PT_ODDS(4) && verdict->evidence >= PT_ODDS(-2);
+}
+
+static inline int32_t pt_snr_sixteenths(pt_quality_t quality) {
+    return 16 * quality.amplitude * quality.amplitude / quality.variance;
+}

@@ -1,0 +1,1 @@
+"""POCSAG paging: words in, pages out."""

@@ -1,0 +1,109 @@
+"""Gathers the words of a batch into pages, and keeps account of what is in doubt."""
+
+from pagetra_firmware.pocsag.words import IDLE_DATA, LAST_SLOT, ODDS_BIT, PAYLOAD_MASK, SYNC_SLOT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pagetra_firmware.pocsag.words import Word
+
+MAX_PAGE_WORDS = 1500  # 4285 characters
+
+_READABLE_MARGIN = 2 * ODDS_BIT
+_CREDIBLE_EVIDENCE = 8 * ODDS_BIT
+_CERTAIN = 1 << 16  # doubt is a chance of error, in this many parts
+_DAMAGING_DOUBT = _CERTAIN // 100
+
+
+def _doubt_of(word: "Word") -> int:
+    return _CERTAIN >> min(word.margin // ODDS_BIT, 17)
+
+
+class Page:
+    """An address and the payloads that follow it."""
+
+    def __init__(self, address: "Word", follows_trusted: bool) -> None:
+        self.address = address
+        self.payloads: list[int] = []
+        self.corrected_bits = address.corrected_bits
+        self.doubt = _doubt_of(address)
+        # Set when no word marked the end: only padding can then show that nothing is missing.
+        self.needs_padding = False
+        self.has_end_word = False
+        self._evidence = max(0, address.evidence)
+        self._has_trusted_neighbours = follows_trusted
+
+    def is_in_doubt(self) -> bool:
+        return self.doubt > _DAMAGING_DOUBT
+
+    def is_credible(self) -> bool:
+        """Noise in a fade also makes addresses, but they are weak and in weak company."""
+        return self._evidence >= _CREDIBLE_EVIDENCE or (
+            self._has_trusted_neighbours and self.address.margin >= 3 * _READABLE_MARGIN
+        )
+
+    def meet(self, word: "Word") -> None:
+        """Note a word that comes after the address, whether it belongs to the page or not."""
+        if not self.payloads and not word.is_trusted:
+            self._has_trusted_neighbours = False
+
+    def extend(self, word: "Word") -> None:
+        self.payloads.append(word.data & PAYLOAD_MASK)
+        self.corrected_bits += word.corrected_bits if word.is_trusted else 0
+        self.doubt += _CERTAIN if word.is_stuck() or not word.is_message else _doubt_of(word)
+        self._evidence += max(0, word.evidence)
+
+
+class PageAssembler:
+    def __init__(self, deliver: "Callable[[Page], None]") -> None:
+        self.words_ok = self.words_failed = 0
+        self._deliver = deliver
+        self._page: Page | None = None
+        self._last: Word | None = None
+        self._unreadable: Word | None = None  # may be the page's end, or part of it
+
+    def add(self, word: "Word") -> None:
+        is_readable = word.margin >= _READABLE_MARGIN
+        self.words_ok += is_readable
+        self.words_failed += not is_readable
+        if word.slot != SYNC_SLOT:
+            self._continue_page(word, is_readable)
+            if is_readable and not word.is_message and word.data != IDLE_DATA:
+                self._page = Page(word, self._last is not None and self._last.is_trusted)
+        self._last = word
+
+    def interrupt(self, is_end_of_input: bool) -> None:
+        """The carrier has gone, or the input has ended."""
+        page, last = self._page, self._last
+        if page and last:
+            page.needs_padding = last.slot != LAST_SLOT or self._unreadable is not None
+            if page.payloads or not page.needs_padding or is_end_of_input:
+                self._finish(page)
+        self._page = self._last = self._unreadable = None
+
+    def _continue_page(self, word: "Word", is_readable: bool) -> None:
+        page, unreadable = self._page, self._unreadable
+        if not page:
+            return
+        page.meet(word)
+        self._unreadable = None
+        if is_readable and not word.is_message:
+            page.has_end_word = not unreadable and _doubt_of(word) <= _DAMAGING_DOUBT
+            page.needs_padding = not page.has_end_word or word.is_stuck()
+            self._finish(page)
+            return
+        if unreadable:
+            page.extend(unreadable)
+        if word.is_message:
+            page.extend(word)
+        else:
+            self._unreadable = word
+        if len(page.payloads) >= MAX_PAGE_WORDS:
+            page.doubt = _CERTAIN
+            self._finish(page)
+
+    def _finish(self, page: Page) -> None:
+        self._page = self._unreadable = None
+        if page.is_credible():
+            self._deliver(page)

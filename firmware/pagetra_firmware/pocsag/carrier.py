@@ -1,0 +1,71 @@
+"""Tells a transmitter's words from the noise around them.
+
+A quarter of all random words can be "corrected", so no word is believed alone. Words wait here
+until they and their followers hold enough evidence, and are dropped if it never comes.
+"""
+
+from pagetra_firmware.pocsag.words import LAST_SLOT, ODDS_BIT
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.pocsag.batches import PageAssembler
+    from pagetra_firmware.pocsag.words import Word
+
+# Noise gathers n bits of evidence once in 2^n tries. A search makes 2^27 tries an hour.
+_TO_START = 46 * ODDS_BIT
+_TO_RESUME = 22 * ODDS_BIT
+_TO_GO_ON = 8 * ODDS_BIT
+_WORST_WORD = -12 * ODDS_BIT  # a burst of interference must not outweigh the words after it
+_LOSS_WORDS = 4
+
+
+class CarrierGate:
+    def __init__(self, assembler: "PageAssembler") -> None:
+        self._assembler = assembler
+        self._waiting: list[Word] = []
+        self._evidence = 0
+        self._needed = _TO_START
+        self._strikes = 0
+
+    def add(self, word: "Word") -> None:
+        if word.starts_lock:
+            self.close()
+        self._waiting.append(word)
+        self._evidence += max(word.evidence, _WORST_WORD)
+        self._strikes = max(0, self._strikes - 1) if word.is_trusted else self._strikes + 1
+        if word.ends_lock:
+            self.close()
+        elif self._evidence >= self._needed:
+            self._release(len(self._waiting))
+            self._needed = _TO_GO_ON
+        elif self._needed == _TO_GO_ON:
+            if self._strikes >= _LOSS_WORDS:
+                self._lose(is_end_of_input=False)
+        elif self._evidence <= 0:
+            self._release(0)
+
+    def close(self, is_end_of_input: bool = False) -> None:
+        """End a lock, and with it any open page."""
+        if self._needed == _TO_GO_ON:
+            self._lose(is_end_of_input)
+        self._release(0)
+        self._needed = _TO_START
+
+    def _lose(self, is_end_of_input: bool) -> None:
+        # Weak last words are kept if they reach a place where a transmission would end.
+        kept = 0
+        for index, word in enumerate(self._waiting):
+            if not word.is_trusted:
+                break
+            if is_end_of_input or word.slot == LAST_SLOT:
+                kept = index + 1
+        self._release(kept)
+        self._assembler.interrupt(is_end_of_input)
+        self._needed = _TO_RESUME
+
+    def _release(self, count: int) -> None:
+        """Pass on the first `count` waiting words, and drop the rest."""
+        for index in range(count):
+            self._assembler.add(self._waiting[index])
+        self._waiting.clear()
+        self._evidence = self._strikes = 0

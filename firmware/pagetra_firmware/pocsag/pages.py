@@ -1,0 +1,70 @@
+"""Turns a page's bits into its event."""
+
+from pagetra_firmware.pocsag import dapnet, text
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.protocols import Event, Options
+
+# `function` trusts the function bits: 0 is numeric. `auto` overrules them only for plain text.
+KINDS = ("auto", "function", "alpha", "numeric", "skyper")
+
+
+class PageReader:
+    def __init__(self, options: "Options") -> None:
+        self._charset = options.get("charset", "US")
+        self._default_kind = options.get("kind", "auto")
+        self._kinds = {int(ric): kind for ric, kind in options.get("kinds", {}).items()}
+        if self._charset not in text.CHARSETS:
+            raise ValueError(f"unknown character set {self._charset}")
+        for kind in [self._default_kind] + list(self._kinds.values()):  # noqa: RUF005
+            if kind not in KINDS:
+                raise ValueError(f"unknown page type {kind}")
+
+    def read(self, page: "Page", rate_hz: int) -> "Event":
+        address = page.address
+        event = {
+            "type": "page",
+            "protocol": "pocsag",
+            "t_ms": address.start_sample * 1000 // rate_hz,
+            "ric": address.ric(),
+            "function": address.function(),
+            "baud": address.baud,
+            "kind": "tone",
+            "text": "",
+            "corrected": page.corrected_bits,
+            "damaged": page.is_in_doubt() or page.needs_padding,
+            "inverted": address.is_inverted,
+        }
+        if page.payloads:
+            self._add_message(page, event)
+        return event
+
+    def _add_message(self, page: "Page", event: "Event") -> None:
+        kind = self._kinds.get(event["ric"], self._default_kind)
+        codes, spare_bits = text.split_symbols(page.payloads, 7)
+        raw = str(codes, "ascii")
+        if kind == "numeric" or (kind in ("auto", "function") and event["function"] == 0):
+            digits = text.as_digits(page.payloads)
+            if kind != "auto" or not text.reads_as_text(raw, digits):
+                kind, raw, spare_bits = "numeric", digits, 0
+        plain = raw.rstrip(" " if kind == "numeric" else text.TEXT_PADDING)
+        is_cut_short = plain == raw and (
+            page.needs_padding or (bool(spare_bits) and not page.has_end_word)
+        )
+        event["damaged"] = page.is_in_doubt() or is_cut_short
+        event["kind"] = "numeric" if kind == "numeric" else "alpha"
+        event["text"] = plain
+
+        clock = None if event["damaged"] else dapnet.read_clock(event["ric"], plain)
+        if clock:
+            event["clock"] = clock
+        if kind in ("auto", "function", "skyper"):
+            shifted = {"text": dapnet.unshift(plain)} if kind == "skyper" else {}
+            event.update(dapnet.read_rubric(event["ric"], plain) or shifted)
+        if kind != "numeric":
+            event["text"] = text.localise(event["text"], self._charset)
+            raw = text.localise(raw, self._charset)
+        if raw != event["text"]:
+            event["raw"] = raw

@@ -1,0 +1,58 @@
+"""From payload bits to characters."""
+
+from pagetra_firmware.pocsag.words import PAYLOAD_BITS
+
+DIGITS = "0123456789.U -]["
+TEXT_PADDING = "\x00\x03\x04\x17"  # NUL, ETX, EOT, ETB
+
+# National variants of ISO 646: the ASCII characters that give way, and what takes their place.
+CHARSETS = {
+    "US": ("", ""),
+    "DE": ("[\\]{|}~", "ÄÖÜäöüß"),
+    "SE": ("[\\]{|}", "ÄÖÅäöå"),
+    "DK": ("[\\]{|}", "ÆØÅæøå"),
+    "FR": ("$@[\\]`{|}~", "£à°ç§µéùè¨"),
+    "SI": ("@[\\]^`{|}~", "ŽŠĐĆČžšđćč"),
+}
+
+# fmt: off
+_REVERSED_NIBBLES = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
+# fmt: on
+
+
+def split_symbols(payloads: list[int], symbol_bits: int) -> tuple[bytearray, int]:
+    """Cut payloads into symbols, each sent lowest bit first. Also returns the bits left over."""
+    symbols = bytearray()
+    pending = pending_bits = 0
+    mask = (1 << symbol_bits) - 1
+    for payload in payloads:
+        for shift in range(PAYLOAD_BITS - 4, -4, -4):
+            pending |= _REVERSED_NIBBLES[payload >> shift & 15] << pending_bits
+            pending_bits += 4
+            if pending_bits >= symbol_bits:
+                symbols.append(pending & mask)
+                pending >>= symbol_bits
+                pending_bits -= symbol_bits
+    return symbols, pending
+
+
+def as_digits(payloads: list[int]) -> str:
+    return "".join([DIGITS[symbol] for symbol in split_symbols(payloads, 4)[0]])
+
+
+def localise(text: str, charset: str) -> str:
+    plain, national = CHARSETS[charset]
+    for index, character in enumerate(plain):
+        text = text.replace(character, national[index])
+    return text
+
+
+def reads_as_text(characters: str, digits: str) -> bool:
+    """Whether the same bits make more sense as 7-bit characters than as digits."""
+    text, digits = characters.rstrip(TEXT_PADDING), digits.rstrip(" ")
+    if not text or any(c == "\x7f" or (c < " " and c not in "\r\n") for c in text):
+        return False
+    odd_digits = sum(c in ".U][" for c in digits)
+    odd_letters = sum(not (c.isalpha() or c.isdigit() or c in " .,:-/!?\r\n") for c in text)
+    # Chance makes a quarter of the digits odd, and a quarter of the letters.
+    return len(text) >= 4 and odd_digits > len(digits) // 10 and odd_letters <= len(text) // 8

@@ -1,0 +1,1 @@
+"""What lies between a test transmitter and the receiver. All modes share it."""

@@ -1,0 +1,38 @@
+"""Frequency modulation, tuning error, white noise, and an ordinary FM receiver."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Real = NDArray[np.float64]
+Complex = NDArray[np.complex128]
+
+_FILTER_TAPS = 65
+
+
+def modulate_frequency(frequency_hz: Real, rate_hz: float) -> Complex:
+    """A carrier of unit power whose frequency follows the input."""
+    return np.exp(2j * np.pi / rate_hz * np.cumsum(frequency_hz))
+
+
+def detune(signal: Complex, offset_hz: float, rate_hz: float) -> Complex:
+    return signal * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(signal)))
+
+
+def white_noise(count: int, power: float, rng: np.random.Generator) -> Complex:
+    return rng.standard_normal(2 * count).view(np.complex128) * float(np.sqrt(power / 2))
+
+
+def add_noise(
+    signal: Complex, ebn0_db: float, samples_a_bit: float, rng: np.random.Generator
+) -> Complex:
+    """Add white noise to a signal whose power is 1 while it is on."""
+    return signal + white_noise(len(signal), samples_a_bit / 10 ** (ebn0_db / 10), rng)
+
+
+def discriminate(signal: Complex, bandwidth_hz: float, rate_hz: float) -> Real:
+    """Filter to `bandwidth_hz`, both sides together, and give the frequency in hertz."""
+    lags = np.arange(_FILTER_TAPS) - _FILTER_TAPS // 2
+    taps = np.sinc(lags * min(bandwidth_hz / rate_hz, 1.0)) * np.hamming(_FILTER_TAPS)
+    filtered = np.convolve(signal.real, taps, "same") + 1j * np.convolve(signal.imag, taps, "same")
+    turns = np.angle(filtered[1:] * filtered[:-1].conj()) / (2 * np.pi)
+    return np.concatenate([[0.0], turns * rate_hz])

@@ -12,8 +12,8 @@
 
 #if MICROPY_ENABLE_DYNRUNTIME
 #define mp_type_OverflowError (*(mp_obj_type_t *)mp_load_global(MP_QSTR_OverflowError))
-// A native .mpy has no initialised data, so mpy_init fills this in.
-static mp_obj_full_type_t state_type;
+// A native .mpy has no initialised data and no static variables, so mpy_init fills this in.
+mp_obj_full_type_t state_type;
 #else
 static MP_DEFINE_CONST_OBJ_TYPE(state_type, MP_QSTR_State, MP_TYPE_FLAG_NONE);
 #endif

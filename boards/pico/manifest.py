@@ -1,0 +1,9 @@
+"""What the Pico image freezes. MicroPython's build runs this file in its own folder."""
+
+import os
+
+freeze("$(PORT_DIR)/modules")
+package("pagetra_firmware", base_path="../../firmware")
+for name in sorted(os.listdir()):
+    if name.endswith(".py") and name not in ("__init__.py", "manifest.py"):
+        module(name)

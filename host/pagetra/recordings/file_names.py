@@ -22,8 +22,11 @@ _FORMAT_BY_EXTENSION = {format: format for format in FORMATS} | {
 }
 _GQRX_IQ = re.compile(r"gqrx_\d{8}_\d{6}_\d+_(?P<rate_hz>\d+)_fc")
 _STEREO_IQ = re.compile(r"sdrsharp_.*_iq|baseband_\d+hz")
-_QUANTITY = re.compile(r"(?<![^\W_])(\d{1,9}(?:[.,]\d{1,6})?)([km]?)(sps|hz|)(?![^\W_])")
-_SOUND_CARD_RATES_HZ = (8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 96000, 192000)
+_QUANTITY = re.compile(
+    r"(?<![^\W_])((?:0|[1-9]\d{0,8})(?:[.,]\d{1,6})?)([km]?)(sps|hz|)(?![^\W_])"
+)
+# These need no unit. 192000 is not among them, because it is also a time of day.
+_SOUND_CARD_RATES_HZ = (8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 96000)
 
 
 def format_by_name(path: str) -> str | None:

@@ -29,7 +29,7 @@ class Inspector:
         """The same blocks, with zero in place of NaN, infinities and absurd values."""
         for block in blocks:
             lowest, highest = float(block.min()), float(block.max())
-            if not (-_LARGEST_VALUE < lowest and highest < _LARGEST_VALUE):
+            if not (lowest > -_LARGEST_VALUE and highest < _LARGEST_VALUE):
                 is_valid = np.abs(block) < _LARGEST_VALUE
                 self._invalid_values += block.size - int(np.count_nonzero(is_valid))
                 block = np.where(is_valid, block, np.float32(0))

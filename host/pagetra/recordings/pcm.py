@@ -36,7 +36,7 @@ def numpy_encoding(type_code: str) -> Encoding:
         values = np.frombuffer(content, stored)
         with np.errstate(over="ignore", invalid="ignore"):
             centred = values - half_range if stored.kind == "u" else values
-            return centred.astype(np.float32, copy=False)
+            return np.asarray(centred, np.float32)
 
     if stored.itemsize <= 2:
         return Encoding(stored.itemsize, decode_narrow, INT16_FULL_SCALE)
@@ -46,7 +46,7 @@ def numpy_encoding(type_code: str) -> Encoding:
 def _decode_int24(content: bytes) -> NDArray[np.float32]:
     # Each 32-bit window takes in one byte of the value before, which the shift then drops.
     windows = np.ndarray((len(content) // 3,), "<i4", b"\0" + content, strides=(3,))
-    return (windows >> 8).astype(np.float32)
+    return np.asarray(windows >> 8, np.float32)
 
 
 def _decode_rtl_sdr(content: bytes) -> NDArray[np.int16]:

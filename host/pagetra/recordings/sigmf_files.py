@@ -1,7 +1,7 @@
 """SigMF, as a pair of files or as an archive.
 
-The sigmf library writes it. It does not read it here, because it takes 0.1 s to import, maps
-and hashes the whole data set, and refuses one that is cut short.
+The sigmf library writes it. It does not read it here, because it is an optional dependency and
+takes a third of the time that `decode` has for starting.
 """
 
 import json
@@ -63,11 +63,17 @@ def open_sigmf(file: ByteInput, path: str) -> Iterator[tuple[ByteInput, Samples]
 
 def write_sigmf(path: str, samples: Block, rate_hz: int) -> None:
     """An archive for a name that ends in .sigmf, or else a pair."""
-    import sigmf
+    try:
+        import sigmf  # type: ignore[import-untyped, unused-ignore]
+    except ImportError as error:
+        raise InputError("writing SigMF needs the sigmf package; pip install sigmf") from error
 
     recording = sigmf.fromarray(samples)
     recording.sample_rate = rate_hz
-    recording.tofile(path, overwrite=True)
+    try:
+        recording.tofile(path, overwrite=True)
+    except sigmf.error.SigMFFileError as error:
+        raise InputError(f"cannot write {path}; choose another place") from error
 
 
 def _partner(path: str, extension: str, stated_name: str | None = None) -> str:

@@ -1,8 +1,9 @@
 """FLAC, Ogg, MP3, AIFF and compressed WAV, through libsndfile."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import BinaryIO
+from contextlib import contextmanager, suppress
+from io import BufferedIOBase
+from typing import BinaryIO, cast
 
 import numpy as np
 import soundfile
@@ -23,11 +24,25 @@ class _OnePassFile(soundfile.SoundFile):  # type: ignore[misc]
         return False
 
 
+class _NamelessFile:
+    """Keeps soundfile from going by an extension, and from printing a traceback when a damaged
+    header sends it to seek before the start."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.readinto = cast(BufferedIOBase, file).readinto
+        self.tell = file.tell
+
+    def seek(self, offset: int, whence: int = 0) -> None:
+        with suppress(OSError):
+            self._file.seek(offset, whence)
+
+
 @contextmanager
 def open_sound_file(file: ByteInput, format: str) -> Iterator[Samples]:
     with file.seekable() as content:
         try:
-            sound = _OnePassFile(content)
+            sound = _OnePassFile(_NamelessFile(content))
         except soundfile.LibsndfileError as error:
             raise InputError(
                 f"{file.name} is not readable as {format} ({error.error_string.rstrip('.')}); "
@@ -35,6 +50,7 @@ def open_sound_file(file: ByteInput, format: str) -> Iterator[Samples]:
             ) from error
         with sound:
             channels = checked_channels(sound.channels, file.name)
+            full_scale: float | None
             if sound.subtype in _FITS_INT16:
                 value_type, full_scale = "int16", INT16_FULL_SCALE
             else:

@@ -57,7 +57,7 @@ def read_wav(file: ByteInput) -> Samples | None:
 
 def _find_data(file: ByteInput) -> tuple[dict[bytes, bytes], int, int]:
     """The chunks that describe the samples, where those start, and their stated length."""
-    chunks = {}
+    chunks: dict[bytes, bytes] = {}
     position = 12
     for _ in range(MOST_CHUNKS):
         header = file.peek(position + 8)[position:]
@@ -67,9 +67,12 @@ def _find_data(file: ByteInput) -> tuple[dict[bytes, bytes], int, int]:
             return chunks, body, length
         if name in (b"fmt ", b"ds64"):
             chunks[name] = file.peek(body + min(length, 40))[body:]
-        position = body + length + length % 2
+        position = body + length
+        if length % 2 and not _is_chunk_at(file, position):
+            # An odd length is followed by a padding byte, unless the writer forgot it.
+            position += 1
         if not _is_chunk_at(file, position):
-            # The length was wrong or the padding is missing.
+            # The length was wrong.
             found = _NEEDED_CHUNK_NAME.search(file.peek(body + (1 << 16)), body)
             if not found:
                 break

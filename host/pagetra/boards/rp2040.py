@@ -1,7 +1,6 @@
 """An emulated Raspberry Pi Pico as a board, running the image that real ones get."""
 
 import dataclasses
-from collections import deque
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
@@ -16,6 +15,8 @@ try:
     from rp2040py.memory_map import FLASH_START_ADDRESS
 except ImportError as error:
     raise BoardError("board rp2040-emu needs rp2040py; run `pip install rp2040py`") from error
+
+_CONTROL_ENDPOINT = 0
 
 
 class EmulatedPico:
@@ -32,9 +33,14 @@ class EmulatedPico:
     def __init__(self, image: Path) -> None:
         self.device = BaseDevice(board=dataclasses.replace(BOARDS["pico"], image=image))
         self.mcu = self.device.mcu
-        self._to_board: deque[int] = deque()
+        self._to_board = bytearray()
         self._from_board = bytearray()
         self.device.cdc.on_serial_data = self._from_board.extend
+        # The emulator would answer each read at once, even with nothing, and so keep the chip in
+        # its USB interrupt. A real host stays quiet until it has data.
+        self._waiting_read: tuple[int, int] | None = None
+        self._read_control_endpoint = self.mcu.usb_ctrl.on_endpoint_read
+        self.mcu.usb_ctrl.on_endpoint_read = self._on_endpoint_read
         self.mcu.core.pc = FLASH_START_ADDRESS
         self.device.simulator.stopped = False
 
@@ -56,11 +62,22 @@ class EmulatedPico:
     def _run_briefly(self) -> None:
         if self.device.simulator.stopped:
             raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
-        usb = self.device.cdc
-        # DTR rises when USB is up. The emulator drops what does not fit its queue.
-        while self._to_board and usb.dtr and not usb.tx_fifo.full:
-            usb.send_serial_byte(self._to_board.popleft())
+        self._deliver()
         execute_batch(self.device.simulator, 1)
+
+    def _on_endpoint_read(self, endpoint: int, max_bytes: int) -> None:
+        if endpoint != _CONTROL_ENDPOINT:
+            self._waiting_read = (endpoint, max_bytes)
+            self._deliver()
+        elif self._read_control_endpoint:
+            self._read_control_endpoint(endpoint, max_bytes)
+
+    def _deliver(self) -> None:
+        # DTR is high while USB is up.
+        if self._waiting_read and self._to_board and self.device.cdc.dtr:
+            (endpoint, max_bytes), self._waiting_read = self._waiting_read, None
+            self.mcu.usb_ctrl.endpoint_read_done(endpoint, self._to_board[:max_bytes])
+            del self._to_board[:max_bytes]
 
 
 def start_rp2040() -> AbstractContextManager[EmulatedPico]:

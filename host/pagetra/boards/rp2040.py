@@ -56,6 +56,8 @@ class EmulatedPico:
     def run_for(self, emulated_s: float) -> None:
         """Let at least this much of the chip's time pass."""
         end_ns = self.mcu.clock.nanos + emulated_s * 1e9
+        # While the chip sleeps, the clock moves only from alarm to alarm.
+        self.mcu.clock.create_alarm(lambda: None).schedule(emulated_s * 1e9)
         while self.mcu.clock.nanos < end_ns:
             self._run_briefly()
 

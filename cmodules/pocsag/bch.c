@@ -3,7 +3,7 @@
 #include "common/fixed.h"
 #include "pocsag/bch_tables.h"
 
-#define CHASE_BITS 5
+#define CHASE_BITS 6
 #define MIN_DISTANCE 6
 // A codeword that the search misses has at least three wrong bits outside the flipped ones.
 #define UNSEEN_ERRORS 3

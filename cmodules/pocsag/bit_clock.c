@@ -6,18 +6,21 @@
 // A variance from a standard deviation in millionths of a bit.
 #define VARIANCE(millionths) ((int64_t)(millionths) * (millionths) * 4295 / 1000000)
 #define FIRST_START_VARIANCE VARIANCE(250000)
-#define FIRST_LENGTH_VARIANCE VARIANCE(8000)
+#define FIRST_LENGTH_VARIANCE VARIANCE(6000)
 #define START_DRIFT_VARIANCE VARIANCE(8000) // added by each word
 #define LENGTH_DRIFT_VARIANCE VARIANCE(40)
 #define MAX_SNR_SIXTEENTHS (40 * 16)
 #define MAX_LOOKS 3
 
 void pt_bit_clock_start(pt_bit_clock_t *clock, pt_time_t word_start, uint32_t bit_length) {
+    // The doubt about the start is really about the middle of the word, where it was found.
+    int32_t middle = PT_BCH_WORD_BITS / 2;
     *clock = (pt_bit_clock_t){
         .word_start = word_start,
         .bit_length = bit_length,
         .nominal_bit_length = bit_length,
-        .start_variance = FIRST_START_VARIANCE,
+        .start_variance = FIRST_START_VARIANCE + middle * middle * FIRST_LENGTH_VARIANCE,
+        .covariance = -middle * FIRST_LENGTH_VARIANCE,
         .length_variance = FIRST_LENGTH_VARIANCE,
     };
 }

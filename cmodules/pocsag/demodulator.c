@@ -1,13 +1,16 @@
 #include "pocsag/demodulator.h"
 
+#include <string.h>
+
 #include "common/fixed.h"
 
 // The lanes run after each block of this many samples, wherever the caller's buffers end.
-#define BLOCK_SAMPLES 64
+#define BLOCK_SAMPLES PT_LIMITER_SAMPLES
 #define MAX_HISTORY_RATE_HZ 25000 // at which it still holds a sync word and the preamble's end
 #define PIN_TICKS_A_SAMPLE 4
 #define PIN_STEP 4096
-#define FLUSH_BITS 3
+#define FLUSH_BITS 3 // read past the end, as erasures
+#define FLUSH_BLOCKS 4
 
 static const int16_t BAUDS[PT_POCSAG_LANES] = {512, 1200, 2400};
 
@@ -40,56 +43,62 @@ void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int3
     }
 }
 
-static inline void add_sum(pt_history_t *history, uint32_t sum) {
-    history->sums[pt_history_index(++history->count)] = sum;
-}
+// Each of these adds to the block, and returns how many bytes it took.
 
-static int32_t add_audio(pt_pocsag_t *self, const int16_t *audio, int32_t available,
-                         int32_t room) {
-    int32_t count = pt_min(available, room * self->decimation - self->summed);
-    uint32_t sum = self->sum, stored = self->history.count;
-    int32_t summed = self->summed, decimation = self->decimation;
-    for (int32_t i = 0; i < count; i++) {
-        sum += (uint32_t)audio[i];
-        if (++summed == decimation) {
-            summed = 0;
-            self->history.sums[pt_history_index(++stored)] = sum;
+static int32_t add_audio(pt_pocsag_t *self, const int16_t *audio, int32_t count) {
+    int32_t *place = self->block + self->waiting / self->decimation;
+    if (self->decimation == 1) {
+        for (int32_t i = 0; i < count; i++) {
+            place[i] = audio[i];
+        }
+    } else {
+        for (int32_t i = 0, summed = self->waiting % self->decimation; i < count; i++) {
+            *place = audio[i] + (summed ? *place : 0);
+            if (++summed == self->decimation) {
+                summed = 0;
+                place++;
+            }
         }
     }
-    self->sum = sum;
-    self->summed = summed;
-    self->history.count = stored;
-    return count;
+    self->waiting += count;
+    return 2 * count;
 }
 
-static int32_t add_iq(pt_history_t *history, const pt_iq_t *iq, int32_t available, int32_t room) {
-    int32_t count = pt_min(available, room);
-    for (int32_t i = 0; i < count; i++) {
-        history->iq[pt_history_index(history->count++)] = iq[i];
-    }
-    return count;
+static int32_t add_iq(pt_pocsag_t *self, const pt_iq_t *iq, int32_t count) {
+    memcpy(self->block + self->waiting, iq, sizeof *iq * (size_t)count);
+    self->waiting += count;
+    return 4 * count;
 }
 
-static int32_t add_pin(pt_pocsag_t *self, const uint8_t *ticks, int32_t available, int32_t room) {
+static int32_t add_pin(pt_pocsag_t *self, const uint8_t *ticks, int32_t count) {
     static const int8_t BALANCE[16] = {-2, -1, -1, 0, -1, 0, 0, 1, -1, 0, 0, 1, 0, 1, 1, 2};
-    int32_t count = pt_min(available, room / 2);
+    int32_t *place = self->block + self->waiting / PIN_TICKS_A_SAMPLE;
     for (int32_t i = 0; i < count; i++) {
-        add_sum(&self->history, self->sum += (uint32_t)(PIN_STEP * BALANCE[ticks[i] >> 4]));
-        add_sum(&self->history, self->sum += (uint32_t)(PIN_STEP * BALANCE[ticks[i] & 15]));
+        *place++ = PIN_STEP * BALANCE[ticks[i] >> 4];
+        *place++ = PIN_STEP * BALANCE[ticks[i] & 15];
     }
+    self->waiting += 8 * count;
     return count;
 }
 
-// Returns how many bytes went towards `room` more samples in the history.
-static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t bytes, int32_t room) {
+static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_bytes) {
+    int32_t room = BLOCK_SAMPLES * self->decimation - self->waiting;
     switch (self->source) {
     case PT_SOURCE_AUDIO:
-        return 2 * add_audio(self, samples, bytes / 2, room);
+        return add_audio(self, samples, pt_min(size_bytes / 2, room));
     case PT_SOURCE_IQ:
-        return 4 * add_iq(&self->history, samples, bytes / 4, room);
+        return add_iq(self, samples, pt_min(size_bytes / 4, room));
     default:
-        return add_pin(self, samples, bytes, room);
+        return add_pin(self, samples, pt_min(size_bytes, room / 8));
     }
+}
+
+static void store_block(pt_pocsag_t *self) {
+    if (self->source == PT_SOURCE_AUDIO) {
+        pt_limiter_apply(&self->limiter, self->block);
+    }
+    pt_history_add(&self->history, self->block, BLOCK_SAMPLES);
+    self->waiting = 0;
 }
 
 static void follow_tones(pt_pocsag_t *self) {
@@ -108,7 +117,7 @@ static bool find_word(pt_pocsag_t *self) {
         pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->search.bit_length : 0);
         if (pt_lane_next_word(lane, horizon, &self->word)) {
             int32_t age = self->word.age - (self->padding << PT_TIME_SHIFT);
-            self->word.age = ((age >> 8) * self->decimation >> (PT_TIME_SHIFT - 8)) + self->summed;
+            self->word.age = ((age >> 8) * self->decimation >> (PT_TIME_SHIFT - 8));
             return true;
         }
     }
@@ -118,11 +127,10 @@ static bool find_word(pt_pocsag_t *self) {
 int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_bytes) {
     int32_t taken = 0;
     while (taken < size_bytes && !self->has_word) {
-        uint32_t block_end = (self->history.count | (BLOCK_SAMPLES - 1)) + 1;
-        int32_t room = (int32_t)(block_end - self->history.count);
-        taken += add_samples(self, (const uint8_t *)samples + taken, size_bytes - taken, room);
-        if (self->history.count == block_end) {
-            if (self->history.is_iq && block_end % PT_SPECTRUM_BINS == 0) {
+        taken += add_samples(self, (const uint8_t *)samples + taken, size_bytes - taken);
+        if (self->waiting == BLOCK_SAMPLES * self->decimation) {
+            store_block(self);
+            if (self->history.is_iq && self->history.count % PT_SPECTRUM_BINS == 0) {
                 follow_tones(self);
             }
             self->has_word = find_word(self);
@@ -132,17 +140,14 @@ int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_byte
 }
 
 void pt_pocsag_flush(pt_pocsag_t *self) {
-    // Pads with the recent mean, which reads as erased bits.
-    pt_history_t *history = &self->history;
-    uint32_t sum = history->sums[pt_history_index(history->count)];
-    int32_t mean = (int32_t)(sum - history->sums[pt_history_index(history->count - 1024)]) / 1024;
-    self->padding = FLUSH_BITS * (int32_t)(self->lanes[0].search.bit_length >> PT_TIME_SHIFT) + 8;
-    for (int32_t i = 0; i < self->padding; i++) {
-        if (history->is_iq) {
-            history->iq[pt_history_index(history->count++)] = (pt_iq_t){0, 0};
-        } else {
-            add_sum(history, sum += (uint32_t)mean);
+    int32_t erased = pt_history_erased_sample(&self->history);
+    int32_t kept = self->waiting / self->decimation;
+    for (int block = 0; block < FLUSH_BLOCKS; block++, kept = 0) {
+        for (int32_t i = kept; i < BLOCK_SAMPLES; i++) {
+            self->block[i] = erased;
         }
+        self->padding += BLOCK_SAMPLES - kept;
+        store_block(self);
     }
     self->has_word = self->has_word || find_word(self);
 }

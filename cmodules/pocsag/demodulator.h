@@ -4,6 +4,7 @@
 #pragma once
 
 #include "pocsag/lane.h"
+#include "pocsag/limiter.h"
 
 #define PT_POCSAG_LANES 3 // 512, 1200 and 2400 bit/s, in that order
 
@@ -12,9 +13,10 @@ typedef enum { PT_SOURCE_AUDIO, PT_SOURCE_IQ, PT_SOURCE_PIN } pt_source_t;
 typedef struct {
     pt_source_t source;
     int32_t decimation; // input samples to one of the history
-    int32_t summed;     // input samples towards the next one
-    uint32_t sum;       // of all audio so far
+    int32_t waiting;    // input samples in the block, which are not yet in the history
     int32_t padding;    // samples that the flush added to the history
+    int32_t block[PT_LIMITER_SAMPLES];
+    pt_limiter_t limiter;
     bool has_word;
     pt_word_t word;
     int32_t lane_count;

@@ -1,8 +1,33 @@
 #include "pocsag/history.h"
 
+#include <string.h>
+
 #include "common/fixed.h"
 
+#define MEAN_SAMPLES 2048
 #define WHOLE_SAMPLE (1u << PT_TIME_SHIFT)
+
+void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count) {
+    uint32_t first = pt_history_index(history->count);
+    history->count += (uint32_t)count;
+    if (history->is_iq) {
+        memcpy(history->iq + first, samples, sizeof(pt_iq_t) * (size_t)count);
+        return;
+    }
+    uint32_t *sums = history->sums + first;
+    uint32_t sum = sums[0];
+    for (int32_t i = 0; i < count; i++) {
+        sums[i] = sum;
+        sum += (uint32_t)samples[i];
+    }
+    history->sums[pt_history_index(history->count)] = sum;
+}
+
+int32_t pt_history_erased_sample(const pt_history_t *history) {
+    uint32_t newest = history->sums[pt_history_index(history->count)];
+    uint32_t older = history->sums[pt_history_index(history->count - MEAN_SAMPLES)];
+    return history->is_iq ? 0 : (int32_t)(newest - older) / MEAN_SAMPLES;
+}
 
 static int32_t tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
                              uint32_t length) {

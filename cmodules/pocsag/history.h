@@ -41,6 +41,12 @@ static inline pt_time_t pt_history_now(const pt_history_t *history) {
     return history->count << PT_TIME_SHIFT;
 }
 
+// Adds audio samples, or I/Q samples laid out as pt_iq_t. `count` divides the history's length.
+void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count);
+
+// The sample that says nothing: for audio, the recent mean.
+int32_t pt_history_erased_sample(const pt_history_t *history);
+
 // The running sum at `time`, in sixteenths so that very quiet audio keeps its timing.
 static inline uint32_t pt_history_sum(const pt_history_t *history, pt_time_t time) {
     uint32_t before = history->sums[pt_history_index(time >> PT_TIME_SHIFT)];

@@ -3,8 +3,9 @@
 #include "common/fixed.h"
 
 #define HALF_WORD (PT_BCH_WORD_BITS / 2)
-#define PREAMBLE_WORDS 2
-#define GUESSED_SNR_SIXTEENTHS (5 * 16)
+#define PREAMBLE_WORDS 3
+#define GUESSED_SNR_SIXTEENTHS (3 * 16)
+#define CLEAN_SNR_SIXTEENTHS (12 * 16)
 #define SECOND_OPINION_PRICE PT_ODDS(2)
 
 static pt_span_t span_of(const pt_lock_t *lock, uint32_t bits, int32_t first, int32_t count) {
@@ -35,6 +36,25 @@ static void set_scale(pt_lock_t *lock, const pt_view_t *view) {
     lock->shift = pt_max(0, pt_bit_length((uint32_t)size) - 8);
 }
 
+// Only in a clean signal do the two halves of the word say anything about the bit rate.
+static void align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t start,
+                          uint32_t bit_length) {
+    pt_bit_clock_t *clock = &lock->clock;
+    pt_bit_clock_start(clock, start, bit_length);
+    pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, 0, PT_BCH_WORD_BITS),
+                       GUESSED_SNR_SIXTEENTHS);
+    set_scale(lock, view);
+    int32_t levels[PT_BCH_WORD_BITS];
+    read_levels(lock, clock, view, 0, levels);
+    int32_t snr = pt_snr_sixteenths(pt_quality_of_word(levels, PT_SYNC_WORD));
+    if (snr >= CLEAN_SNR_SIXTEENTHS) {
+        pt_bit_clock_start(clock, clock->word_start, bit_length);
+        pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD >> HALF_WORD, 0, HALF_WORD),
+                           snr);
+        pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, HALF_WORD, HALF_WORD), snr);
+    }
+}
+
 // Returns the preamble pattern, in either phase, that the half word at `first` holds, or 0.
 static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int32_t first) {
     int32_t levels[PT_BCH_WORD_BITS];
@@ -45,7 +65,7 @@ static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int3
         swing += i & 1 ? step : -step;
         movement += pt_abs(step);
     }
-    if (pt_abs(swing) < movement - movement / 8 || movement < HALF_WORD * 32) {
+    if (pt_abs(swing) < movement - movement / 4 || movement < HALF_WORD * 32) {
         return 0;
     }
     return swing > 0 ? PT_PREAMBLE_WORD : ~PT_PREAMBLE_WORD;
@@ -70,12 +90,7 @@ static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, uint32_
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
     lock->is_inverted = match.is_inverted;
-    pt_bit_clock_start(&lock->clock, match.start, bit_length);
-    pt_bit_clock_align(&lock->clock, view, span_of(lock, PT_SYNC_WORD >> HALF_WORD, 0, HALF_WORD),
-                       GUESSED_SNR_SIXTEENTHS);
-    pt_bit_clock_align(&lock->clock, view, span_of(lock, PT_SYNC_WORD, HALF_WORD, HALF_WORD),
-                       GUESSED_SNR_SIXTEENTHS);
-    set_scale(lock, view);
+    align_to_sync(lock, view, match.start, bit_length);
     uint32_t pattern;
     int32_t preamble_words = align_to_preamble(lock, view, &pattern);
 
@@ -87,7 +102,7 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
         pt_equaliser_pass(equaliser, levels, pattern); // its end is like what came before it
         pt_equaliser_learn(equaliser, levels, pattern);
     }
-    lock->preamble_evidence = PT_ODDS(12) * preamble_words;
+    lock->preamble_evidence = PT_ODDS(10) * preamble_words;
 
     read_levels(lock, &lock->clock, view, 0, levels);
     pt_equaliser_train(equaliser, levels, PT_SYNC_WORD, cleaned);

@@ -20,15 +20,20 @@ static int32_t gain_of(pt_quality_t quality) {
     return (23 << (GAIN_SHIFT - 1)) * amplitude / variance;
 }
 
-static void soften(const int32_t *cleaned, int32_t gain, pt_soft_t *soft) {
+// A level far beyond the usual size is more likely a click than a very sure bit.
+static void soften(const int32_t *cleaned, pt_quality_t quality, pt_soft_t *soft) {
+    int32_t gain = gain_of(quality);
+    int32_t surest_level = quality.amplitude * 3 / 2;
     for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        int32_t size = (pt_abs(cleaned[i]) * gain + (1 << (GAIN_SHIFT - 1))) >> GAIN_SHIFT;
+        int32_t size =
+            (pt_min(pt_abs(cleaned[i]), surest_level) * gain + (1 << (GAIN_SHIFT - 1))) >>
+            GAIN_SHIFT;
         size = pt_min(size, PT_SOFT_MAX);
         soft[i] = (pt_soft_t)(cleaned[i] < 0 ? -size : size);
     }
 }
 
-static pt_quality_t quality_of_word(const int32_t *cleaned, uint32_t word) {
+pt_quality_t pt_quality_of_word(const int32_t *cleaned, uint32_t word) {
     int32_t sum = 0, squares = 0;
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
         sum += word >> 31 ? -cleaned[i] : cleaned[i];
@@ -54,7 +59,7 @@ static int32_t evidence_for(const pt_soft_t *soft, uint32_t word) {
 // fade or a burst of noise must not be read with the confidence of the words before it.
 static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt_soft_t *soft,
                           uint32_t word, int32_t margin) {
-    pt_quality_t own = quality_of_word(cleaned, word);
+    pt_quality_t own = pt_quality_of_word(cleaned, word);
     pt_quality_t both = {(own.amplitude + running.amplitude) / 2,
                          (own.variance + running.variance) / 2};
     int32_t running_gain = gain_of(running);
@@ -79,7 +84,7 @@ static bool has_few_wrong_nibbles(uint32_t received, uint32_t expected) {
 
 pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected) {
     pt_soft_t soft[PT_BCH_WORD_BITS];
-    soften(cleaned, gain_of(quality), soft);
+    soften(cleaned, quality, soft);
     pt_verdict_t verdict = weigh(cleaned, quality, soft, expected, 0);
     if (has_few_wrong_nibbles(verdict.received, expected)) {
         verdict.evidence = pt_max(verdict.evidence, PT_ODDS(7)); // 1 random word in 22000
@@ -90,7 +95,7 @@ pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, u
 
 pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality) {
     pt_soft_t soft[PT_BCH_WORD_BITS];
-    soften(cleaned, gain_of(quality), soft);
+    soften(cleaned, quality, soft);
     pt_bch_choice_t choice = pt_bch_choose(soft);
 
     int32_t idle_lead = choice.cost + IDLE_PRIOR - pt_bch_cost(soft, PT_IDLE_WORD);

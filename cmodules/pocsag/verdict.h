@@ -20,6 +20,8 @@ typedef struct {
     bool is_surprise;  // the levels were far from what the equaliser expected
 } pt_verdict_t;
 
+pt_quality_t pt_quality_of_word(const int32_t *cleaned, uint32_t word);
+
 // Judges a word that can only be `expected`.
 pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected);
 

@@ -17,7 +17,8 @@ _DAMAGING_DOUBT = _CERTAIN // 100
 
 
 def _doubt_of(word: "Word") -> int:
-    return _CERTAIN >> min(word.margin // ODDS_BIT, 17)
+    whole_bits, quarters = divmod(min(word.margin, 16 * ODDS_BIT), ODDS_BIT)
+    return (_CERTAIN - quarters * _CERTAIN // 7) >> whole_bits
 
 
 class Page:
@@ -30,12 +31,12 @@ class Page:
         self.doubt = _doubt_of(address)
         # Set when no word marked the end: only padding can then show that nothing is missing.
         self.needs_padding = False
-        self.has_end_word = False
+        self.ends_with_idle = False
         self._evidence = max(0, address.evidence)
         self._has_trusted_neighbours = follows_trusted
 
-    def is_in_doubt(self) -> bool:
-        return self.doubt > _DAMAGING_DOUBT
+    def is_in_doubt(self, further_doubt: int = 0) -> bool:
+        return self.doubt + further_doubt > _DAMAGING_DOUBT
 
     def is_credible(self) -> bool:
         """Noise in a fade also makes addresses, but they are weak and in weak company."""
@@ -89,8 +90,11 @@ class PageAssembler:
         page.meet(word)
         self._unreadable = None
         if is_readable and not word.is_message:
-            page.has_end_word = not unreadable and _doubt_of(word) <= _DAMAGING_DOUBT
-            page.needs_padding = not page.has_end_word or word.is_stuck()
+            # A doubtful end word may really be more of the message.
+            page.ends_with_idle = word.data == IDLE_DATA and not unreadable
+            page.needs_padding = (
+                bool(unreadable) or word.is_stuck() or page.is_in_doubt(_doubt_of(word))
+            )
             self._finish(page)
             return
         if unreadable:

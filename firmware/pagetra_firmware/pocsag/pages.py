@@ -50,8 +50,9 @@ class PageReader:
             if kind != "auto" or not text.reads_as_text(raw, digits):
                 kind, raw, spare_bits = "numeric", digits, 0
         plain = raw.rstrip(" " if kind == "numeric" else text.TEXT_PADDING)
+        # Bits left over from a character that never came also show that something is missing.
         is_cut_short = plain == raw and (
-            page.needs_padding or (bool(spare_bits) and not page.has_end_word)
+            page.needs_padding or (bool(spare_bits) and not page.ends_with_idle)
         )
         event["damaged"] = page.is_in_doubt() or is_cut_short
         event["kind"] = "numeric" if kind == "numeric" else "alpha"
@@ -65,6 +66,5 @@ class PageReader:
             event.update(dapnet.read_rubric(event["ric"], plain) or shifted)
         if kind != "numeric":
             event["text"] = text.localise(event["text"], self._charset)
-            raw = text.localise(raw, self._charset)
         if raw != event["text"]:
             event["raw"] = raw

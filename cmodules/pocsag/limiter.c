@@ -1,0 +1,27 @@
+#include "pocsag/limiter.h"
+
+#include "common/fixed.h"
+
+#define MEMORY_SHIFT 6 // blocks; long against a run of equal bits, short against a preamble
+
+void pt_limiter_apply(pt_limiter_t *limiter, int32_t samples[PT_LIMITER_SAMPLES]) {
+    int32_t centre = limiter->centre / PT_LIMITER_SAMPLES;
+    int32_t sum = 0, spread = 0, roughness = 0;
+    for (int i = 0; i < PT_LIMITER_SAMPLES; i++) {
+        sum += samples[i];
+        spread += pt_abs(samples[i] - centre);
+    }
+    for (int i = 1; i < PT_LIMITER_SAMPLES; i++) {
+        roughness += pt_abs(samples[i] - samples[i - 1]);
+    }
+    limiter->centre += (sum - limiter->centre) >> MEMORY_SHIFT;
+    limiter->spread += (spread - limiter->spread) >> MEMORY_SHIFT;
+    if (roughness < spread / 2) {
+        return;
+    }
+    int32_t usual = pt_max(limiter->spread, spread - spread / 4) / PT_LIMITER_SAMPLES;
+    int32_t reach = usual + usual / 8 + 1;
+    for (int i = 0; i < PT_LIMITER_SAMPLES; i++) {
+        samples[i] = pt_max(centre - reach, pt_min(samples[i], centre + reach));
+    }
+}

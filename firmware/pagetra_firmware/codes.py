@@ -1,0 +1,19 @@
+"""Runs one error-correcting code on one block, for `fec` and `selftest`."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pagetra_firmware.protocols import Options, Samples
+
+# Each code, and the module that has its `decode_block`.
+CODES = {"bch": "pocsag.bch"}
+
+
+def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, Any]":
+    """Decode signed bytes. The result's `bits` is a string of 0 and 1; the rest is per code."""
+    if code not in CODES:
+        raise ValueError(f"unknown code {code}")
+    module = __import__(f"pagetra_firmware.{CODES[code]}", None, None, ("decode_block",))
+    result: dict[str, Any] = module.decode_block(options, soft)
+    return result

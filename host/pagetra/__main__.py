@@ -1,0 +1,3 @@
+from pagetra.cli import main
+
+main()

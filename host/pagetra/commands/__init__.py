@@ -1,0 +1,1 @@
+"""The command line, a module a command. Each names its click command `command`."""

@@ -1,0 +1,102 @@
+"""`pagetra encode`."""
+
+from typing import Any
+
+import click
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from pagetra.channel.link import Link, Transmission
+from pagetra.channel.radio import discriminate
+from pagetra.commands.options import DECIBELS, HERTZ, RIC, mode_option, seed_option
+from pagetra.errors import InputError
+from pagetra.modes import intake_of, mode_module
+from pagetra.modes.pocsag import PIN_RATE_HZ
+from pagetra.modes.request import Request
+from pagetra.recordings import FORMATS, source_for_output, write_recording
+from pagetra.recordings.samples import checked_rate
+from pagetra.streams import Source
+from pagetra_firmware.pocsag.receiver import BAUDS
+from pagetra_firmware.pocsag.text import CHARSETS
+
+_PEAK = 0.7
+
+
+@click.command("encode")
+@click.argument("file")
+@mode_option
+@click.option("--text", "texts", multiple=True, help="A message; may be repeated.")
+@click.option("--ric", "rics", type=RIC, multiple=True, help="POCSAG: the address; may repeat.")
+@click.option("--function", type=click.IntRange(0, 3), help="POCSAG: default by the kind of page.")
+@click.option("--numeric", "is_numeric", is_flag=True, help="POCSAG: send digits.")
+@click.option("--baud", type=click.Choice(BAUDS), default=1200, help="POCSAG: default 1200.")
+@click.option("--charset", type=click.Choice(list(CHARSETS), False), default="US", help="POCSAG.")
+@click.option(
+    "--preamble",
+    "preamble_bits",
+    type=click.IntRange(0, 10_000),
+    default=576,
+    help="POCSAG: bits.",
+)
+@click.option(
+    "--deviation", "deviation_hz", type=click.IntRange(500, 7000), default=4500, help="POCSAG: Hz."
+)
+@click.option("--invert", is_flag=True, help="Mirror the spectrum, which inverts FM.")
+@click.option("--ebn0", "ebn0_db", type=DECIBELS, help="Add white noise, to this Eb/N0.")
+@click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Send this far off tune.")
+@click.option("--channel", default="AWGN", help="Fading: TU or HT and km/h, such as TU50.")
+@click.option(
+    "--carrier", "carrier_hz", type=HERTZ, default="400M", help="Sets the Doppler shift."
+)
+@seed_option
+@click.option("--format", type=click.Choice(FORMATS, False), help="Default: by the file's name.")
+@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate; default the mode's own.")
+@click.option("--iq", is_flag=True, help="Write I/Q, not discriminator audio.")
+def command(
+    file: str,
+    mode: str,
+    invert: bool,
+    ebn0_db: float | None,
+    offset_hz: int,
+    channel: str,
+    carrier_hz: int,
+    seed: int,
+    format: str | None,
+    rate_hz: int | None,
+    iq: bool,
+    **request: Any,
+) -> None:
+    """Write a test signal to FILE, optionally through noise, offset and fading."""
+    source = source_for_output(file, format, iq)
+    if source == "audio" and "audio" not in intake_of(mode):
+        source = source_for_output(file, format, iq=True)
+    sent: Transmission = mode_module(mode, "encoding").transmit(Request(**request))
+    link = Link(ebn0_db, offset_hz, channel, carrier_hz)
+    if abs(offset_hz) > sent.rate_hz / 4:
+        raise InputError(f"--offset is a tuning error; keep it within {sent.rate_hz // 4} Hz")
+
+    if source == "bits":
+        if sent.bits is None or link != Link(carrier_hz=carrier_hz):
+            raise InputError("bits cannot hold this signal, or noise and fading; write a WAV")
+        write_recording(file, sent.bits ^ invert, source, round(sent.bit_rate), format)
+        return
+    signal = link.carry(sent, np.random.default_rng(seed))
+    rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz or sent.rate_hz, file)
+    samples = _record(signal.conj() if invert else signal, sent, source, rate_hz)
+    write_recording(file, samples, source, rate_hz, format)
+
+
+def _record(
+    signal: NDArray[Any], sent: Transmission, source: Source, rate_hz: int
+) -> NDArray[Any]:
+    if source != "iq":
+        if sent.fm_bandwidth_hz is None:
+            raise InputError("this mode is not FM, so only I/Q can hold it; choose cs16 or WAV")
+        signal = discriminate(signal, sent.fm_bandwidth_hz, sent.rate_hz)
+    values = signal.view(np.float64).reshape(len(signal), -1)
+    if rate_hz != sent.rate_hz:
+        values = np.ascontiguousarray(soxr.resample(values, sent.rate_hz, rate_hz))
+    values = values * (_PEAK / np.abs(values).max())
+    samples: NDArray[Any] = values.view(signal.dtype).ravel()
+    return (samples > 0).astype(np.uint8) if source == "pin" else samples

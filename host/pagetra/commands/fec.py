@@ -1,0 +1,74 @@
+"""`pagetra fec`."""
+
+import json
+from collections.abc import Iterator
+from itertools import islice
+
+import click
+import numpy as np
+
+from pagetra.boards import connect
+from pagetra.codes import Code, Values
+from pagetra.commands.options import board_option, stacked
+from pagetra.console import tell
+from pagetra.errors import InputError
+from pagetra.modes.pocsag.code import BCH
+from pagetra.text_files import read_integers
+
+_CODES = {"bch": BCH}
+
+_code_arguments = stacked(
+    click.argument("name", metavar="CODE", type=click.Choice(list(_CODES))),
+    click.argument("file", default="-"),
+)
+
+
+@click.group("fec")
+def command() -> None:
+    """Run one error-correcting code on numbers in a file."""
+
+
+@command.command()
+@_code_arguments
+def encode(name: str, file: str) -> None:
+    """Encode information bits, and print one coded value a line."""
+    code = _CODES[name]
+    for bits in _blocks(file, code.information_bits, range(2), code):
+        print(*code.encode(bits.astype(np.uint8)), sep="\n")
+
+
+@command.command()
+@_code_arguments
+@click.option(
+    "--output", type=click.Choice(["text", "json"]), default="text", help="json: a block a line."
+)
+@board_option
+def decode(name: str, file: str, output: str, board: str | None) -> None:
+    """Decode soft values, positive for 0, and print one information bit a line."""
+    code = _CODES[name]
+    with connect(board) as connected:
+        for number, values in enumerate(
+            _blocks(file, code.coded_values, code.soft_range, code), 1
+        ):
+            soft = code.to_soft(values).astype(np.int8).tobytes()
+            result = connected.decode_block(code.name, code.options, soft)
+            print(
+                json.dumps(result, sort_keys=True)
+                if output == "json"
+                else "\n".join(result["bits"])
+            )
+            if failure := code.failure(result):
+                tell(f"block {number} is a guess: {failure}")
+
+
+def _blocks(file: str, length: int, allowed: range, code: Code) -> Iterator[Values]:
+    numbers = read_integers(file, allowed)
+    whole_blocks = 0
+    while len(block := list(islice(numbers, length))) == length:
+        yield np.array(block)
+        whole_blocks += 1
+    if block or not whole_blocks:
+        raise InputError(
+            f"{file} holds {whole_blocks * length + len(block)} numbers, but this {code.name} "
+            f"code takes whole blocks of {length}; check the file and the code's options"
+        )

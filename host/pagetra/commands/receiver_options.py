@@ -1,0 +1,56 @@
+"""The options that go to the firmware's receiver, for every command that starts one."""
+
+from typing import Any
+
+import click
+
+from pagetra.boards.board import Options
+from pagetra.commands.options import Parsed, stacked
+from pagetra.errors import InputError
+from pagetra.quantities import parse_ric
+from pagetra_firmware.pocsag.pages import KINDS
+from pagetra_firmware.pocsag.receiver import BAUDS, POLARITIES
+from pagetra_firmware.pocsag.text import CHARSETS
+
+
+def _parse_kind(text: str) -> tuple[int | None, str]:
+    ric, _, kind = text.lower().rpartition("=")
+    if kind not in KINDS:
+        raise InputError(f"{kind!r} is not one of {', '.join(KINDS)}")
+    return parse_ric(ric) if ric else None, kind
+
+
+receiver_options = stacked(
+    click.option(
+        "--baud",
+        "bauds",
+        type=click.Choice(BAUDS),
+        multiple=True,
+        help="POCSAG: only this bit rate; may be repeated.",
+    ),
+    click.option("--polarity", type=click.Choice(list(POLARITIES)), help="POCSAG: default auto."),
+    click.option(
+        "--charset",
+        type=click.Choice(list(CHARSETS), case_sensitive=False),
+        help="POCSAG: national letters; default US.",
+    ),
+    click.option(
+        "--type",
+        "kinds",
+        type=Parsed("[ric=]type", _parse_kind),
+        multiple=True,
+        help=f"POCSAG: how to read pages, for all or for one RIC: {', '.join(KINDS)}.",
+    ),
+)
+
+
+def gather_receiver_options(given: dict[str, Any]) -> Options:
+    """The firmware's form of what `receiver_options` parsed, without what was left out."""
+    kinds = dict(given["kinds"])
+    options = {
+        **given,
+        "bauds": sorted(set(given["bauds"])),
+        "kind": kinds.pop(None, None),
+        "kinds": {str(ric): kind for ric, kind in kinds.items()},
+    }
+    return {name: value for name, value in options.items() if value}

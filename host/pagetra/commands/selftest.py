@@ -1,0 +1,51 @@
+"""`pagetra selftest`."""
+
+import json
+
+import click
+
+from pagetra.boards import Board, connect
+from pagetra.commands.options import board_option
+from pagetra.console import tell
+from pagetra.errors import InputError
+from pagetra.modes import mode_module
+from pagetra.vectors import Vector
+from pagetra_firmware.protocols import PROTOCOLS
+
+
+@click.command("selftest")
+@board_option
+@click.option("--mode", "modes", type=click.Choice(PROTOCOLS), multiple=True, help="Default: all.")
+@click.option("--output", type=click.Choice(["text", "json"]), default="text")
+def command(board: str | None, modes: tuple[str, ...], output: str) -> int:
+    """Stream test vectors to a board. Each answer must be right, and equal to the desktop's."""
+    passed = failed = 0
+    with connect(board) as connected, connect(None) as desktop:
+        tell(f"testing {connected.description}")
+        for mode in modes or PROTOCOLS:
+            for vector in mode_module(mode, "vectors").vectors():
+                answer, fault = _check(vector, connected, desktop)
+                passed, failed = passed + (not fault), failed + bool(fault)
+                if output == "json":
+                    record = {"name": vector.name, "ok": not fault, "answer": answer}
+                    print(json.dumps(record, sort_keys=True), flush=True)
+                else:
+                    print(
+                        f"FAIL  {vector.name}: {fault}" if fault else f"ok    {vector.name}",
+                        flush=True,
+                    )
+        if connected.losses:
+            tell(str(connected.losses))
+    if output == "text":
+        print(f"{passed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+def _check(vector: Vector, board: Board, desktop: Board) -> tuple[object, str | None]:
+    try:
+        answer = vector.run(board)
+    except InputError as refusal:
+        return None, f"the board refused it: {refusal}"
+    if not vector.is_right(answer):
+        return answer, "the answer is wrong"
+    return answer, None if answer == vector.run(desktop) else "the desktop's answer differs"

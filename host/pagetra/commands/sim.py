@@ -1,0 +1,12 @@
+"""`pagetra sim`."""
+
+import click
+
+from pagetra.commands.lazy import LazyGroup
+
+_EXPERIMENTS = {"pocsag": "pagetra.modes.pocsag.simulation"}
+
+
+@click.group("sim", cls=LazyGroup, modules=_EXPERIMENTS)
+def command() -> None:
+    """Measure error rates against Eb/N0, with the firmware's own receivers."""

@@ -1,0 +1,30 @@
+"""BCH(31,21) with parity, for `fec`."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pagetra.codes import Code, Values, bits_of, text_of
+from pagetra.modes.pocsag.transmitter import codeword
+
+_HARD_BIT = 31
+
+
+def _encode(bits: NDArray[np.uint8]) -> Values:
+    return bits_of(f"{codeword(int(text_of(bits), 2)):032b}")
+
+
+def _to_soft(values: Values) -> Values:
+    """A word of nothing but 0 and 1 is hard bits, as `fec encode` writes them."""
+    is_hard = values.min() >= 0 and values.max() <= 1
+    return _HARD_BIT * (1 - 2 * values) if is_hard else values
+
+
+BCH = Code(
+    name="bch",
+    information_bits=21,
+    coded_values=32,
+    soft_range=range(-127, 128),
+    encode=_encode,
+    to_soft=_to_soft,
+    failure=lambda result: None if result["margin"] else "it has too many errors to correct",
+)

@@ -1,0 +1,40 @@
+"""The POCSAG signal that `encode` writes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pagetra.channel.link import Transmission
+from pagetra.errors import InputError
+from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
+from pagetra.modes.request import Request
+
+RATE_HZ = 22050
+FM_BANDWIDTH_HZ = 15000
+_GAP_S = 0.2
+
+
+def transmit(request: Request) -> Transmission:
+    if not request.rics:
+        raise InputError("a page needs an address; give --ric")
+    count = max(len(request.rics), len(request.texts))
+    rics = request.rics * count if len(request.rics) == 1 else request.rics
+    texts = (request.texts or ("",)) * count if len(request.texts) <= 1 else request.texts
+    if len(rics) != len(texts):
+        raise InputError("give one --ric for all texts, one --text for all RICs, or pairs")
+    return transmit_pages(
+        [_page(*pair, request) for pair in zip(rics, texts, strict=True)], request
+    )
+
+
+def transmit_pages(pages: Sequence[Page], request: Request) -> Transmission:
+    """One transmission, with the carrier off before and after."""
+    bits = transmission_bits(batch_words(pages), request.preamble_bits)
+    signal = np.pad(fsk(bits, request.baud, RATE_HZ, request.deviation_hz), int(_GAP_S * RATE_HZ))
+    return Transmission([signal], RATE_HZ, request.baud, bits, FM_BANDWIDTH_HZ)
+
+
+def _page(ric: int, text: str, request: Request) -> Page:
+    usual_function = 1 if not text else 0 if request.is_numeric else 3
+    function = usual_function if request.function is None else request.function
+    return Page(ric, text, function, "numeric" if request.is_numeric else "alpha", request.charset)

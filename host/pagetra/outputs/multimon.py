@@ -1,0 +1,34 @@
+"""multimon-ng's POCSAG lines, byte for byte, as PagerMon and BOSWatch read them."""
+
+import sys
+from typing import Any
+
+from pagetra.outputs.escaping import printable
+from pagetra_firmware.pocsag.dapnet import unshift
+from pagetra_firmware.pocsag.text import localise
+
+
+class MultimonLines:
+    def __init__(self, options: dict[str, Any]) -> None:
+        self._options = options
+
+    def __call__(self, event: dict[str, Any]) -> str | None:
+        if event["type"] != "page":
+            return None
+        line = (
+            f"POCSAG{event['baud']}: Address: {event['ric']:7}  Function: {event['function']} "
+            f"{self._message(event)}"
+        )
+        if event["damaged"]:
+            # The format has no mark for it, and its readers would raise an alarm on wrong text.
+            print(f"pagetra: damaged: {line}", file=sys.stderr, flush=True)
+            return None
+        return line
+
+    def _message(self, event: dict[str, Any]) -> str:
+        raw = event.get("raw", event["text"])
+        if event["kind"] != "alpha":
+            return f" Numeric: {raw}" if event["kind"] == "numeric" else ""
+        kind = self._options.get("kinds", {}).get(str(event["ric"]), self._options.get("kind"))
+        label, raw = ("Skyper:", unshift(raw)) if kind == "skyper" else ("Alpha:", raw)
+        return f" {label:9}{printable(localise(raw, self._options.get('charset', 'US')))}"

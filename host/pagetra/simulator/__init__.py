@@ -1,0 +1,1 @@
+"""One Monte Carlo engine for every code and modem."""

@@ -1,0 +1,46 @@
+"""Error-rate curves."""
+
+from typing import Any
+
+import numpy as np
+
+from pagetra.plotting import new_figure
+from pagetra.simulator.engine import Point
+from pagetra.simulator.results import name_of
+
+_STYLES = ("-o", "--s", ":^", "-.v")
+
+
+class CurvePlot:
+    """Frame errors with their 95 % intervals, beside bit errors."""
+
+    def __init__(self, path: str, title: str) -> None:
+        self._path = path
+        self._figure = new_figure(path, 11, 5)
+        self._figure.suptitle(title)
+        self._experiments: list[tuple[dict[str, Any], list[Point]]] = []
+
+    def add(self, labels: dict[str, Any], points: list[Point]) -> None:
+        self._experiments.append((labels, points))
+
+    def save(self) -> None:
+        frame_axes, bit_axes = self._figure.subplots(1, 2, sharex=True)
+        is_alone = len(self._experiments) == 1
+        for number, (labels, points) in enumerate(self._experiments):
+            for index, name in enumerate(points[0].curves):
+                # A logarithmic axis has no place for a point without errors.
+                shown = [point for point in points if point.curves[name].frame_errors]
+                tallies = [point.curves[name] for point in shown]
+                ebn0 = [point.ebn0_db for point in shown]
+                fer = np.array([tally.fer for tally in tallies])
+                intervals = np.reshape([tally.fer_interval() for tally in tallies], (-1, 2))
+                look = {"color": f"C{index if is_alone else number}", "markersize": 3}
+                style = _STYLES[index % len(_STYLES)]
+                frame_axes.errorbar(ebn0, fer, abs(intervals.T - fer), fmt=style, **look)
+                ber = [tally.ber or np.nan for tally in tallies]
+                bit_axes.plot(ebn0, ber, style, label=name_of(labels, name), **look)
+        for axes, name in ((frame_axes, "Frame error rate"), (bit_axes, "Bit error rate")):
+            axes.set(xlabel="Eb/N0 (dB)", ylabel=name, yscale="log")
+            axes.grid(which="both", alpha=0.3)
+        self._figure.legend(loc="outside right center", fontsize="small")
+        self._figure.savefig(self._path)

@@ -82,6 +82,11 @@ static int32_t take_integer(mp_obj_t integer_in) {
 static void take_buffer(pt_arg_t *arg, char letter, mp_obj_t buffer_in) {
     mp_buffer_info_t view;
     mp_get_buffer_raise(buffer_in, &view, pt_is_written(letter) ? MP_BUFFER_RW : MP_BUFFER_READ);
+    // MicroPython reads text as bytes, which CPython refuses. The typecode spares most buffers the
+    // search for their type.
+    if (view.typecode == 'B' && mp_obj_get_type(buffer_in) == &mp_type_str) {
+        raise_error(&mp_type_TypeError, "a buffer is required");
+    }
     const char *refusal = pt_accept_buffer(arg, letter, view.buf, view.len);
     if (refusal) {
         raise_error(&mp_type_ValueError, refusal);

@@ -61,7 +61,8 @@ def link_checkout(folder: Path, scripts: dict[str, str]) -> None:
     write_if_changed(site_packages / "pagetra-checkout.pth", lines, 0o644)
     for name, entry_point in scripts.items():
         module, function = entry_point.split(":")
-        script = f"from {module} import {function}\n\nraise SystemExit({function}())\n"
+        script = f"from {module} import {function}\n\n"
+        script += f"if __name__ == '__main__':\n    raise SystemExit({function}())\n"
         write_if_changed(folder / "bin" / name, f"#!{folder}/bin/python\n{script}", 0o755)
 
 

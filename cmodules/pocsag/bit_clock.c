@@ -10,7 +10,6 @@
 #define START_DRIFT_VARIANCE VARIANCE(8000) // added by each word
 #define LENGTH_DRIFT_VARIANCE VARIANCE(40)
 #define MAX_SNR_SIXTEENTHS (40 * 16)
-#define MAX_LOOKS 3
 
 void pt_bit_clock_start(pt_bit_clock_t *clock, pt_time_t word_start, uint32_t bit_length) {
     // The doubt about the start is really about the middle of the word, where it was found.
@@ -58,15 +57,17 @@ static int32_t look_at_edges(const pt_bit_clock_t *clock, const pt_view_t *view,
 }
 
 static int32_t measure_delay(const pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span) {
-    int32_t delay = 0;
-    for (int look = 0; look < MAX_LOOKS; look++) {
-        int32_t more = look_at_edges(clock, view, span, delay);
-        delay += more;
-        if (pt_abs(more) < (int32_t)clock->bit_length / 7) {
-            break; // the detector is linear this near
-        }
+    int32_t length = (int32_t)clock->bit_length;
+    int32_t first = look_at_edges(clock, view, span, 0);
+    if (pt_abs(first) < length / 10) {
+        return first;
     }
-    return pt_limit(delay, (int32_t)clock->bit_length / 2);
+    // Further out the detector is not linear: too weak on square bits, too strong on spikes.
+    int32_t second = look_at_edges(clock, view, span, first);
+    if ((first < 0) == (second < 0)) {
+        return first + second;
+    }
+    return (int32_t)((int64_t)first * first / (first - second));
 }
 
 void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,

@@ -9,8 +9,8 @@
 #define MAX_HISTORY_RATE_HZ 25000 // at which it still holds a sync word and the preamble's end
 #define PIN_TICKS_A_SAMPLE 4
 #define PIN_STEP 4096
-#define FLUSH_BITS 3 // read past the end, as erasures
-#define FLUSH_BLOCKS 4
+#define FLUSH_BITS 4 // read past the end, as erasures
+#define FLUSH_BLOCKS 5
 
 static const int16_t BAUDS[PT_POCSAG_LANES] = {512, 1200, 2400};
 

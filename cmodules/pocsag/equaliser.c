@@ -4,7 +4,18 @@
 
 #include "common/fixed.h"
 
-enum { CONSTANT, OWN_BIT, LAST_BIT, OLDER_BIT, MEAN_BIT, LAST_LEVEL, OLDER_LEVEL, LEVEL, COLUMNS };
+enum {
+    CONSTANT,
+    OWN_BIT,
+    LAST_BIT,
+    OLDER_BIT,
+    MEAN_BIT,
+    LAST_LEVEL,
+    OLDER_LEVEL,
+    MEAN_LEVEL,
+    LEVEL,
+    COLUMNS
+};
 
 #define PLAIN_TERMS (OWN_BIT + 1)
 #define UNIT 128
@@ -12,8 +23,8 @@ enum { CONSTANT, OWN_BIT, LAST_BIT, OLDER_BIT, MEAN_BIT, LAST_LEVEL, OLDER_LEVEL
 #define WEIGHT_LIMIT (16 << WEIGHT_SHIFT)
 #define FACTOR_SHIFT 16
 #define MEMORY_SHIFT 3 // eight words
-// Chance alone lets the past explain about five bits' worth of the noise.
-#define PAST_PRICE_BITS 36
+// Chance alone lets the past explain about six bits' worth of the noise.
+#define PAST_PRICE_BITS 40
 
 void pt_equaliser_init(pt_equaliser_t *equaliser) {
     memset(equaliser, 0, sizeof *equaliser);
@@ -23,9 +34,10 @@ void pt_equaliser_init(pt_equaliser_t *equaliser) {
 static void shift_terms(int32_t *terms, int32_t bit, int32_t level) {
     terms[OLDER_BIT] = terms[LAST_BIT];
     terms[LAST_BIT] = bit;
-    terms[MEAN_BIT] += (2 * bit - terms[MEAN_BIT]) / 8;
+    terms[MEAN_BIT] += (2 * bit - terms[MEAN_BIT]) / 4;
     terms[OLDER_LEVEL] = terms[LAST_LEVEL];
     terms[LAST_LEVEL] = level;
+    terms[MEAN_LEVEL] += (level - terms[MEAN_LEVEL]) / 4;
 }
 
 void pt_equaliser_clean(const pt_equaliser_t *equaliser, const int32_t *levels, int32_t *cleaned) {
@@ -94,7 +106,7 @@ static void fit(pt_equaliser_t *equaliser) {
     int32_t plain_residue = matrix[LEVEL][LEVEL];
     for (int term = PLAIN_TERMS; term < LEVEL; term++) {
         // In a clean signal the past levels repeat the past bits; this keeps their weights small.
-        matrix[term][term] += equaliser->products[CONSTANT][CONSTANT] / 256;
+        matrix[term][term] += equaliser->products[CONSTANT][CONSTANT] / 1024;
         eliminate(matrix, term);
     }
     int32_t past_residue = pt_max(matrix[LEVEL][LEVEL], 0) + bits * UNIT;

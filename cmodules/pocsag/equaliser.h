@@ -9,7 +9,7 @@
 
 #include "pocsag/bch.h"
 
-#define PT_EQUALISER_TERMS 7
+#define PT_EQUALISER_TERMS 8
 #define PT_LEVEL_LIMIT 1023 // levels come in scaled so that a bit is about 128 to 256
 
 // A bit's size without noise, and the noise's variance.

@@ -7,7 +7,7 @@
 #define STRONG_WORD_EVIDENCE PT_ODDS(6)
 #define PROBATION_WORDS 3
 #define MAX_MISSED_SYNCS 2
-#define MARGIN_BITS 1       // timing may move this far forward while a word is read
+#define MARGIN_BITS 2       // timing may move this far forward while a word is read
 #define TONE_SEARCH_BITS 20 // with no preamble, the tones are known only this long after
 #define REWIND_BITS 8
 
@@ -56,12 +56,13 @@ static bool try_to_lock(pt_lane_t *lane, pt_sync_match_t match, pt_word_t *word)
     verdict.evidence += lane->candidate.preamble_evidence;
     bool is_convincing = verdict.evidence >= CONVINCING_EVIDENCE;
     bool is_taken = lane->is_locked && !lane->missed_syncs && !lane->probation_words;
-    if (verdict.evidence < LOCKING_EVIDENCE || (is_taken && !is_convincing)) {
+    if (verdict.evidence < LOCKING_EVIDENCE || (is_taken && lane->candidate.may_have_slipped)) {
         return false;
     }
     lane->lock = lane->candidate;
     lane->is_locked = true;
-    lane->is_searching = lane->was_preamble = false;
+    lane->is_searching = lane->lock.may_have_slipped;
+    lane->was_preamble = false;
     lane->slot = PT_SYNC_SLOT;
     lane->missed_syncs = 0;
     lane->probation_words = is_convincing ? 0 : PROBATION_WORDS;
@@ -94,7 +95,8 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
     }
     // The search rests while words are strong, and takes up from the end of the last such word.
     bool was_searching = lane->is_searching;
-    lane->is_searching = verdict.evidence < STRONG_WORD_EVIDENCE || lane->missed_syncs;
+    lane->is_searching = verdict.evidence < STRONG_WORD_EVIDENCE || lane->missed_syncs ||
+                         lane->lock.may_have_slipped;
     if (lane->is_searching && !was_searching) {
         lane->search.next_end = pt_bit_clock_edge(&lane->lock.clock, -REWIND_BITS);
     }

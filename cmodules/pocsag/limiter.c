@@ -16,7 +16,7 @@ void pt_limiter_apply(pt_limiter_t *limiter, int32_t samples[PT_LIMITER_SAMPLES]
     }
     limiter->centre += (sum - limiter->centre) >> MEMORY_SHIFT;
     limiter->spread += (spread - limiter->spread) >> MEMORY_SHIFT;
-    if (roughness < spread / 2) {
+    if (roughness < pt_max(spread, limiter->spread) * 3 / 4) {
         return;
     }
     int32_t usual = pt_max(limiter->spread, spread - spread / 4) / PT_LIMITER_SAMPLES;

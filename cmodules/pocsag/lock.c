@@ -1,11 +1,14 @@
 #include "pocsag/lock.h"
 
 #include "common/fixed.h"
+#include "pocsag/slicers.h"
 
 #define HALF_WORD (PT_BCH_WORD_BITS / 2)
 #define PREAMBLE_WORDS 3
 #define GUESSED_SNR_SIXTEENTHS (3 * 16)
 #define CLEAN_SNR_SIXTEENTHS (12 * 16)
+#define CLEAR_EVIDENCE PT_ODDS(22)
+#define SECOND_OPINION_EVIDENCE PT_ODDS(5)
 #define SECOND_OPINION_PRICE PT_ODDS(2)
 
 static pt_span_t span_of(const pt_lock_t *lock, uint32_t bits, int32_t first, int32_t count) {
@@ -90,6 +93,7 @@ static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, uint32_
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
     lock->is_inverted = match.is_inverted;
+    lock->last_word = PT_SYNC_WORD;
     align_to_sync(lock, view, match.start, bit_length);
     uint32_t pattern;
     int32_t preamble_words = align_to_preamble(lock, view, &pattern);
@@ -106,7 +110,9 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
 
     read_levels(lock, &lock->clock, view, 0, levels);
     pt_equaliser_train(equaliser, levels, PT_SYNC_WORD, cleaned);
-    return pt_verdict_on_known(cleaned, equaliser->quality, PT_SYNC_WORD);
+    pt_verdict_t verdict = pt_verdict_on_known(cleaned, equaliser->quality, PT_SYNC_WORD);
+    lock->may_have_slipped = verdict.evidence < CLEAR_EVIDENCE;
+    return verdict;
 }
 
 static pt_verdict_t judge(const int32_t *cleaned, pt_quality_t quality, bool expects_sync) {
@@ -114,52 +120,53 @@ static pt_verdict_t judge(const int32_t *cleaned, pt_quality_t quality, bool exp
                         : pt_verdict_on_codeword(cleaned, quality);
 }
 
-// Slices a word midway between its own high and low levels, as after a jump in DC or gain.
-static pt_quality_t centre_on_own_levels(const int32_t *levels, int32_t *cleaned) {
-    int32_t centre = 0, amplitude = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        centre += levels[i];
+static bool is_stuck(uint32_t word) {
+    return word == 0 || word == ~0u;
+}
+
+// Each further try gives noise a further chance, so it must be all but flawless to count.
+static void prefer_if_better(pt_verdict_t *verdict, pt_verdict_t second) {
+    second.evidence -= SECOND_OPINION_PRICE;
+    second.is_surprise = true;
+    bool is_better = second.evidence > verdict->evidence || is_stuck(verdict->word);
+    if (is_better && second.evidence > SECOND_OPINION_EVIDENCE && !is_stuck(second.word)) {
+        *verdict = second;
+    } else if (second.word == verdict->word && second.evidence > SECOND_OPINION_EVIDENCE) {
+        verdict->margin = pt_max(verdict->margin, second.margin);
     }
-    centre /= PT_BCH_WORD_BITS;
-    for (int round = 0; round < 2; round++) {
-        int32_t sums[2] = {0, 0}, counts[2] = {0, 0};
-        for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-            sums[levels[i] > centre] += levels[i];
-            counts[levels[i] > centre]++;
-        }
-        int32_t low = sums[0] / pt_max(counts[0], 1), high = sums[1] / pt_max(counts[1], 1);
-        centre = (high + low) / 2;
-        amplitude = counts[0] && counts[1] ? (high - low) / 2 : 0;
-    }
-    int32_t squares = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        cleaned[i] = pt_limit(levels[i] - centre, PT_LEVEL_LIMIT);
-        squares += (pt_abs(cleaned[i]) - amplitude) * (pt_abs(cleaned[i]) - amplitude);
-    }
-    // Sorting noise into high and low halves hides part of its variance.
-    return (pt_quality_t){amplitude, squares / (PT_BCH_WORD_BITS / 2) + 1};
 }
 
 static pt_verdict_t judge_levels(const pt_lock_t *lock, const int32_t *levels, bool expects_sync) {
     int32_t cleaned[PT_BCH_WORD_BITS];
     pt_equaliser_clean(&lock->equaliser, levels, cleaned);
     pt_verdict_t verdict = judge(cleaned, lock->equaliser.quality, expects_sync);
-    if (!verdict.is_surprise) {
-        return verdict;
+    if (verdict.is_surprise || (lock->equaliser.uses_past && verdict.word != verdict.received)) {
+        pt_quality_t quality = pt_slice_midway(levels, cleaned);
+        prefer_if_better(&verdict, judge(cleaned, quality, expects_sync));
+        quality = pt_slice_holding(levels, lock->last_word & 1, cleaned);
+        prefer_if_better(&verdict, judge(cleaned, quality, expects_sync));
     }
-    pt_quality_t own_quality = centre_on_own_levels(levels, cleaned);
-    pt_verdict_t second = judge(cleaned, own_quality, expects_sync);
-    second.evidence -= SECOND_OPINION_PRICE;
-    second.is_surprise = true;
-    bool is_stuck = verdict.word == 0 || verdict.word == ~0u;
-    int32_t to_beat = is_stuck ? PT_ODDS(5) : pt_max(verdict.evidence, PT_ODDS(5));
-    return second.evidence > to_beat ? second : verdict;
+    return verdict;
+}
+
+// The code is cyclic, so words read a bit early or late still look good. Fixed words give it away.
+static int32_t slipped_bits(uint32_t received, uint32_t fixed_word) {
+    if (pt_count_ones((received << 1 ^ fixed_word) >> 1) <= 3) {
+        return 1;
+    }
+    return pt_count_ones((received >> 1 ^ fixed_word) << 1) <= 3 ? -1 : 0;
 }
 
 pt_verdict_t pt_lock_read_word(pt_lock_t *lock, const pt_view_t *view, bool expects_sync) {
     int32_t levels[PT_BCH_WORD_BITS];
     read_levels(lock, &lock->clock, view, 0, levels);
     pt_verdict_t verdict = judge_levels(lock, levels, expects_sync);
+    int32_t slip = slipped_bits(verdict.received, expects_sync ? PT_SYNC_WORD : PT_IDLE_WORD);
+    if (slip && (lock->may_have_slipped || expects_sync)) {
+        lock->clock.word_start = pt_bit_clock_edge(&lock->clock, slip);
+        read_levels(lock, &lock->clock, view, 0, levels);
+        verdict = judge_levels(lock, levels, expects_sync);
+    }
 
     pt_bit_clock_t aligned = lock->clock;
     pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS),
@@ -170,11 +177,14 @@ pt_verdict_t pt_lock_read_word(pt_lock_t *lock, const pt_view_t *view, bool expe
         read_levels(lock, &aligned, view, 0, levels);
         verdict = judge_levels(lock, levels, expects_sync);
     }
-    if (verdict.word == 0 || verdict.word == ~0u) {
+    lock->last_word = verdict.word;
+    if (is_stuck(verdict.word)) {
         verdict.evidence = pt_min(verdict.evidence, PT_ODDS(-3)); // a stuck line gives these too
     }
 
+    lock->may_have_slipped &= verdict.evidence < CLEAR_EVIDENCE;
     if (!pt_verdict_is_trusted(&verdict)) {
+        lock->may_have_slipped = true;
         pt_equaliser_pass(&lock->equaliser, levels, verdict.received);
         return verdict;
     }

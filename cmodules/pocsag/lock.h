@@ -9,6 +9,8 @@ typedef struct {
     pt_bit_clock_t clock;
     pt_equaliser_t equaliser;
     bool is_inverted;
+    uint32_t last_word;
+    bool may_have_slipped; // no clear sync or idle word has come since the last poor word
     int32_t offset, shift; // bring the view's integrals to the equaliser's scale
     int32_t preamble_evidence;
 } pt_lock_t;

@@ -4,7 +4,7 @@
 
 #define MAX_SNR 8 // real noise has clicks, so no bit is surer than this implies
 #define GAIN_SHIFT 12
-#define IDLE_PRIOR PT_ODDS(8)
+#define IDLE_PRIOR PT_ODDS(14) // idle is far commoner than any one address
 #define MAX_WRONG_NIBBLES 3
 
 // Evidence takes no bit to be surer than 32 to 1, so that a wrong one costs a bounded amount.
@@ -55,23 +55,25 @@ static int32_t evidence_for(const pt_soft_t *soft, uint32_t word) {
     return (sixteenths + 8) >> 2; // the table's last entries are rounded up
 }
 
-// The word's own levels get an equal say with the running figures, but only for the worse: a
-// fade or a burst of noise must not be read with the confidence of the words before it.
+// The word's own levels have a say beside the running figures, but only for the worse: a fade
+// or a burst of noise must not be read with the confidence of the words before it.
 static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt_soft_t *soft,
                           uint32_t word, int32_t margin) {
     pt_quality_t own = pt_quality_of_word(cleaned, word);
     pt_quality_t both = {(own.amplitude + running.amplitude) / 2,
                          (own.variance + running.variance) / 2};
-    int32_t running_gain = gain_of(running);
-    int32_t gain = pt_min(gain_of(both), running_gain);
     int32_t drift = own.amplitude - running.amplitude;
+    bool is_surprise = own.variance + drift * drift >
+                       2 * running.variance + running.amplitude * running.amplitude / 32;
+    is_surprise |= 2 * drift * drift > own.variance && pt_abs(drift) > running.amplitude / 6;
+    int32_t running_gain = gain_of(running);
+    int32_t gain = pt_min(gain_of(is_surprise ? own : both), running_gain);
     return (pt_verdict_t){
         .word = word,
         .received = pt_bch_slice(soft),
         .margin = running_gain ? margin * gain / running_gain : 0,
         .evidence = evidence_for(soft, word),
-        .is_surprise = own.variance + drift * drift >
-                       2 * running.variance + running.amplitude * running.amplitude / 32,
+        .is_surprise = is_surprise,
     };
 }
 

@@ -30,7 +30,7 @@ class Code:
 
 
 def bits_of(text: str) -> NDArray[np.uint8]:
-    return np.frombuffer(text.encode(), np.uint8) & 1
+    return (np.frombuffer(text.encode(), np.uint8) & 1).astype(np.uint8)
 
 
 def text_of(bits: Values) -> str:

@@ -11,13 +11,17 @@ if TYPE_CHECKING:
 MAX_PAGE_WORDS = 1500  # 4285 characters
 
 _READABLE_MARGIN = 2 * ODDS_BIT
+_SURE_MARGIN = 6 * ODDS_BIT
 _CREDIBLE_EVIDENCE = 8 * ODDS_BIT
 _CERTAIN = 1 << 16  # doubt is a chance of error, in this many parts
-_DAMAGING_DOUBT = _CERTAIN // 100
+_DAMAGING_DOUBT = _CERTAIN // 500
+# Margins take all words to be equally likely. Addresses are rarer, and tone-only pages rarer yet.
+_ADDRESS_WEIGHT = 4
+_TONE_WEIGHT = 8
 
 
 def _doubt_of(word: "Word") -> int:
-    whole_bits, quarters = divmod(min(word.margin, 16 * ODDS_BIT), ODDS_BIT)
+    whole_bits, quarters = divmod(min(word.margin, 17 * ODDS_BIT), ODDS_BIT)
     return (_CERTAIN - quarters * _CERTAIN // 7) >> whole_bits
 
 
@@ -28,7 +32,7 @@ class Page:
         self.address = address
         self.payloads: list[int] = []
         self.corrected_bits = address.corrected_bits
-        self.doubt = _doubt_of(address)
+        self.doubt = _ADDRESS_WEIGHT * _doubt_of(address)
         # Set when no word marked the end: only padding can then show that nothing is missing.
         self.needs_padding = False
         self.ends_with_idle = False
@@ -36,13 +40,15 @@ class Page:
         self._has_trusted_neighbours = follows_trusted
 
     def is_in_doubt(self, further_doubt: int = 0) -> bool:
-        return self.doubt + further_doubt > _DAMAGING_DOUBT
+        weight = 1 if self.payloads else _TONE_WEIGHT
+        return weight * (self.doubt + further_doubt) > _DAMAGING_DOUBT
 
     def is_credible(self) -> bool:
         """Noise in a fade also makes addresses, but they are weak and in weak company."""
-        return self._evidence >= _CREDIBLE_EVIDENCE or (
-            self._has_trusted_neighbours and self.address.margin >= 3 * _READABLE_MARGIN
-        )
+        if self.payloads and self._evidence >= _CREDIBLE_EVIDENCE:
+            return True
+        stands_out = self._has_trusted_neighbours or self._evidence >= _CREDIBLE_EVIDENCE
+        return stands_out and self.address.margin >= 2 * _SURE_MARGIN
 
     def meet(self, word: "Word") -> None:
         """Note a word that comes after the address, whether it belongs to the page or not."""
@@ -65,13 +71,16 @@ class PageAssembler:
         self._unreadable: Word | None = None  # may be the page's end, or part of it
 
     def add(self, word: "Word") -> None:
-        is_readable = word.margin >= _READABLE_MARGIN
+        follows_trusted = self._last is not None and self._last.is_trusted
+        # In a burst of noise, a new address is less likely than more of the same.
+        is_wary = not follows_trusted and not word.is_message
+        is_readable = word.margin >= (_SURE_MARGIN if is_wary else _READABLE_MARGIN)
         self.words_ok += is_readable
         self.words_failed += not is_readable
         if word.slot != SYNC_SLOT:
             self._continue_page(word, is_readable)
             if is_readable and not word.is_message and word.data != IDLE_DATA:
-                self._page = Page(word, self._last is not None and self._last.is_trusted)
+                self._page = Page(word, follows_trusted)
         self._last = word
 
     def interrupt(self, is_end_of_input: bool) -> None:

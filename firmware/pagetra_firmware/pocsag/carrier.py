@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 # Noise gathers n bits of evidence once in 2^n tries. A search makes 2^27 tries an hour.
 _TO_START = 46 * ODDS_BIT
 _TO_RESUME = 22 * ODDS_BIT
-_TO_GO_ON = 8 * ODDS_BIT
+_TO_GO_ON = 15 * ODDS_BIT
+_FLAWLESS_WORD = 8 * ODDS_BIT
 _WORST_WORD = -12 * ODDS_BIT  # a burst of interference must not outweigh the words after it
 _LOSS_WORDS = 4
 
@@ -52,12 +53,13 @@ class CarrierGate:
         self._needed = _TO_START
 
     def _lose(self, is_end_of_input: bool) -> None:
-        # Weak last words are kept if they reach a place where a transmission would end.
+        # The last words have no followers to speak for them. They are kept if they are flawless,
+        # or reach a place where a transmission would end.
         kept = 0
         for index, word in enumerate(self._waiting):
             if not word.is_trusted:
                 break
-            if is_end_of_input or word.slot == LAST_SLOT:
+            if is_end_of_input or word.slot == LAST_SLOT or word.evidence >= _FLAWLESS_WORD:
                 kept = index + 1
         self._release(kept)
         self._assembler.interrupt(is_end_of_input)

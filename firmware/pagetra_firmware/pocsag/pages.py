@@ -18,7 +18,7 @@ class PageReader:
         self._kinds = {int(ric): kind for ric, kind in options.get("kinds", {}).items()}
         if self._charset not in text.CHARSETS:
             raise ValueError(f"unknown character set {self._charset}")
-        for kind in [self._default_kind] + list(self._kinds.values()):  # noqa: RUF005
+        for kind in [self._default_kind] + list(self._kinds.values()):
             if kind not in KINDS:
                 raise ValueError(f"unknown page type {kind}")
 

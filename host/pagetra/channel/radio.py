@@ -9,13 +9,17 @@ Complex = NDArray[np.complex128]
 _FILTER_TAPS = 65
 
 
+def phasors(turns: Real) -> Complex:
+    return np.asarray(np.exp(2j * np.pi * turns))
+
+
 def modulate_frequency(frequency_hz: Real, rate_hz: float) -> Complex:
     """A carrier of unit power whose frequency follows the input."""
-    return np.exp(2j * np.pi / rate_hz * np.cumsum(frequency_hz))
+    return phasors(np.cumsum(frequency_hz) / rate_hz)
 
 
 def detune(signal: Complex, offset_hz: float, rate_hz: float) -> Complex:
-    return signal * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(signal)))
+    return signal * phasors(np.arange(len(signal), dtype=float) * (offset_hz / rate_hz))
 
 
 def white_noise(count: int, power: float, rng: np.random.Generator) -> Complex:

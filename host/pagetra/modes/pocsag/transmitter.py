@@ -91,7 +91,8 @@ def levels(bits: Bits, baud: float, rate_hz: float) -> Real:
     """+1 for a 0 bit and -1 for a 1, averaged over each sample so that edges keep their timing."""
     running_sum = np.concatenate([[0.0], np.cumsum(1.0 - 2.0 * bits)])
     sample_edges = np.arange(int(len(bits) * rate_hz / baud) + 1) * (baud / rate_hz)
-    return np.diff(np.interp(sample_edges, np.arange(len(bits) + 1), running_sum)) * rate_hz / baud
+    sums = np.interp(sample_edges, np.arange(len(bits) + 1), running_sum)
+    return np.asarray(np.diff(sums) * rate_hz / baud)
 
 
 def fsk(bits: Bits, baud: float, rate_hz: float, deviation_hz: float = DEVIATION_HZ) -> Complex:

@@ -1,0 +1,26 @@
+import pytest
+
+from command_line import pagetra
+from pagetra.boards.in_process import InProcessBoard
+
+IMAGES = {
+    "unix": "unix/micropython",
+    "rv32-emu": "rv32/firmware.elf",
+    "rp2040-emu": "pico/pagetra.uf2",
+}
+
+
+@pytest.mark.parametrize("board", IMAGES)
+def test_every_board_gives_the_desktops_answers(require_firmware, board):
+    require_firmware(IMAGES[board])
+    records = pagetra("selftest", "--board", board, "--output", "json").records
+    assert records == pagetra("selftest", "--output", "json").records
+    assert records
+    assert all(record["ok"] for record in records)
+
+
+def test_a_wrong_answer_fails(monkeypatch):
+    monkeypatch.setattr(InProcessBoard, "decode_block", lambda *_: {"bits": "0"})
+    result = pagetra("selftest", "--mode", "pocsag")
+    assert result.status == 1
+    assert "FAIL  bch" in result.out

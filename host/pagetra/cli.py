@@ -11,7 +11,7 @@ from pagetra.console import tell
 from pagetra.errors import PagetraError
 from pagetra_firmware import VERSION
 
-_COMMANDS = ("decode", "encode", "selftest", "fec", "sim")
+_COMMANDS = ("decode", "encode", "listen", "program", "flash", "deploy", "selftest", "fec", "sim")
 _INTERRUPTED = 130
 
 

@@ -1,0 +1,134 @@
+"""What a board hands to the application: the faces of its parts, and the bundle of them all.
+
+A board's main.py ends in `pagetra_firmware.application.run(Hardware(...))`.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Protocol
+
+    from pagetra_firmware.link.server import Port
+    from pagetra_firmware.protocols import Event, Samples
+
+    class Capture(Protocol):
+        """Samples that arrive without Python's help. No call allocates once it has started.
+
+        Every sample since `start` is either read or reported missed, in order, so that their
+        count is the time. A pin's samples come and go in multiples of 8.
+        """
+
+        source: str  # as `pagetra_firmware.protocols` names them
+        rate_hz: int
+        overruns: int  # how often the reader came too late
+
+        def start(self) -> None:
+            """Begin afresh. May follow `stop`."""
+
+        def stop(self) -> None:
+            """Release the peripherals."""
+
+        def wait(self, sample_count: int) -> None:
+            """Return once about this many samples are unread."""
+
+        def doze(self, sample_count: int) -> None:
+            """Like `wait`, for samples that nobody needs: the processor may sleep through them."""
+
+        def take_missed(self) -> int:
+            """How many samples were lost, to a doze or an overrun, before the next `read`."""
+
+        def read(self) -> Samples:
+            """Some of the oldest unread samples, or none. Valid until the next call."""
+
+    class Radio(Protocol):
+        def start(self, frequency_hz: int, trim_hz: int) -> None:
+            """Probe and configure it, and leave it asleep. Raises `radios.RadioError`."""
+
+        def wake(self) -> None: ...
+
+        def sleep(self) -> None: ...
+
+        def rssi_dbm(self) -> int:
+            """The signal's level. Only while it is awake."""
+
+    class Display(Protocol):
+        def show(self, event: Event) -> None:
+            """Show a page."""
+
+        def show_text(self, text: str) -> None: ...
+
+        def step(self) -> object:
+            """Send a small slice of what has changed."""
+
+    class Watchdog(Protocol):
+        def start(self) -> None:
+            """From now on, reset the board unless it is fed every few seconds."""
+
+        def feed(self) -> None: ...
+
+        def stop(self) -> None:
+            """Leave the board alone, also across a soft reset."""
+
+    # Calling a `machine.Pin` sets or reads it, so one serves as either.
+    Output = Callable[[int], object]
+    Input = Callable[[], int]
+
+
+class McuPins:
+    """The PDI2400's port to a microcontroller, as docs/mcu-port.md describes it.
+
+    `watch_pclk(handler)` has `handler(pin)` called at each rising edge of PCLK, if possible as a
+    hard interrupt. PCLK and PDAT need pull-downs.
+    """
+
+    def __init__(
+        self,
+        *,
+        watch_pclk: "Callable[[Callable[[object], None]], object]",
+        pdat: "Input",
+        send: "Output",
+        sclk: "Output",
+        sdat: "Output",
+        dfin: "Output",
+    ) -> None:
+        self.watch_pclk, self.pdat = watch_pclk, pdat
+        self.send, self.sclk, self.sdat, self.dfin = send, sclk, sdat, dfin
+
+
+def _unconnected(level: int) -> None:
+    pass
+
+
+class Hardware:
+    """All that a board has. Leave out what it lacks.
+
+    `captures` and `radios` make the parts of each front end, under its name in the settings:
+    `sx127x`, `cc1101`, `pin` or `adc`. Only the chosen ones are made, anew when settings change.
+    Settings that name no front end get `default_front_end`.
+    `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings.
+    """
+
+    def __init__(
+        self,
+        *,
+        name: str,
+        port: "Port",
+        captures: "dict[str, Callable[[], Capture]]",
+        default_front_end: str,
+        radios: "dict[str, Callable[[], Radio]] | None" = None,
+        bsa: "Output" = _unconnected,
+        bsb: "Output" = _unconnected,
+        led: "Output" = _unconnected,
+        buzzer: "Output" = _unconnected,
+        mcu_pins: "McuPins | None" = None,
+        display: "Display | None" = None,
+        watchdog: "Watchdog | None" = None,
+        folder: str = "",
+        max_payload_bytes: int = 2048,
+    ) -> None:
+        self.name, self.port, self.max_payload_bytes = name, port, max_payload_bytes
+        self.captures, self.radios = captures, radios or {}
+        self.default_front_end = default_front_end
+        self.bsa, self.bsb, self.led, self.buzzer = bsa, bsb, led, buzzer
+        self.mcu_pins, self.display, self.watchdog = mcu_pins, display, watchdog
+        self.folder = folder

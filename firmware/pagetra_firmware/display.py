@@ -1,0 +1,120 @@
+"""Events as text on a 128 x 64 SSD1306 (data sheet rev. 1.1), sent a slice at a time."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any, Protocol
+
+    class I2c(Protocol):
+        def writeto(self, address: int, data: bytes, /) -> object: ...
+
+        def writevto(self, address: int, parts: "list[bytes | memoryview]", /) -> object: ...
+
+
+_ADDRESS = 0x3C
+_WIDTH = 128
+_COLUMNS = 16
+_ROWS = 8
+# 0.8 ms at 400 kHz.
+_SLICE_BYTES = 32
+_SLICES = _WIDTH * _ROWS // _SLICE_BYTES
+
+# The first byte of a transfer says whether commands or pixels follow.
+_PIXELS = b"\x40"
+_SET_UP = (
+    b"\x00"
+    b"\xae"  # Display off, until its memory holds a picture
+    b"\xa8\x3f\xd3\x00\x40\xda\x12"  # 64 rows from the top, COM pins alternating
+    b"\xa1\xc8"  # Upright, as modules are wired
+    b"\x20\x00"  # Horizontal addressing
+    b"\x8d\x14"  # Charge pump on
+)
+_WHOLE_SCREEN = b"\x00\x21\x00\x7f\x22\x00\x07"
+_DISPLAY_ON = b"\x00\xaf"
+
+# The font is ASCII; these are the letters of the national character sets.
+_SPELLINGS = {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"}
+_UNSHOWN_FIELDS = ("type", "protocol", "t", "text")
+
+
+class Display:
+    """`show` only draws in memory; call `step` often. With no panel on the bus, nothing happens."""
+
+    def __init__(self, i2c: "I2c") -> None:
+        import framebuf
+
+        self._i2c = i2c
+        pixels = bytearray(_WIDTH * _ROWS)
+        self._canvas = framebuf.FrameBuffer(pixels, _WIDTH, 8 * _ROWS, framebuf.MONO_VLSB)
+        view = memoryview(pixels)
+        self._slices = [view[at : at + _SLICE_BYTES] for at in range(0, len(view), _SLICE_BYTES)]
+        self._transfer: list[bytes | memoryview] = [_PIXELS, b""]
+        self._next_slice = _SLICES
+        self._is_set_up = False
+
+    def show(self, event: "Mapping[str, Any]") -> None:
+        self.show_text(describe(event))
+
+    def show_text(self, text: str) -> None:
+        self._canvas.fill(0)
+        for row, line in enumerate(lay_out(text)):
+            self._canvas.text(line, 0, 8 * row, 1)
+        self._next_slice = 0
+
+    def step(self) -> bool:
+        """Send one slice of the picture. True while more remain."""
+        if self._next_slice < _SLICES:
+            try:
+                self._send_slice()
+            except OSError:
+                # Absent or unplugged; the next picture tries afresh.
+                self._is_set_up = False
+                self._next_slice = _SLICES
+        return self._next_slice < _SLICES
+
+    def _send_slice(self) -> None:
+        if not self._is_set_up:
+            self._i2c.writeto(_ADDRESS, _SET_UP)
+            self._is_set_up = True
+            return
+        if self._next_slice == 0:
+            self._i2c.writeto(_ADDRESS, _WHOLE_SCREEN)
+        self._transfer[1] = self._slices[self._next_slice]
+        self._i2c.writevto(_ADDRESS, self._transfer)
+        self._next_slice += 1
+        if self._next_slice == _SLICES:
+            self._i2c.writeto(_ADDRESS, _DISPLAY_ON)
+
+
+def describe(event: "Mapping[str, Any]") -> str:
+    if event["type"] == "page":
+        damage = " (bad)" if event.get("damaged") else ""
+        body = event.get("text") or "(tone)"
+        return "%d/%d%s\n%s" % (event["ric"], event["function"], damage, body)
+    facts = [
+        "%s %s" % (name, event[name]) for name in sorted(event) if name not in _UNSHOWN_FIELDS
+    ]
+    return "\n".join([event["type"].upper(), event.get("text", "")] + facts)
+
+
+def lay_out(text: str) -> "list[str]":
+    """Wrap at spaces into the screen's lines; dots mark what did not fit."""
+    lines: list[str] = []
+    # No more than a screenful is worth the time that spelling it takes.
+    shown = text[: 2 * _COLUMNS * _ROWS]
+    for paragraph in shown.split("\n"):
+        rest = "".join(_spell(character) for character in paragraph).strip()
+        while rest:
+            end = rest.rfind(" ", 0, _COLUMNS + 1) if len(rest) > _COLUMNS else _COLUMNS
+            end = end if end > 0 else _COLUMNS
+            lines.append(rest[:end])
+            rest = rest[end:].lstrip()
+    if len(lines) > _ROWS:
+        return lines[: _ROWS - 1] + [lines[_ROWS - 1][: _COLUMNS - 3] + "..."]
+    return lines
+
+
+def _spell(character: str) -> str:
+    if character < " ":
+        return " "
+    return character if character <= "~" else _SPELLINGS.get(character, "?")

@@ -46,3 +46,20 @@ static inline int32_t pt_magnitude(int32_t x, int32_t y) {
     int32_t small = pt_min(pt_abs(x), pt_abs(y));
     return pt_max(large + (small >> 3), large - (large >> 3) + (small >> 1) + (small >> 5));
 }
+
+// Takes their mean from values below 2^30, and scales them down until they fit `bits` and a sign.
+static inline void pt_centre_and_scale(int32_t *values, int32_t count, int32_t bits) {
+    int64_t sum = 0;
+    for (int32_t i = 0; i < count; i++) {
+        sum += values[i];
+    }
+    int32_t mean = (int32_t)(sum / count);
+    uint32_t sizes = 0;
+    for (int32_t i = 0; i < count; i++) {
+        sizes |= (uint32_t)pt_abs(values[i] -= mean);
+    }
+    int32_t shift = pt_max(0, pt_bit_length(sizes) - bits);
+    for (int32_t i = 0; i < count; i++) {
+        values[i] >>= shift;
+    }
+}

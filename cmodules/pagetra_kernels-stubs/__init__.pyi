@@ -20,8 +20,17 @@ def pocsag_open(source: int, rate_hz: int, lanes: int, polarities: int, /) -> St
 def pocsag_feed(state: State, samples: Buffer, offset: int, /) -> int:
     """Take bytes from `offset` on, until a word is ready. Returns the offset reached."""
 
+def pocsag_skip(state: State, count: int, /) -> int:
+    """Let the time of `count` samples pass without them."""
+
+def pocsag_look(state: State, /) -> int:
+    """Judge the newest samples for a preamble; see pocsag/preamble.h."""
+
 def pocsag_flush(state: State, /) -> int:
     """End the input."""
 
 def pocsag_take(state: State, record: Buffer, /) -> int:
-    """Write the next word as 8 int32 (see pocsag/lane.h) and return 1, or return 0."""
+    """Write the next word as 9 int32 (see pocsag/lane.h) and return 1, or return 0."""
+
+def pack_signs(words: Buffer, packed: Buffer, /) -> int:
+    """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""

@@ -97,6 +97,14 @@ void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t 
     clock->length_variance -= with_length * with_length / variance;
 }
 
+void pt_bit_clock_trust_crystal(pt_bit_clock_t *clock) {
+    int32_t nominal = (int32_t)clock->nominal_bit_length;
+    int64_t stretch = (int64_t)((int32_t)clock->bit_length - nominal) * 65536 / nominal;
+    if (stretch * stretch < 9 * clock->length_variance) {
+        clock->bit_length = clock->nominal_bit_length;
+    }
+}
+
 void pt_bit_clock_next_word(pt_bit_clock_t *clock) {
     clock->word_start = pt_bit_clock_edge(clock, PT_BCH_WORD_BITS);
     if (clock->start_variance < FIRST_START_VARIANCE) { // past this, the sums could overflow

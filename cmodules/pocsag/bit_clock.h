@@ -33,4 +33,8 @@ void pt_bit_clock_read(const pt_bit_clock_t *clock, const pt_view_t *view, int32
 void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,
                         int32_t snr_sixteenths);
 
+// Before a long sleep: takes the bit rate to be exact, unless it is clearly not. Transmitters
+// are far steadier than a few words can show.
+void pt_bit_clock_trust_crystal(pt_bit_clock_t *clock);
+
 void pt_bit_clock_next_word(pt_bit_clock_t *clock);

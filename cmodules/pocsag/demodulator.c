@@ -6,7 +6,7 @@
 
 // The lanes run after each block of this many samples, wherever the caller's buffers end.
 #define BLOCK_SAMPLES PT_LIMITER_SAMPLES
-#define MAX_HISTORY_RATE_HZ 25000 // at which it still holds a sync word and the preamble's end
+#define MAX_HISTORY_RATE_HZ 25600 // at which it still holds a sync word and the preamble's end
 #define PIN_TICKS_A_SAMPLE 4
 #define PIN_STEP 4096
 #define FLUSH_BITS 4 // read past the end, as erasures
@@ -105,8 +105,7 @@ static void follow_tones(pt_pocsag_t *self) {
     pt_spectrum_measure(&self->spectrum, &self->history);
     for (int32_t i = 0; i < self->lane_count; i++) {
         pt_lane_t *lane = &self->lanes[i];
-        bool is_steady = lane->is_locked && !lane->missed_syncs && !lane->probation_words;
-        pt_tones_follow(&lane->tones, &self->spectrum, is_steady, &lane->view);
+        pt_tones_follow(&lane->tones, &self->spectrum, pt_lane_is_steady(lane), &lane->view);
     }
 }
 
@@ -118,6 +117,7 @@ static bool find_word(pt_pocsag_t *self) {
         if (pt_lane_next_word(lane, horizon, &self->word)) {
             int32_t age = self->word.age - (self->padding << PT_TIME_SHIFT);
             self->word.age = ((age >> 8) * self->decimation >> (PT_TIME_SHIFT - 8));
+            self->word.length *= self->decimation;
             return true;
         }
     }
@@ -130,13 +130,37 @@ int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_byte
         taken += add_samples(self, (const uint8_t *)samples + taken, size_bytes - taken);
         if (self->waiting == BLOCK_SAMPLES * self->decimation) {
             store_block(self);
-            if (self->history.is_iq && self->history.count % PT_SPECTRUM_BINS == 0) {
+            if (self->history.is_iq && self->history.count % PT_SPECTRUM_BINS == 0 &&
+                self->history.heard >= PT_SPECTRUM_BINS) {
                 follow_tones(self);
             }
             self->has_word = find_word(self);
         }
     }
     return taken;
+}
+
+void pt_pocsag_skip(pt_pocsag_t *self, int32_t count) {
+    int32_t block_inputs = BLOCK_SAMPLES * self->decimation;
+    int32_t blocks = (self->waiting + count) / block_inputs;
+    self->waiting = (self->waiting + count) % block_inputs;
+    memset(self->block, 0, sizeof self->block);
+    do { // in strides, because time wraps
+        int32_t stride = pt_min(blocks, PT_HISTORY_SAMPLES / BLOCK_SAMPLES);
+        blocks -= stride;
+        self->history.count += (uint32_t)(stride * BLOCK_SAMPLES);
+        uint32_t resumption = self->history.count + (uint32_t)(self->waiting / self->decimation);
+        for (int32_t i = 0; i < self->lane_count; i++) {
+            pt_lane_skip(&self->lanes[i], resumption << PT_TIME_SHIFT);
+        }
+    } while (blocks);
+    self->history.heard = -self->waiting / self->decimation;
+    self->preamble = (pt_preamble_t){0};
+}
+
+pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self) {
+    return pt_preamble_judge(&self->preamble, &self->history,
+                             2 * self->lanes[0].search.bit_length);
 }
 
 void pt_pocsag_flush(pt_pocsag_t *self) {

@@ -5,6 +5,7 @@
 
 #include "pocsag/lane.h"
 #include "pocsag/limiter.h"
+#include "pocsag/preamble.h"
 
 #define PT_POCSAG_LANES 3 // 512, 1200 and 2400 bit/s, in that order
 
@@ -17,6 +18,7 @@ typedef struct {
     int32_t padding;    // samples that the flush added to the history
     int32_t block[PT_LIMITER_SAMPLES];
     pt_limiter_t limiter;
+    pt_preamble_t preamble;
     bool has_word;
     pt_word_t word;
     int32_t lane_count;
@@ -33,6 +35,12 @@ void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int3
 
 // Returns how many bytes it took. They are whole samples, aligned for their type.
 int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_bytes);
+
+// Lets the time of `count` input samples pass without them. Words that it touches are not given.
+void pt_pocsag_skip(pt_pocsag_t *self, int32_t count);
+
+// Judges the newest samples for a preamble at the first of the rates.
+pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self);
 
 // Ends the input, so that a word which ends with it can be taken.
 void pt_pocsag_flush(pt_pocsag_t *self);

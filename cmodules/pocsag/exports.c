@@ -65,6 +65,20 @@ int32_t pt_entry_pocsag_feed(pt_call_t *call) {
     return offset + pt_pocsag_feed(self, samples, size_bytes - offset);
 }
 
+int32_t pt_entry_pocsag_skip(pt_call_t *call) {
+    pt_pocsag_t *self = call->state;
+    int32_t count = call->args[0].value;
+    if (count < 0 || count >= 1 << 30 || (self->source == PT_SOURCE_PIN && count % 8)) {
+        return pt_refuse(call, "cannot skip that many samples");
+    }
+    pt_pocsag_skip(self, count);
+    return 0;
+}
+
+int32_t pt_entry_pocsag_look(pt_call_t *call) {
+    return (int32_t)pt_pocsag_look(call->state);
+}
+
 int32_t pt_entry_pocsag_flush(pt_call_t *call) {
     pt_pocsag_t *self = call->state;
     if (!self->padding) {
@@ -75,7 +89,7 @@ int32_t pt_entry_pocsag_flush(pt_call_t *call) {
 
 int32_t pt_entry_pocsag_take(pt_call_t *call) {
     if (call->args[0].count != sizeof(pt_word_t) / sizeof(int32_t)) {
-        return pt_refuse(call, "a word's record is 8 integers");
+        return pt_refuse(call, "a word's record is 9 integers");
     }
     return pt_pocsag_take(call->state, call->args[0].data);
 }

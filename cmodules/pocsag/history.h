@@ -21,10 +21,11 @@ static inline int32_t pt_time_since(pt_time_t later, pt_time_t earlier) {
 typedef struct {
     bool is_iq;
     uint32_t count; // samples so far
+    int32_t heard;  // how many of the newest came after the last gap
     union {
         uint32_t sums[PT_HISTORY_SAMPLES]; // of all the samples before each
         pt_iq_t iq[PT_HISTORY_SAMPLES];
-    };
+    } ring;
 } pt_history_t;
 
 // The history as one bit rate sees it.
@@ -41,6 +42,10 @@ static inline pt_time_t pt_history_now(const pt_history_t *history) {
     return history->count << PT_TIME_SHIFT;
 }
 
+static inline bool pt_history_holds(const pt_history_t *history, pt_time_t time) {
+    return pt_time_since(pt_history_now(history), time) >> PT_TIME_SHIFT < history->heard;
+}
+
 // Adds audio samples, or I/Q samples laid out as pt_iq_t. `count` divides the history's length.
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count);
 
@@ -49,8 +54,8 @@ int32_t pt_history_erased_sample(const pt_history_t *history);
 
 // The running sum at `time`, in sixteenths so that very quiet audio keeps its timing.
 static inline uint32_t pt_history_sum(const pt_history_t *history, pt_time_t time) {
-    uint32_t before = history->sums[pt_history_index(time >> PT_TIME_SHIFT)];
-    uint32_t after = history->sums[pt_history_index((time >> PT_TIME_SHIFT) + 1)];
+    uint32_t before = history->ring.sums[pt_history_index(time >> PT_TIME_SHIFT)];
+    uint32_t after = history->ring.sums[pt_history_index((time >> PT_TIME_SHIFT) + 1)];
     uint32_t part = (after - before) * ((time >> (PT_TIME_SHIFT - 8)) & 255);
     return (before << 4) + (uint32_t)((int32_t)part >> 4);
 }

@@ -2,6 +2,7 @@
 
 #include "common/fixed.h"
 
+#define LOCKING_MARGIN PT_ODDS(9) // of the sync word alone, without its preamble
 #define LOCKING_EVIDENCE PT_ODDS(14)
 #define CONVINCING_EVIDENCE PT_ODDS(26)
 #define STRONG_WORD_EVIDENCE PT_ODDS(6)
@@ -20,6 +21,11 @@ void pt_lane_init(pt_lane_t *lane, const pt_history_t *history, int32_t baud, ui
     lane->is_searching = true;
 }
 
+static void move_on(pt_lane_t *lane) {
+    lane->slot = lane->slot == PT_SYNC_SLOT ? 0 : lane->slot + 1;
+    pt_bit_clock_next_word(&lane->lock.clock);
+}
+
 static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, pt_word_t *word) {
     flags |= lane->lock.is_inverted ? PT_WORD_INVERTED : 0;
     flags |= pt_verdict_is_trusted(verdict) ? PT_WORD_TRUSTED : 0;
@@ -32,9 +38,21 @@ static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, 
         .margin = verdict->margin,
         .evidence = verdict->evidence,
         .age = pt_time_since(pt_history_now(lane->view.history), lane->lock.clock.word_start),
+        .length = (int32_t)(lane->lock.clock.bit_length * PT_BCH_WORD_BITS >> (PT_TIME_SHIFT - 8)),
     };
-    lane->slot = lane->slot == PT_SYNC_SLOT ? 0 : lane->slot + 1;
-    pt_bit_clock_next_word(&lane->lock.clock);
+    move_on(lane);
+}
+
+void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption) {
+    lane->search.next_end = resumption + lane->search.bit_length;
+    while (lane->is_locked && pt_time_since(resumption, lane->lock.clock.word_start) > 0) {
+        // A pager sleeps through no sync word, unless it has given the transmission up.
+        lane->missed_syncs += lane->slot == PT_SYNC_SLOT;
+        lane->is_locked = lane->missed_syncs < MAX_MISSED_SYNCS;
+        pt_bit_clock_trust_crystal(&lane->lock.clock);
+        move_on(lane);
+    }
+    lane->is_searching |= !lane->is_locked;
 }
 
 // An address can equal the sync word, so one on the present grid is left to the tracker.
@@ -48,15 +66,16 @@ static bool is_on_word_grid(const pt_lane_t *lane, pt_sync_match_t match) {
 
 static bool try_to_lock(pt_lane_t *lane, pt_sync_match_t match, pt_word_t *word) {
     int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
-    if (!(lane->polarities & polarity) || (lane->is_locked && is_on_word_grid(lane, match))) {
+    bool is_taken = pt_lane_is_steady(lane);
+    if (!(lane->polarities & polarity) || (is_taken && is_on_word_grid(lane, match))) {
         return false;
     }
     pt_verdict_t verdict =
         pt_lock_acquire(&lane->candidate, &lane->view, match, lane->search.bit_length);
     verdict.evidence += lane->candidate.preamble_evidence;
     bool is_convincing = verdict.evidence >= CONVINCING_EVIDENCE;
-    bool is_taken = lane->is_locked && !lane->missed_syncs && !lane->probation_words;
-    if (verdict.evidence < LOCKING_EVIDENCE || (is_taken && lane->candidate.may_have_slipped)) {
+    if (verdict.margin < LOCKING_MARGIN || verdict.evidence < LOCKING_EVIDENCE ||
+        (is_taken && lane->candidate.may_have_slipped)) {
         return false;
     }
     lane->lock = lane->candidate;

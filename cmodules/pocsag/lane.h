@@ -18,6 +18,7 @@ typedef struct {
     int32_t corrected_bits;
     int32_t margin, evidence; // see verdict.h
     int32_t age;              // of the word's start; the demodulator turns it into input samples
+    int32_t length;           // in 1/256 sample, and likewise turned
 } pt_word_t;
 
 typedef struct {
@@ -34,9 +35,16 @@ typedef struct {
     int32_t probation_words; // left for a doubtful lock to prove itself
 } pt_lane_t;
 
+static inline bool pt_lane_is_steady(const pt_lane_t *lane) {
+    return lane->is_locked && !lane->missed_syncs && !lane->probation_words;
+}
+
 // `bit_length` is in the history's time.
 void pt_lane_init(pt_lane_t *lane, const pt_history_t *history, int32_t baud, uint32_t bit_length,
                   int32_t polarities);
+
+// Runs on blindly past samples that were never heard. `resumption` is where they end.
+void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption);
 
 // Gives the next word that ends before `horizon`, if there is one.
 bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word);

@@ -40,8 +40,9 @@ static void set_scale(pt_lock_t *lock, const pt_view_t *view) {
 }
 
 // Only in a clean signal do the two halves of the word say anything about the bit rate.
-static void align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t start,
-                          uint32_t bit_length) {
+// Returns the word's SNR, in sixteenths.
+static int32_t align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t start,
+                             uint32_t bit_length) {
     pt_bit_clock_t *clock = &lock->clock;
     pt_bit_clock_start(clock, start, bit_length);
     pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, 0, PT_BCH_WORD_BITS),
@@ -56,19 +57,28 @@ static void align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t star
                            snr);
         pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, HALF_WORD, HALF_WORD), snr);
     }
+    return pt_max(snr, GUESSED_SNR_SIXTEENTHS);
 }
 
 // Returns the preamble pattern, in either phase, that the half word at `first` holds, or 0.
-static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int32_t first) {
+static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int32_t first,
+                              int32_t snr) {
+    if (!pt_history_holds(view->history, pt_bit_clock_edge(&lock->clock, first))) {
+        return 0;
+    }
     int32_t levels[PT_BCH_WORD_BITS];
     read_levels(lock, &lock->clock, view, first, levels);
-    int32_t swing = 0, movement = 0;
+    int32_t swing = 0, movement = 0, smallest_step = INT32_MAX;
     for (int i = 1; i < HALF_WORD; i++) {
         int32_t step = levels[i] - levels[i - 1];
         swing += i & 1 ? step : -step;
         movement += pt_abs(step);
+        smallest_step = pt_min(smallest_step, pt_abs(step));
     }
-    if (pt_abs(swing) < movement - movement / 4 || movement < HALF_WORD * 32) {
+    // Discriminator noise alternates too, so a clean signal must have a clean preamble.
+    bool is_ragged = pt_abs(swing) < movement || smallest_step < movement / (3 * HALF_WORD);
+    if (pt_abs(swing) < movement - movement / 4 || movement < HALF_WORD * 32 ||
+        (is_ragged && snr >= CLEAN_SNR_SIXTEENTHS)) {
         return 0;
     }
     return swing > 0 ? PT_PREAMBLE_WORD : ~PT_PREAMBLE_WORD;
@@ -76,16 +86,16 @@ static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int3
 
 // Walks back from the sync word, so that each step is predicted well enough to be measured.
 // Returns how many whole words of `*pattern` it found.
-static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, uint32_t *pattern) {
-    *pattern = find_preamble(lock, view, -HALF_WORD);
+static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, int32_t snr,
+                                 uint32_t *pattern) {
+    *pattern = find_preamble(lock, view, -HALF_WORD, snr);
     int32_t halves = 0;
     for (; *pattern && halves < 2 * PREAMBLE_WORDS; halves++) {
         int32_t first = -HALF_WORD * (halves + 1);
-        if (find_preamble(lock, view, first) != *pattern) {
+        if (find_preamble(lock, view, first, snr) != *pattern) {
             break;
         }
-        pt_bit_clock_align(&lock->clock, view, span_of(lock, *pattern, first, HALF_WORD),
-                           GUESSED_SNR_SIXTEENTHS);
+        pt_bit_clock_align(&lock->clock, view, span_of(lock, *pattern, first, HALF_WORD), snr);
     }
     return halves / 2;
 }
@@ -94,9 +104,9 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
                              uint32_t bit_length) {
     lock->is_inverted = match.is_inverted;
     lock->last_word = PT_SYNC_WORD;
-    align_to_sync(lock, view, match.start, bit_length);
+    int32_t snr = align_to_sync(lock, view, match.start, bit_length);
     uint32_t pattern;
-    int32_t preamble_words = align_to_preamble(lock, view, &pattern);
+    int32_t preamble_words = align_to_preamble(lock, view, snr, &pattern);
 
     pt_equaliser_t *equaliser = &lock->equaliser;
     pt_equaliser_init(equaliser);

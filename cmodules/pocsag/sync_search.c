@@ -20,21 +20,15 @@ static inline bool is_near_sync(uint32_t falls, uint32_t lows) {
 // Whether the levels' or their differences' squared correlation with the sync word passes 1/2.
 static bool correlates(const pt_view_t *view, pt_time_t start, uint32_t bit_length) {
     int32_t levels[PT_BCH_WORD_BITS];
-    int32_t mean = 0;
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, start += bit_length) {
         levels[i] = pt_view_integrate(view, start, bit_length);
-        mean += levels[i] / PT_BCH_WORD_BITS;
     }
-    uint32_t sizes = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        sizes |= (uint32_t)pt_abs(levels[i] -= mean);
-    }
-    int32_t shift = pt_max(0, pt_bit_length(sizes) - 9);
+    pt_centre_and_scale(levels, PT_BCH_WORD_BITS, 9);
     int32_t match = 0, power = 0, step_match = 0, step_power = 0;
     for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
         int32_t sign = PT_SYNC_WORD << i >> 31 ? -1 : 1;
-        int32_t level = levels[i] >> shift;
-        int32_t step = i ? level - (levels[i - 1] >> shift) : 0;
+        int32_t level = levels[i];
+        int32_t step = i ? level - levels[i - 1] : 0;
         match += sign * level;
         power += level * level;
         step_match += SYNC_EDGES << i >> 31 ? sign * step : 0;

@@ -5,7 +5,8 @@
 #define MAX_SNR 8 // real noise has clicks, so no bit is surer than this implies
 #define GAIN_SHIFT 12
 #define IDLE_PRIOR PT_ODDS(14) // idle is far commoner than any one address
-#define MAX_WRONG_NIBBLES 3
+#define MAX_WRONG_NIBBLES 3    // which 1 random word in 22000 passes
+#define KNOWN_WORD_EVIDENCE PT_ODDS(7)
 
 // Evidence takes no bit to be surer than 32 to 1, so that a wrong one costs a bounded amount.
 #define SUREST_BIT PT_ODDS(5)
@@ -89,9 +90,9 @@ pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, u
     soften(cleaned, quality, soft);
     pt_verdict_t verdict = weigh(cleaned, quality, soft, expected, 0);
     if (has_few_wrong_nibbles(verdict.received, expected)) {
-        verdict.evidence = pt_max(verdict.evidence, PT_ODDS(7)); // 1 random word in 22000
+        verdict.evidence = pt_max(verdict.evidence, KNOWN_WORD_EVIDENCE);
     }
-    verdict.margin = pt_max(verdict.evidence, 0);
+    verdict.margin = verdict.evidence >= KNOWN_WORD_EVIDENCE ? verdict.evidence : 0;
     return verdict;
 }
 
@@ -115,7 +116,7 @@ pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality
     if (!pt_verdict_is_trusted(&verdict) &&
         has_few_wrong_nibbles(verdict.received, PT_IDLE_WORD)) {
         verdict.word = PT_IDLE_WORD;
-        verdict.margin = verdict.evidence = PT_ODDS(7);
+        verdict.margin = verdict.evidence = KNOWN_WORD_EVIDENCE;
     }
     return verdict;
 }

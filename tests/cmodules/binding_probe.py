@@ -72,7 +72,7 @@ def demodulate(kernels, source):
     state = kernels.pocsag_open(source, RATE_HZ, LANE_1200, EITHER_POLARITY)
     gc.collect()
     waveforms = [array("h", samples) for samples in WAVEFORMS[source]]
-    record, records = array("i", [0] * 8), []
+    record, records = array("i", [0] * 9), []
     for word in (PREAMBLE, PREAMBLE, PREAMBLE, SYNC, IDLE, IDLE, IDLE):
         for shift in range(31, -1, -1):
             samples, offset = waveforms[word >> shift & 1], 0

@@ -32,7 +32,7 @@ def weak_signal(source, rate_hz):
 def words_in(source, rate_hz, pieces):
     """Each word's record, with its age turned into its place in the input."""
     state = kernels.pocsag_open(source, rate_hz, 7, 3)
-    record, words, fed_bytes = array("i", [0] * 8), [], 0
+    record, words, fed_bytes = array("i", [0] * 9), [], 0
 
     def take():
         while kernels.pocsag_take(state, record):

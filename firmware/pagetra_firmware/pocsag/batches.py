@@ -31,6 +31,7 @@ class Page:
     def __init__(self, address: "Word", follows_trusted: bool) -> None:
         self.address = address
         self.payloads: list[int] = []
+        self.bad_words: list[int] = []  # places in `payloads`
         self.corrected_bits = address.corrected_bits
         self.doubt = _ADDRESS_WEIGHT * _doubt_of(address)
         # Set when no word marked the end: only padding can then show that nothing is missing.
@@ -56,9 +57,12 @@ class Page:
             self._has_trusted_neighbours = False
 
     def extend(self, word: "Word") -> None:
+        doubt = _CERTAIN if word.is_stuck() or not word.is_message else _doubt_of(word)
+        if doubt > _DAMAGING_DOUBT:
+            self.bad_words.append(len(self.payloads))
         self.payloads.append(word.data & PAYLOAD_MASK)
         self.corrected_bits += word.corrected_bits if word.is_trusted else 0
-        self.doubt += _CERTAIN if word.is_stuck() or not word.is_message else _doubt_of(word)
+        self.doubt += doubt
         self._evidence += max(0, word.evidence)
 
 

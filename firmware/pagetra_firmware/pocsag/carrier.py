@@ -45,6 +45,14 @@ class CarrierGate:
         elif self._evidence <= 0:
             self._release(0)
 
+    def pause(self) -> None:
+        """Some words will not be heard. That ends any open page, but not the lock."""
+        needed, evidence = self._needed, self._evidence
+        if needed == _TO_GO_ON:
+            self._lose(is_end_of_input=False)
+        self._release(0)
+        self._needed, self._evidence = needed, 0 if needed == _TO_GO_ON else evidence
+
     def close(self, is_end_of_input: bool = False) -> None:
         """End a lock, and with it any open page."""
         if self._needed == _TO_GO_ON:

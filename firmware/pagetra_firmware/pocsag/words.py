@@ -8,6 +8,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+BAUDS = (512, 1200, 2400)
+POLARITIES = {"normal": 1, "inverted": 2, "auto": 3}
 ODDS_BIT = 4
 
 SYNC_SLOT = 16
@@ -15,7 +17,7 @@ LAST_SLOT = 15
 IDLE_DATA = 0x7A89C197 >> 11
 PAYLOAD_BITS = 20
 PAYLOAD_MASK = (1 << PAYLOAD_BITS) - 1
-RECORD_LENGTH = 8
+RECORD_LENGTH = 9
 
 _INVERTED = 1
 _FIRST = 2
@@ -29,6 +31,7 @@ class Word:
         self.baud, self.slot, flags, self.data = record[0], record[1], record[2], record[3]
         self.corrected_bits, self.margin, self.evidence = record[4], record[5], record[6]
         self.start_sample = max(0, now_samples - record[7])
+        self.length_256ths = record[8]  # of a sample, by the transmitter's clock
         self.is_inverted = bool(flags & _INVERTED)
         self.starts_lock = bool(flags & _FIRST)
         self.ends_lock = bool(flags & _LAST)

@@ -1,0 +1,153 @@
+#include "pocsag/preamble.h"
+
+#include "common/fixed.h"
+
+#define MIN_PERIODS 4
+#define MAX_PERIODS 16
+#define FOLDED_PERIODS 8
+#define QUARTERS 4
+#define SLICES 16 // a period
+#define FAST_PERIODS_IN_ERROR 3
+// The limits are 9 % and 25 to 75 %; these leave room for the error of measuring them.
+#define MAX_TURN_PERCENT 73 // the tangent of 10 % of a turn
+#define MIN_DUTY_PERCENT 21
+
+// I/Q goes through a discriminator here, since the tones take too long to find.
+static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t length) {
+    if (!history->is_iq) {
+        return pt_view_integrate(&(pt_view_t){history, 0, 0}, start, length);
+    }
+    int32_t sum = 0;
+    uint32_t end = (start + length) >> PT_TIME_SHIFT;
+    for (uint32_t i = start >> PT_TIME_SHIFT; (uint16_t)(end - i); i++) {
+        pt_iq_t now = history->ring.iq[pt_history_index(i)];
+        pt_iq_t last = history->ring.iq[pt_history_index(i - 1)];
+        sum += (now.im * last.re >> 10) - (now.re * last.im >> 10);
+    }
+    return sum;
+}
+
+// How the preamble's frequency turns from each period to the next. Its size, in percent, is the
+// share of the signal that has that frequency; its angle is how far off the frequency is.
+static pt_complex_t measure_turn(const pt_history_t *history, uint32_t period, int32_t periods) {
+    int32_t cells[MAX_PERIODS * QUARTERS];
+    int32_t count = periods * QUARTERS;
+    pt_time_t start = pt_history_now(history) - (uint32_t)periods * period - 1;
+    for (int32_t i = 0; i < count; i++, start += period / QUARTERS) {
+        cells[i] = level_of(history, start, period / QUARTERS);
+    }
+    pt_centre_and_scale(cells, count, 9);
+
+    int32_t power = 0;
+    pt_complex_t turn = {0, 0}, last = {0, 0};
+    for (const int32_t *cell = cells; cell < cells + count; cell += QUARTERS) {
+        pt_complex_t phasor = {cell[0] - cell[2], cell[3] - cell[1]};
+        turn.re += phasor.re * last.re + phasor.im * last.im;
+        turn.im += phasor.im * last.re - phasor.re * last.im;
+        power += cell[0] * cell[0] + cell[1] * cell[1] + cell[2] * cell[2] + cell[3] * cell[3];
+        last = phasor;
+    }
+    int32_t percent = (2 * power / periods) * (periods - 1) / 100 + 1;
+    return (pt_complex_t){turn.re / percent, turn.im / percent};
+}
+
+// Counts swings past `reach` on either side of `centre`, the first one included.
+static int32_t count_edges(const int32_t slices[SLICES], int32_t centre, int32_t reach) {
+    int32_t edges = 0, side = 0;
+    for (int i = 0; i < SLICES; i++) {
+        int32_t new_side = (slices[i] > centre + reach) - (slices[i] < centre - reach);
+        if (new_side && new_side != side) {
+            side = new_side;
+            edges++;
+        }
+    }
+    return edges;
+}
+
+// Lays the last periods on top of each other, and notes their levels if the duty is right.
+static bool accept_shape(pt_preamble_t *self, const pt_history_t *history, uint32_t period) {
+    int32_t lowest = INT32_MAX, highest = INT32_MIN, mean = 0;
+    int32_t folded[SLICES];
+    pt_time_t first = pt_history_now(history) - FOLDED_PERIODS * period - period / SLICES - 1;
+    for (uint32_t slice = 0; slice < SLICES; slice++) {
+        int32_t level = 0;
+        for (uint32_t i = 0; i < FOLDED_PERIODS; i++) {
+            pt_time_t start = first + i * period + slice * (period / SLICES);
+            level += level_of(history, start, 2 * (period / SLICES)) / (2 * FOLDED_PERIODS);
+        }
+        folded[slice] = level;
+        lowest = pt_min(lowest, level);
+        highest = pt_max(highest, level);
+        mean += level;
+    }
+    int32_t duty_percent =
+        (int32_t)((int64_t)(mean / SLICES - lowest) * 100 / (highest - lowest + 1));
+    if (duty_percent < MIN_DUTY_PERCENT || duty_percent > 100 - MIN_DUTY_PERCENT) {
+        return false;
+    }
+    if (count_edges(folded, (highest + lowest) / 2, (highest - lowest) / 4) > 3) {
+        return false; // three times the frequency looks the same in quarters of a period
+    }
+    *self = (pt_preamble_t){(highest + lowest) / 2, (highest - lowest) / 2 + 1,
+                            pt_history_now(history), 0};
+    return true;
+}
+
+// Whether a period holds two whole pulses or more, and nothing as long as a bit. A weak signal
+// has short pulses too, but its bits show through them.
+static bool is_fast(const pt_preamble_t *self, const pt_history_t *history, pt_time_t start,
+                    uint32_t period) {
+    int32_t bit_sum = 0;
+    int32_t slices[SLICES];
+    for (int i = 0; i < SLICES; i++, start += period / SLICES) {
+        slices[i] = level_of(history, start, period / SLICES) - self->centre;
+        bit_sum += slices[i] - (i < SLICES / 2 ? 0 : slices[i - SLICES / 2]);
+        if (i >= SLICES / 2 - 1 && pt_abs(bit_sum) > self->swing * (SLICES / 2) * 2 / 5) {
+            return false;
+        }
+    }
+    return count_edges(slices, 0, self->swing / 3) >= 4;
+}
+
+static bool has_frequency_error(pt_preamble_t *self, const pt_history_t *history,
+                                uint32_t period) {
+    while (pt_time_since(pt_history_now(history), self->next_period) > (int32_t)period) {
+        self->fast_periods =
+            is_fast(self, history, self->next_period, period) ? self->fast_periods + 1 : 0;
+        self->next_period += period;
+        if (self->fast_periods == FAST_PERIODS_IN_ERROR) {
+            return true;
+        }
+    }
+    return false;
+}
+
+pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t *history,
+                                        uint32_t period) {
+    if (self->swing && has_frequency_error(self, history, period)) {
+        self->swing = 0;
+        return PT_PREAMBLE_FREQUENCY_ERROR;
+    }
+    uint32_t heard = (uint32_t)pt_max(history->heard, 0) << PT_TIME_SHIFT;
+    int32_t periods = pt_min((int32_t)(heard / period), MAX_PERIODS);
+    if (periods < MIN_PERIODS) {
+        return PT_PREAMBLE_UNSURE;
+    }
+    pt_complex_t turn = measure_turn(history, period, periods);
+    if (turn.re < 25) {
+        return PT_PREAMBLE_ABSENT;
+    }
+    // The longer it has listened, the less clean the signal has to be.
+    bool is_clear = periods > FOLDED_PERIODS && pt_magnitude(turn.re, turn.im) > 110 - 4 * periods;
+    bool is_in_tune = 100 * pt_abs(turn.im) <= MAX_TURN_PERCENT * turn.re;
+    if (is_clear && is_in_tune) {
+        // atan(t) is near t / (1 + 0.28 t^2).
+        int32_t milliturns =
+            159 * turn.re * turn.im / (turn.re * turn.re + 7 * turn.im * turn.im / 25);
+        if (self->swing ||
+            accept_shape(self, history, period / (uint32_t)(1000 + milliturns) * 1000)) {
+            return PT_PREAMBLE_PRESENT;
+        }
+    }
+    return periods < MAX_PERIODS ? PT_PREAMBLE_UNSURE : PT_PREAMBLE_ABSENT;
+}

@@ -1,0 +1,22 @@
+// Judges, as early as it can, whether the radio is hearing a preamble.
+#pragma once
+
+#include "pocsag/history.h"
+
+typedef enum {
+    PT_PREAMBLE_ABSENT,
+    PT_PREAMBLE_UNSURE, // listen a little longer
+    PT_PREAMBLE_PRESENT,
+    PT_PREAMBLE_FREQUENCY_ERROR, // one was present, and has given way to faster pulses
+} pt_preamble_verdict_t;
+
+// It starts as zeros, and is cleared whenever the radio has been off.
+typedef struct {
+    int32_t centre, swing; // of a sixteenth of a period; no swing until a preamble is found
+    pt_time_t next_period; // to check for fast pulses
+    int32_t fast_periods;  // in a row
+} pt_preamble_t;
+
+// Looks at the newest stretch of history. A period is two bits, 1 and 0.
+pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t *history,
+                                        uint32_t period);

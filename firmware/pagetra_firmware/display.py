@@ -6,9 +6,9 @@ if TYPE_CHECKING:
     from typing import Any, Protocol
 
     class I2c(Protocol):
-        def writeto(self, address: int, data: bytes, /) -> object: ...
+        def writeto(self, address: int, data: bytes) -> object: ...
 
-        def writevto(self, address: int, parts: "list[bytes | memoryview]", /) -> object: ...
+        def writevto(self, address: int, parts: "list[bytes | memoryview]") -> object: ...
 
 
 _ADDRESS = 0x3C
@@ -38,7 +38,7 @@ _UNSHOWN_FIELDS = ("type", "protocol", "t", "text")
 
 
 class Display:
-    """`show` only draws in memory; call `step` often. With no panel on the bus, nothing happens."""
+    """`show` only draws in memory; call `step` often. An absent panel does no harm."""
 
     def __init__(self, i2c: "I2c") -> None:
         import framebuf

@@ -11,18 +11,20 @@ fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
 C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch])
 NATMODS := natmod-armv6m natmod-rv32imc $(if $(filter Linux-x86_64,$(MACHINE)),natmod-x64)
+BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
+XTENSA_NATMOD := $(if $(shell command -v xtensa-esp32-elf-gcc),natmod-xtensawin)
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
 .PHONY: help demo test lint format pytest sanitize firmware clean venv venv-dev native \
-	native-sanitized toolchain mpy unix natmod pico rv32 portability
+	native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
 	@echo "make test      set everything up, then run the linters and all tests"
 	@echo "make lint      check format, style and types; 'make format' mends the format"
 	@echo "make native    build the CPython extension"
-	@echo "make firmware  build every board artefact, or one of: mpy unix natmod pico rv32"
+	@echo "make firmware  build every board artefact, or one of: mpy unix natmod pico rv32 bundles"
 	@echo "make clean     remove what was compiled; keep the environment and downloads"
 
 demo: native
@@ -43,7 +45,7 @@ format: venv-dev
 	$(VENV)/bin/ruff format
 	@$(VENV)/bin/clang-format -i $(C_FILES)
 
-pytest: venv-dev native firmware
+pytest: venv-dev native firmware plain-pico
 	$(packages) test
 	$(PYTEST)
 
@@ -54,7 +56,7 @@ sanitize: venv-dev native-sanitized
 		UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH=$(BUILD)/sanitized \
 		$(PYTEST) --capture=sys -m "not micropython" tests/cmodules
 
-firmware: mpy unix natmod rv32 pico
+firmware: mpy unix natmod rv32 pico bundles
 
 clean:
 	rm -rf $(addprefix $(BUILD)/,firmware native objects sanitized setuptools)
@@ -103,6 +105,14 @@ ifeq ($(MPY_DIR),$(SOURCE)/micropython)
 	@$(call locked,source) boards/pico/adapt-source.sh $(SOURCE)
 endif
 	$(call build,pico) boards/pico/build.mk
+
+plain-pico: pico
+	$(call build,plain-pico) boards/plain_pico.mk
+
+bundles: $(BUNDLES)
+
+bundle-%: mpy natmod-armv6m natmod-rv32imc $(XTENSA_NATMOD)
+	$(call build,bundle-$*) boards/bundle.mk BOARD=$*
 
 portability:
 	$(packages) lx106

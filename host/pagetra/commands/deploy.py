@@ -1,0 +1,44 @@
+"""`pagetra deploy`."""
+
+import click
+
+from pagetra.boards.discovery import find_port
+from pagetra.console import progress_bar
+from pagetra.errors import InputError
+from pagetra.installing.bundle import Bundle, MpyFormat
+from pagetra.installing.deployment import deploy
+from pagetra.installing.remote import open_remote
+
+_BUILT_BOARDS = ("unix", "rp2040-emu", "rv32-emu")
+
+
+@click.command("deploy")
+@click.argument("name", metavar="[BUNDLE]", required=False)
+@click.option("--board", metavar="PORT", help="A serial port or URL. Default: the one on USB.")
+def command(name: str | None, board: str | None) -> None:
+    """Copy pagetra to a board that runs stock MicroPython.
+
+    BUNDLE is pico, esp32c3, lilygo_t3, heltec_v2 or a folder; the first two are recognised by
+    their processor. Only files that differ are sent, and the board keeps its settings.
+    """
+    if board in _BUILT_BOARDS:
+        raise InputError(f"{board} always runs what `make firmware` built; name a serial port")
+    bundle = Bundle.load(name) if name else None
+    port = board or find_port()
+    with open_remote(port) as remote:
+        try:
+            board_format = MpyFormat.from_word(remote.mpy_word())
+            bundle = bundle or Bundle.load_for(board_format)
+            bundle.check_loads_on(board_format)
+            if remote.has_frozen_firmware():
+                raise InputError(
+                    f"{port} has pagetra built into its image, which would ignore deployed "
+                    "files; update it with `pagetra flash`"
+                )
+        except InputError:
+            remote.restart()
+            raise
+        with progress_bar(f"deploying {bundle.name}") as show_progress:
+            sent = deploy(bundle, remote, show_progress)
+        remote.restart()
+    print(f"deployed {bundle.name} to {port}: sent {sent} of {len(bundle.files)} files")

@@ -1,0 +1,51 @@
+"""`pagetra flash`."""
+
+from pathlib import Path
+
+import click
+
+from pagetra.boards.artefacts import find_artefact
+from pagetra.boards.discovery import find_port
+from pagetra.errors import InputError
+from pagetra.installing import esp32, uf2
+
+
+@click.command("flash")
+@click.argument(
+    "image", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path)
+)
+@click.option(
+    "--drive",
+    metavar="FOLDER",
+    type=click.Path(path_type=Path),
+    help="Pico: where RPI-RP2 is mounted. Default: the one that is.",
+)
+@click.option("--board", metavar="PORT", help="ESP32: its serial port. Default: the one on USB.")
+@click.option("--erase", is_flag=True, help="ESP32: first erase everything, settings included.")
+def command(image: Path | None, drive: Path | None, board: str | None, erase: bool) -> None:
+    """Write an image to a Pico or an ESP32.
+
+    IMAGE is a .uf2 for a Pico that was plugged in with BOOTSEL held, or MicroPython's .bin for an
+    ESP32, which `pagetra deploy` then completes. Default: the Pico image from `make firmware`.
+    """
+    image = image or find_artefact("pico/pagetra.uf2")
+    content = image.read_bytes()
+    if content.startswith(uf2.MAGIC):
+        if board or erase:
+            raise InputError(
+                f"{image.name} is for a Pico, and --board and --erase are for an ESP32; "
+                "leave them out, or name an ESP32 image"
+            )
+        uf2.check_image(image, content)
+        drive = drive or uf2.find_drive()
+        uf2.copy_to_drive(content, drive)
+        print(f"copied {image.name} to {drive}; the Pico restarts by itself")
+    elif content.startswith(esp32.MAGIC):
+        if drive:
+            raise InputError(f"{image.name} is for an ESP32, which has no drive; use --board")
+        chip = esp32.identify_chip(image, content)
+        port = board or find_port()
+        esp32.write_image(image, chip, port, erase=erase)
+        print(f"wrote {image.name} to the {chip.name} on {port}; now run `pagetra deploy`")
+    else:
+        raise InputError(f"{image} is not a firmware image; name a Pico's .uf2 or an ESP32's .bin")

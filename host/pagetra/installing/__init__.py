@@ -1,0 +1,1 @@
+"""Puts firmware on boards: whole images, or files for stock MicroPython."""

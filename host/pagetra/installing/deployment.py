@@ -1,0 +1,51 @@
+"""Brings a board's files into line with a bundle. All others, such as the settings, stay."""
+
+from collections.abc import Callable
+from hashlib import sha256
+from pathlib import PurePosixPath
+
+from pagetra.console import tell
+from pagetra.errors import BoardError
+from pagetra.installing.bundle import KERNELS, MAIN, Bundle
+from pagetra.installing.remote import RemoteBoard
+
+
+def deploy(bundle: Bundle, board: RemoteBoard, show_progress: Callable[[float], None]) -> int:
+    """Returns how many files had to be sent."""
+    wanted = {path: sha256(content).hexdigest() for path, content in bundle.files.items()}
+    roots = sorted({path.partition("/")[0] for path in wanted})
+    # MicroPython imports a .py in preference to the .mpy beside it.
+    shadows = [root.removesuffix(".mpy") + ".py" for root in roots if root.endswith(".mpy")]
+    present = board.digests(roots + shadows)
+    if present == wanted:
+        return 0
+
+    # Without main.py, a board whose deployment was cut short waits at the prompt.
+    is_first_deployment = KERNELS not in present
+    for path in sorted((present.keys() - wanted.keys()) | (present.keys() & {MAIN})):
+        if path in shadows or (path == MAIN and is_first_deployment):
+            board.rename(path, f"{path}.bak")
+            tell(f"kept the board's {path} as {path}.bak")
+        else:
+            board.remove(path)
+
+    changed = [path for path in wanted if path != MAIN and present.get(path) != wanted[path]]
+    for folder in sorted(_folders_of(changed) - _folders_of(list(present))):
+        board.make_folder(folder)
+    for done, path in enumerate(changed):
+        show_progress(done / len(changed))
+        board.write(path, bundle.files[path])
+    _verify(board, {path: wanted[path] for path in changed})
+    board.import_module(KERNELS.removesuffix(".mpy"))
+    board.write(MAIN, bundle.files[MAIN])
+    _verify(board, {MAIN: wanted[MAIN]})
+    return len(changed) + 1
+
+
+def _folders_of(paths: list[str]) -> set[str]:
+    return {str(folder) for path in paths for folder in PurePosixPath(path).parents[:-1]}
+
+
+def _verify(board: RemoteBoard, digests: dict[str, str]) -> None:
+    if board.digests(list(digests)) != digests:
+        raise BoardError("files arrived damaged on the board; check the cable and deploy again")

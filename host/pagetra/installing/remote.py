@@ -1,0 +1,121 @@
+"""A board at MicroPython's raw prompt, reached through mpremote."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
+
+from pagetra.errors import BoardError
+
+_READ_WAIT_S = 10
+
+_SURVEY = """\
+import hashlib, os
+def survey(path):
+    try:
+        if os.stat(path)[0] & 0x4000:
+            for name in os.listdir(path):
+                survey(path + '/' + name)
+            return
+    except OSError:
+        return
+    digest = hashlib.sha256()
+    with open(path, 'rb') as file:
+        while piece := file.read(1024):
+            digest.update(piece)
+    print(digest.digest().hex(), path)
+"""
+_FIND_FROZEN_FIRMWARE = """\
+import sys
+path = sys.path[:]
+sys.path[:] = ['.frozen']
+try:
+    import pagetra_firmware
+    print('frozen')
+except ImportError:
+    pass
+sys.path[:] = path
+"""
+
+
+class RemoteBoard:
+    def __init__(self, transport: Any) -> None:
+        self._transport = transport
+
+    def mpy_word(self) -> int:
+        return int(self._run("import sys\nprint(getattr(sys.implementation, '_mpy', 0))"))
+
+    def has_frozen_firmware(self) -> bool:
+        return bool(self._run(_FIND_FROZEN_FIRMWARE))
+
+    def digests(self, paths: list[str]) -> dict[str, str]:
+        """The SHA-256 of every file that is at or under these paths."""
+        lines = self._run(f"{_SURVEY}for path in {paths!r}: survey(path)").splitlines()
+        return {path: digest for digest, path in (line.split(" ", 1) for line in lines)}
+
+    def make_folder(self, path: str) -> None:
+        with suppress(FileExistsError):
+            self._transport.fs_mkdir(path)
+
+    def write(self, path: str, content: bytes) -> None:
+        self._transport.fs_writefile(path, content)
+
+    def remove(self, path: str) -> None:
+        self._transport.fs_rmfile(path)
+
+    def rename(self, path: str, new_path: str) -> None:
+        self._run(f"import os\nos.rename({path!r}, {new_path!r})")
+
+    def import_module(self, name: str) -> None:
+        self._run(f"import {name}")
+
+    def restart(self) -> None:
+        self._transport.exit_raw_repl()
+        # Closing the port at once could discard the Ctrl-D.
+        self._transport.serial.write(b"\x04")
+        self._transport.read_until(1, b"soft reboot")
+
+    def _run(self, code: str) -> str:
+        output: bytes = self._transport.exec(code)
+        return output.decode(errors="replace").strip()
+
+
+@contextmanager
+def open_remote(port: str) -> Iterator[RemoteBoard]:
+    """Stops whatever the board is running."""
+    try:
+        from mpremote.transport import TransportError, TransportExecError
+        from mpremote.transport_serial import SerialTransport
+    except ImportError as error:
+        raise BoardError("deploying needs mpremote; run `pip install mpremote`") from error
+
+    try:
+        transport = SerialTransport(port)
+    except (TransportError, ValueError) as error:
+        raise BoardError(
+            f"cannot open board {port}; name a serial port that you may use and that is free"
+        ) from error
+    transport.serial.timeout = transport.serial.write_timeout = _READ_WAIT_S
+    try:
+        # mpremote prints what it did not expect.
+        with redirect_stdout(io.StringIO()):
+            transport.enter_raw_repl()
+        yield RemoteBoard(transport)
+    except TransportExecError as error:
+        cause = error.error_output.strip().splitlines()[-1]
+        raise BoardError(
+            f"board {port} reports {cause}; flash stock MicroPython 1.25 and deploy again"
+        ) from error
+    except TransportError as error:
+        raise BoardError(
+            f"no MicroPython answers on {port}; reset the board, or put MicroPython on it with "
+            "`pagetra flash`"
+        ) from error
+    except OSError as error:
+        raise BoardError(
+            f"deploying to {port} failed: {error}; check the cable and the board's free space, "
+            "and deploy again"
+        ) from error
+    finally:
+        with suppress(OSError):
+            transport.close()

@@ -1,0 +1,116 @@
+import struct
+import subprocess
+from types import SimpleNamespace
+
+import pytest
+
+from command_line import pagetra
+from pagetra.installing import esp32, uf2
+
+RP2040, RP2350 = 0xE48BFF56, 0xE48BFF59
+
+
+def uf2_image(family=RP2040):
+    header = (0x0A324655, 0x9E5D5157, 0x2000, 0x1000_0000, 256)
+    return b"".join(struct.pack("<8I476xI", *header, n, 3, family, 0x0AB16F30) for n in range(3))
+
+
+def esp_image(chip_id, at_32=0):
+    return struct.pack("<B11xH18xI100x", 0xE9, chip_id, at_32)
+
+
+@pytest.fixture(autouse=True)
+def mount(tmp_path, monkeypatch):
+    monkeypatch.setattr(uf2, "_MOUNT_PATTERNS", [str(tmp_path / "media" / "*")])
+
+    def make(name, board_id="RPI-RP2"):
+        drive = tmp_path / "media" / name
+        drive.mkdir(parents=True)
+        (drive / "INFO_UF2.TXT").write_text(f"UF2 Bootloader v3.0\nBoard-ID: {board_id}\n")
+        return drive
+
+    return make
+
+
+@pytest.fixture(autouse=True)
+def esptool(monkeypatch):
+    mock = SimpleNamespace(calls=[], returncode=0)
+
+    def run(command, **options):
+        mock.calls.append(command[2:])
+        return subprocess.CompletedProcess(command, mock.returncode)
+
+    monkeypatch.setattr(esp32, "subprocess", SimpleNamespace(run=run))
+    monkeypatch.setattr("pagetra.commands.flash.find_port", lambda: "found-port")
+    return mock
+
+
+@pytest.fixture
+def flash(tmp_path):
+    def run(content, *options):
+        (tmp_path / "image").write_bytes(content)
+        return pagetra("flash", tmp_path / "image", *options)
+
+    return run
+
+
+def test_the_built_image_goes_to_the_one_pico(mount, require_firmware):
+    image = require_firmware("pico/pagetra.uf2")
+    drive, other = mount("RPI-RP2"), mount("RP2350", "RP2350")
+    assert pagetra("flash").status == 0
+    assert (drive / "pagetra.uf2").read_bytes() == image.read_bytes()
+    assert not list(other.glob("*.uf2"))
+
+
+def test_one_of_several_drives_must_be_named(mount, flash):
+    first, second = mount("RPI-RP2"), mount("RPI-RP21")
+    assert flash(uf2_image()).is_refusal("choose one with --drive")
+    assert flash(uf2_image(), "--drive", second).status == 0
+    assert [len(list(drive.glob("*.uf2"))) for drive in (first, second)] == [0, 1]
+
+
+def test_without_a_drive_it_says_to_hold_bootsel(flash, tmp_path):
+    result = flash(uf2_image())
+    assert (result.status, "BOOTSEL" in result.err) == (1, True)
+    assert flash(uf2_image(), "--drive", tmp_path).is_refusal("not an RPI-RP2 drive")
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        (b"", [], "not a firmware image"),
+        (b"\x7fELF", [], "not a firmware image"),
+        (uf2_image(RP2350), [], "not for the RP2040"),
+        (uf2_image()[:-1], [], "cut short"),
+        (uf2_image()[:-512], [], "cut short"),
+        (uf2_image()[:-512] + bytes(512), [], "damaged"),
+        (uf2_image(), ["--erase"], "are for an ESP32"),
+        (b"\xe9", [], "neither the ESP32 nor"),
+        (esp_image(9), [], "neither the ESP32 nor"),
+        (esp_image(0, 0xABCD5432), [], "lacks a bootloader"),
+        (esp_image(0), ["--drive", "."], "has no drive"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_unsuitable_image_is_written_nowhere(mount, flash, esptool, content, options, cause):
+    drive = mount("RPI-RP2")
+    assert flash(content, *options).is_refusal(cause)
+    assert (list(drive.glob("*.uf2")), esptool.calls) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("chip_id", "options", "arguments"),
+    [
+        (0, [], "--chip esp32 --port found-port write-flash 0x1000"),
+        (5, ["--board", "p", "--erase"], "--chip esp32c3 --port p write-flash --erase-all 0x0"),
+    ],
+)
+def test_esptool_gets_the_chip_and_address(flash, esptool, tmp_path, chip_id, options, arguments):
+    assert flash(esp_image(chip_id), *options).status == 0
+    assert esptool.calls == [["esptool", *arguments.split(), str(tmp_path / "image")]]
+
+
+def test_a_failure_of_esptool_is_reported(flash, esptool):
+    esptool.returncode = 2
+    result = flash(esp_image(0))
+    assert (result.status, result.out, "BOOT button" in result.err) == (1, "", True)

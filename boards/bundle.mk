@@ -24,8 +24,8 @@ all:
 	@rm -rf $(WORK) && mkdir -p $(addprefix $(WORK)/,$(dir $(MODULES))) $(dir $(BUNDLE))
 	@cp -R $(FIRMWARE)/mpy/pagetra_firmware boards/$(BOARD)/main.py $(KERNELS) $(WORK)
 	@for module in $(basename $(MODULES)); do \
-		$(VENV)/bin/mpy-cross -s $$module.py -o $(WORK)/$$module.mpy $(SOURCES)/$$module.py \
-			|| exit; \
+		$(VENV)/bin/mpy-cross -march=$(ARCH) -s $$module.py -o $(WORK)/$$module.mpy \
+			$(SOURCES)/$$module.py || exit; \
 	done
 	@$(if $(KERNELS),,echo "$(NO_KERNELS)" | tee $(WORK)/INCOMPLETE.txt)
 	@diff -r $(WORK) $(BUNDLE) >/dev/null 2>&1 || { rm -rf $(BUNDLE) && mv $(WORK) $(BUNDLE); }

@@ -1,0 +1,1 @@
+"""What the ESP32 boards share. MicroPython has taken the name `esp32`."""

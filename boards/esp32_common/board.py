@@ -1,0 +1,108 @@
+"""Turns an ESP32 board's GPIO numbers into the hardware that the application runs on."""
+
+import select
+import time
+
+from machine import I2C, I2S, PWM, SPI, WDT, Pin
+
+from esp32_common.capture import I2sCapture
+from pagetra_firmware.display import Display
+from pagetra_firmware.hardware import Hardware
+from pagetra_firmware.link.stdio import StdioPort
+from pagetra_firmware.radios.sx127x import SX127x
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pagetra_firmware.hardware import Output
+
+_SPI_HZ = 4_000_000
+_I2C_HZ = 400_000
+_BUZZER_HZ = 2700
+_WATCHDOG_MS = 8000
+_WEEK_MS = 7 * 24 * 3600 * 1000
+
+
+class Watchdog:
+    def start(self) -> None:
+        self._timer = WDT(timeout=_WATCHDOG_MS)
+
+    def feed(self) -> None:
+        self._timer.feed()
+
+    def stop(self) -> None:
+        # It cannot be switched off, but it can be given longer.
+        self._timer = WDT(timeout=_WEEK_MS)
+
+
+def assemble(
+    name: str,
+    *,
+    sck: int,
+    mosi: int,
+    miso: int,
+    nss: int,
+    reset: int,
+    dio2: int,
+    i2s_sck: int,
+    i2s_ws: int,
+    sda: int,
+    scl: int,
+    buzzer: int,
+    led: "int | None" = None,
+    bsa: "int | None" = None,
+    bsb: "int | None" = None,
+) -> Hardware:
+    """I2S insists on pins for its two clocks; leave `i2s_sck` and `i2s_ws` unconnected."""
+
+    def open_i2s(rate_hz: int, dma_bytes: int) -> "Any":
+        i2s = I2S(
+            0,
+            sck=Pin(i2s_sck),
+            ws=Pin(i2s_ws),
+            sd=Pin(dio2),
+            mode=I2S.RX,
+            bits=16,
+            format=I2S.MONO,
+            rate=rate_hz,
+            ibuf=dma_bytes,
+        )
+        # Once it has been polled, its reads no longer block.
+        poll = select.poll()
+        poll.register(i2s, select.POLLIN)
+        poll.poll(0)
+        return i2s
+
+    def make_capture() -> I2sCapture:
+        clock: Any = time
+        return I2sCapture(open_i2s, clock)
+
+    def make_radio() -> SX127x:
+        spi = SPI(1, baudrate=_SPI_HZ, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
+        # The data sheet wants NRESET pulled low or left floating.
+        reset_pin = Pin(reset, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        return SX127x(spi, select=Pin(nss, Pin.OUT, value=1), reset=reset_pin)
+
+    return Hardware(
+        name=name,
+        port=StdioPort(),
+        captures={"sx127x": make_capture, "pin": make_capture},
+        radios={"sx127x": make_radio},
+        default_front_end="sx127x",
+        bsa=_output(bsa),
+        bsb=_output(bsb),
+        led=_output(led),
+        buzzer=_tone(buzzer),
+        display=Display(I2C(0, sda=Pin(sda), scl=Pin(scl), freq=_I2C_HZ)),
+        watchdog=Watchdog(),
+    )
+
+
+def _output(gpio: "int | None") -> "Output":
+    return (lambda level: None) if gpio is None else Pin(gpio, Pin.OUT, value=0)
+
+
+def _tone(gpio: int) -> "Output":
+    pwm = PWM(Pin(gpio), freq=_BUZZER_HZ, duty_u16=0)
+    return lambda level: pwm.duty_u16(0x8000 if level else 0)

@@ -1,0 +1,1 @@
+"""The Unix port of MicroPython as a board."""

@@ -35,8 +35,8 @@ _BLOCK_US = 3332
 _DMA_BLOCKS = 20
 _DMA_BYTES = _DMA_BLOCKS * _BLOCK_TICKS * 8
 # The driver drops old blocks without a word once its queue is all but full.
-_SAFE_BLOCKS = _DMA_BLOCKS - 3
-_LONGEST_WAIT_BLOCKS = _SAFE_BLOCKS // 2
+_OVERRUN_US = (_DMA_BLOCKS - 3) * _BLOCK_US
+_LONGEST_WAIT_TICKS = 8 * _BLOCK_TICKS
 
 
 class I2sCapture:
@@ -52,7 +52,9 @@ class I2sCapture:
         self._i2s: I2s | None = None
         self._words = bytearray(2 * _BLOCK_TICKS)
         self._packed = bytearray(_BLOCK_TICKS // 8)
-        self._missed_blocks = 0
+        self._tails = [memoryview(self._packed)[start:] for start in range(len(self._packed))]
+        self._missed_ticks = 0
+        self._unwanted_ticks = 0  # counted as missed, but yet to come out of the driver
         # The driver cannot say how much it holds, so the clock does.
         self._backlog_us = 0
         self._looked_at_us = 0
@@ -60,7 +62,7 @@ class I2sCapture:
     def start(self) -> None:
         self.stop()
         self._i2s = self._open_i2s(self.rate_hz, _DMA_BYTES)
-        self._missed_blocks = self._backlog_us = 0
+        self._missed_ticks = self._unwanted_ticks = self._backlog_us = 0
         self._looked_at_us = self._clock.ticks_us()
 
     def stop(self) -> None:
@@ -69,45 +71,57 @@ class I2sCapture:
             self._i2s = None
 
     def wait(self, sample_count: int) -> None:
-        blocks = (sample_count + _BLOCK_TICKS - 1) // _BLOCK_TICKS - self._missed_blocks
-        self._wait_for_blocks(blocks)
+        ticks = self._unwanted_ticks + sample_count - self._missed_ticks
+        self._wait_for_backlog(ticks + -ticks % _BLOCK_TICKS)
 
     def doze(self, sample_count: int) -> None:
-        """Light sleep would stop the I2S clock and lose the count, so the processor only idles."""
-        blocks = sample_count // _BLOCK_TICKS
-        while self._i2s and self._missed_blocks < blocks:
-            self._wait_for_blocks(blocks - self._missed_blocks)
-            self._recover_from_overrun()
-            while self._missed_blocks < blocks and self._fetch_block():
-                self._missed_blocks += 1
-        self.wait(sample_count)
+        """Ends by the clock and not with a block, so that the radio is woken on time.
+
+        Light sleep would stop the I2S clock and lose the count, so the processor only idles.
+        """
+        ticks = max(0, sample_count - sample_count % 8 - self._missed_ticks)
+        self._missed_ticks += ticks
+        self._unwanted_ticks += ticks
+        while self._unwanted_ticks > _LONGEST_WAIT_TICKS:
+            self._wait_for_backlog(_LONGEST_WAIT_TICKS)
+            self._discard_unwanted_blocks()
+        self._wait_for_backlog(self._unwanted_ticks)
 
     def take_missed(self) -> int:
         self._recover_from_overrun()
-        blocks, self._missed_blocks = self._missed_blocks, 0
-        return blocks * _BLOCK_TICKS
+        ticks, self._missed_ticks = self._missed_ticks, 0
+        return ticks
 
-    def read(self) -> "bytes | bytearray":
-        self._recover_from_overrun()
-        if self._missed_blocks or not self._fetch_block():
+    def read(self) -> "bytes | memoryview":
+        self._discard_unwanted_blocks()
+        if self._missed_ticks or self._unwanted_ticks >= _BLOCK_TICKS or not self._fetch_block():
             return b""
         pack_signs(self._words, self._packed)
-        return self._packed
+        start, self._unwanted_ticks = self._unwanted_ticks // 8, 0
+        return self._tails[start]
 
-    def _wait_for_blocks(self, blocks: int) -> None:
-        short_us = min(blocks, _LONGEST_WAIT_BLOCKS) * _BLOCK_US - self._measure_backlog_us()
+    def _wait_for_backlog(self, ticks: int) -> None:
+        wanted_us = min(ticks, _LONGEST_WAIT_TICKS) * _BLOCK_US // _BLOCK_TICKS
+        short_us = wanted_us - self._measure_backlog_us()
         if short_us > 0:
             self._clock.sleep_ms((short_us + 999) // 1000)
 
+    def _discard_unwanted_blocks(self) -> None:
+        self._recover_from_overrun()
+        while self._unwanted_ticks >= _BLOCK_TICKS and self._fetch_block():
+            self._unwanted_ticks -= _BLOCK_TICKS
+
     def _recover_from_overrun(self) -> None:
         """Where in the queue the gap lies is unknown, so all of it is given up."""
-        if self._measure_backlog_us() < _SAFE_BLOCKS * _BLOCK_US:
+        if self._measure_backlog_us() < _OVERRUN_US:
             return
         self.overruns += 1
         while self._i2s and self._i2s.readinto(self._words):
             pass
-        self._missed_blocks += self._measure_backlog_us() // _BLOCK_US
+        lost_ticks = self._measure_backlog_us() // _BLOCK_US * _BLOCK_TICKS
         self._backlog_us %= _BLOCK_US
+        self._missed_ticks += max(0, lost_ticks - self._unwanted_ticks)
+        self._unwanted_ticks = max(0, self._unwanted_ticks - lost_ticks)
 
     def _fetch_block(self) -> bool:
         self._measure_backlog_us()

@@ -1,0 +1,245 @@
+"""The ESP32 boards under CPython, with a `machine` modelled on the ESP32 port's source."""
+
+import importlib
+import runpy
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import MagicMock
+
+import numpy as np
+import pytest
+
+import pagetra_kernels
+from pagetra.modes.pocsag.transmitter import Page
+from pagetra_firmware import application
+from pagetra_firmware.settings import SettingsFile, default_settings
+from pocsag_signals import page_audio
+from radio_models import SX127xModel
+
+BOARDS = Path(__file__).resolve().parents[2] / "boards"
+RATE_HZ = 76_800
+DMA_FRAMES = 256
+# From the schematics: the radio's SCK, MISO, MOSI, NSS, RESET and DIO2, and what can be driven.
+ESP32_OUTPUTS = {0, 2, 4, 5, 12, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33}
+WIRING = {
+    "esp32c3": ((4, 5, 6, 7, 10, 3), set(range(11))),
+    "lilygo_t3": ((5, 19, 27, 18, 23, 32), ESP32_OUTPUTS - {16, 17, 26, 32, 33}),
+    "heltec_v2": ((5, 19, 27, 18, 14, 34), ESP32_OUTPUTS - {26}),
+}
+
+
+class Air:
+    """A clock that moves only in sleeps, and the data pin's level at each of its ticks."""
+
+    def __init__(self, levels):
+        self.levels = levels
+        self.radio = SX127xModel()
+        self.radio.now_us = (1 << 30) - 50_000  # ticks_us is about to wrap
+        self.gates_pin = False
+        self.rf_on_us = 0
+        self._start_us = self._slept_us = self.radio.now_us
+
+    def tick(self, after_us=0):
+        return (self.radio.now_us + after_us - self._start_us) * RATE_HZ // 1_000_000
+
+    def ticks_us(self):
+        return self.radio.now_us % (1 << 30)
+
+    def ticks_diff(self, later, earlier):
+        return (later - earlier + (1 << 29)) % (1 << 30) - (1 << 29)
+
+    def sleep_ms(self, duration_ms):
+        self.sleep_us(1000 * duration_ms)
+
+    def sleep_us(self, duration_us):
+        if self.gates_pin and not self.radio.gives_raw_data:
+            warm_up_us = 911
+            self.levels[self.tick() : self.tick(duration_us + warm_up_us)] = False
+        self.rf_on_us += duration_us * (self.radio.state != "sleep")
+        self.radio.sleep_us(duration_us)
+
+
+class I2s:
+    """Whole DMA buffers only, the oldest of which are dropped when the queue is full."""
+
+    def __init__(self, air, rate_hz, dma_bytes):
+        assert rate_hz == RATE_HZ
+        self.air, self.next_tick = air, air.tick()
+        self.queue_length = dma_bytes // (8 * DMA_FRAMES) - 1
+        self.blocks = False
+
+    def readinto(self, words):
+        assert not self.blocks
+        self.air.sleep_us(20)
+        ready = (self.air.tick() - self.next_tick) // DMA_FRAMES
+        if not ready:
+            return 0
+        start = self.next_tick + max(0, ready - self.queue_length) * DMA_FRAMES
+        self.next_tick = start + DMA_FRAMES
+        words[:] = (-self.air.levels[start : self.next_tick].astype("<i2")).tobytes()
+        return len(words)
+
+    def deinit(self):
+        self.air = None
+
+
+@pytest.fixture(autouse=True)
+def esp32_common(monkeypatch):
+    monkeypatch.syspath_prepend(BOARDS)
+    yield
+    sys.modules.pop("esp32_common.board", None)
+
+
+@pytest.fixture
+def air():
+    return Air(np.random.default_rng(1).random(20 * RATE_HZ) < 0.5)
+
+
+@pytest.fixture
+def capture(air):
+    module = importlib.import_module("esp32_common.capture")
+    capture = module.I2sCapture(lambda *settings: I2s(air, *settings), air)
+    capture.start()
+    return capture
+
+
+def check_reads(capture, air, position, count):
+    """What is read must be the pin's levels at the position that the counts add up to."""
+    for _ in range(count):
+        capture.wait(DMA_FRAMES)
+        position += capture.take_missed()
+        ticks = np.unpackbits(np.frombuffer(capture.read(), np.uint8))
+        assert np.array_equal(ticks, air.levels[position : position + len(ticks)])
+        position += len(ticks)
+    assert air.tick() - position < 2 * DMA_FRAMES
+    return position
+
+
+def test_signs_are_packed_first_on_top():
+    packed = bytearray(1)
+    pagetra_kernels.pack_signs(np.array([-1, 0, 32767, -32768, 1, 0, 0, -2], np.int16), packed)
+    assert packed == bytes([0b1001_0001])
+    with pytest.raises(ValueError, match="8 words make a byte"):
+        pagetra_kernels.pack_signs(bytearray(14), packed)
+
+
+def test_every_tick_arrives_in_order_and_promptly(capture, air):
+    assert check_reads(capture, air, 0, 3000) > 5 * RATE_HZ
+    assert capture.overruns == 0
+
+
+@pytest.mark.parametrize("ticks", [8, 248, 256, 2056, 7680, 40_000])
+def test_a_doze_ends_on_time_and_keeps_the_count(capture, air, ticks):
+    position = check_reads(capture, air, 0, 10)
+    capture.doze(ticks)
+    assert capture.take_missed() == ticks
+    assert -8 <= air.tick() - (position + ticks) <= RATE_HZ // 1000 + 8
+    check_reads(capture, air, position + ticks, 20)
+    assert capture.overruns == 0
+
+
+@pytest.mark.parametrize(("stall_ms", "overruns"), [(45, 0), (61, 1), (501, 1)])
+def test_a_late_reader_loses_nothing_or_is_told_how_much(capture, air, stall_ms, overruns):
+    position = check_reads(capture, air, 0, 10)
+    air.sleep_ms(stall_ms)
+    check_reads(capture, air, position, 40)
+    assert capture.overruns == overruns
+
+
+def fake_machine(air, board):
+    (sck_gpio, miso_gpio, mosi_gpio, nss, reset, dio2), outputs = WIRING[board]
+    machine, free_outputs = MagicMock(), set(outputs)
+
+    def drive(*pins):
+        for pin in pins:
+            free_outputs.remove(pin.gpio)
+
+    def make_pin(gpio, mode=None, pull=None, value=None):
+        wire = {nss: air.radio.select, reset: air.radio.reset}.get(gpio, MagicMock())
+        wire.gpio = gpio
+        if mode:
+            drive(wire)
+        return wire
+
+    def make_spi(bus, *, baudrate, sck, mosi, miso):
+        assert (sck.gpio, miso.gpio, mosi.gpio) == (sck_gpio, miso_gpio, mosi_gpio)
+        assert baudrate <= 10e6
+        drive(sck, mosi)
+        return air.radio
+
+    def make_i2s(bus, *, sck, ws, sd, mode, bits, format, rate, ibuf):
+        assert (sd.gpio, mode, bits, format) == (dio2, machine.I2S.RX, 16, machine.I2S.MONO)
+        drive(sck, ws)
+        i2s = I2s(air, rate, ibuf)
+        i2s.blocks = True
+        return i2s
+
+    machine.Pin.side_effect = make_pin
+    machine.SPI.side_effect = make_spi
+    machine.I2S.side_effect = make_i2s
+    machine.I2C.side_effect = lambda bus, sda, scl, freq: drive(sda, scl) or MagicMock()
+    machine.PWM.side_effect = lambda pin, **settings: drive(pin) or MagicMock()
+    return machine
+
+
+class Poll:
+    def register(self, i2s, events):
+        self.i2s = i2s
+
+    def poll(self, timeout_ms):
+        self.i2s.blocks = False
+
+
+@pytest.fixture
+def power_up(monkeypatch, tmp_path):
+    """Runs a board's main.py until the air ends, and gives the lines that its display drew."""
+
+    def run(board, air, **settings):
+        SettingsFile(str(tmp_path)).store({**default_settings("sx127x"), **settings})
+        framebuf, silent_port = MagicMock(), MagicMock()
+        silent_port.readable.return_value = False
+        monkeypatch.setitem(sys.modules, "machine", fake_machine(air, board))
+        monkeypatch.setitem(sys.modules, "framebuf", framebuf)
+        monkeypatch.setattr(time, "sleep", lambda seconds: air.sleep_us(round(seconds * 1e6)))
+        shared = importlib.import_module("esp32_common.board")
+        shared.time, shared.select = air, SimpleNamespace(poll=Poll, POLLIN=1)
+        shared.StdioPort = lambda: silent_port
+
+        def run_until_the_air_ends(hardware):
+            hardware.folder = str(tmp_path)
+            running = application.Application(hardware)
+            running.go_on_air()
+            assert running._problem is None
+            while air.tick() < len(air.levels) - RATE_HZ // 5:
+                running.step()
+                air.sleep_us(300)
+
+        monkeypatch.setattr(application, "run", run_until_the_air_ends)
+        runpy.run_path(BOARDS / board / "main.py")
+        return [call.args[0] for call in framebuf.FrameBuffer().text.call_args_list]
+
+    return run
+
+
+def air_with_a_page(baud, lead_in_s):
+    signal = page_audio([Page(1234565, "Lunch is ready")], baud, rate_hz=RATE_HZ) > 0
+    noise = np.random.default_rng(2).random(int(lead_in_s * RATE_HZ)) < 0.5
+    air = Air(np.concatenate([noise, signal, noise]))
+    air.gates_pin = True
+    return air
+
+
+@pytest.mark.parametrize("board", WIRING)
+def test_a_page_on_air_reaches_the_display(power_up, board):
+    assert power_up(board, air_with_a_page(1200, 1))[-2:] == ["1234565/3", "Lunch is ready"]
+
+
+@pytest.mark.parametrize("lead_in_s", [2.0, 2.07, 2.15])
+@pytest.mark.parametrize("baud", [512, 1200, 2400])
+def test_a_pager_wakes_its_radio_in_time(power_up, baud, lead_in_s):
+    air = air_with_a_page(baud, lead_in_s)
+    lines = power_up("esp32c3", air, pager=True, rics=[1234565], bauds=[baud])
+    assert lines[-2:] == ["1234565/3", "Lunch is ready"]
+    assert air.rf_on_us / 1e6 < 0.4 * len(air.levels) / RATE_HZ

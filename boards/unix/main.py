@@ -1,10 +1,15 @@
-"""MicroPython's Unix port as a board: it serves the link on standard input and output."""
+"""MicroPython's Unix port as a board: the link is on standard input and output.
 
+PAGETRA_REPLAY names a file that stands in for the air, and PAGETRA_SETTINGS a folder for flash.
+"""
+
+import os
 import sys
+import time
 
-from pagetra_firmware.link.server import Server
+from pagetra_firmware.application import run
+from pagetra_firmware.hardware import Hardware
 from pagetra_firmware.link.stdio import StdioPort
-from pagetra_firmware.service import DecodingService
 
 _FOREVER_MS = -1
 
@@ -43,6 +48,53 @@ def _read_available(max_bytes: int) -> bytes:
     return data or b""
 
 
-server = Server(BufferedPort(), "unix", max_payload_bytes=16384)
-server.commands.update(DecodingService().commands())
-server.serve_forever()
+class ReplayCapture:
+    """A file of raw samples as fast as they are wanted, and after it silence at its true pace."""
+
+    def __init__(self, source: str, rate_hz: int, sample_bits: int) -> None:
+        self.source, self.rate_hz, self.overruns = source, rate_hz, 0
+        self._sample_bits = sample_bits
+        self._unread = b""
+
+    def start(self) -> None:
+        path = os.getenv("PAGETRA_REPLAY") or "/dev/null"
+        try:
+            self._file = open(path, "rb")  # noqa: SIM115
+        except OSError:
+            raise ValueError(f"cannot read {path}; point PAGETRA_REPLAY at a file") from None
+
+    def stop(self) -> None:
+        self._file.close()
+
+    def wait(self, sample_count: int) -> None:
+        byte_count = (sample_count * self._sample_bits + 7) // 8
+        samples = self._file.read(byte_count)
+        if not samples:
+            time.sleep(sample_count / self.rate_hz)
+        self._unread += samples + bytes(byte_count - len(samples))
+
+    doze = wait
+
+    def take_missed(self) -> int:
+        return 0
+
+    def read(self) -> bytes:
+        samples, self._unread = self._unread, b""
+        return samples
+
+
+port = BufferedPort()
+port.readable(_FOREVER_MS)  # A replay that began before the host spoke would go unheard.
+run(
+    Hardware(
+        name="unix",
+        port=port,
+        captures={
+            "pin": lambda: ReplayCapture("pin", 76800, sample_bits=1),
+            "adc": lambda: ReplayCapture("audio", 19200, sample_bits=16),
+        },
+        default_front_end="adc",
+        folder=os.getenv("PAGETRA_SETTINGS") or sys.executable.rsplit("/", 1)[0],
+        max_payload_bytes=16384,
+    )
+)

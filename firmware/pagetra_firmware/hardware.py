@@ -57,8 +57,8 @@ if TYPE_CHECKING:
 
         def show_text(self, text: str) -> None: ...
 
-        def step(self) -> object:
-            """Send a small slice of what has changed."""
+        def step(self) -> bool:
+            """Send a small slice of what has changed. Returns whether more is to come."""
 
     class Watchdog(Protocol):
         def start(self) -> None:

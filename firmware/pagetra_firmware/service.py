@@ -5,19 +5,33 @@ from pagetra_firmware.protocols import open_receiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pagetra_firmware.link.frames import Message
     from pagetra_firmware.link.server import Command
     from pagetra_firmware.protocols import Receiver
 
 
 class DecodingService:
-    """Runs one receiver at a time. Add its `commands()` to a server's."""
+    """Runs one receiver at a time. Add its `commands()` to a server's.
 
-    def __init__(self) -> None:
+    `on_use` is called before each command, so that other work can make way.
+    """
+
+    def __init__(self, on_use: "Callable[[], None]" = lambda: None) -> None:
+        self._on_use = on_use
         self.receiver: Receiver | None = None
 
     def commands(self) -> "dict[str, Command]":
-        return {"open": self._open, "feed": self._feed, "flush": self._flush, "code": _code}
+        commands = {"open": self._open, "feed": self._feed, "flush": self._flush, "code": _code}
+        return {name: self._announced(command) for name, command in commands.items()}
+
+    def _announced(self, command: "Command") -> "Command":
+        def run(request: "Message") -> "Message":
+            self._on_use()
+            return command(request)
+
+        return run
 
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.

@@ -68,23 +68,32 @@ class Server:
         self._upload = bytearray()
         self._uploaded_bytes = 0
 
-    def poll(self) -> None:
-        """Take a little input without ever waiting for more. For a loop that is on air."""
-        if self._port.readable(0):
-            self._receive(wait=False)
+    def poll(self) -> bool:
+        """Take a little input, if there is any, and never wait for more. For a loop on air."""
+        has_input = self._port.readable(0)
+        if has_input:
+            self._receive(0)
+        return has_input
 
     def serve_line(self, timeout_ms: int) -> bool:
-        """If a line starts in time, wait for its end and serve it: the fast way to stream."""
-        started = self._port.readable(timeout_ms)
-        if started:
-            self._receive(wait=True)
-        return started
+        """If a frame starts in time, wait for its end and serve it: the fast way to stream."""
+        if not self._port.readable(timeout_ms):
+            return False
+        # Only a program sends the marker. A person at a terminal may never finish the line.
+        for _ in range(len(frames.MARKER) + 2):
+            if self._line.unfinished.startswith(frames.MARKER):
+                self._receive(self._line.max_bytes)
+                break
+            if not self._port.readable(0):
+                break
+            self._receive(1)
+        return True
 
     def serve_forever(self) -> None:
         """Do nothing else, until Ctrl-C or until the port closes."""
         try:
             while True:
-                self._receive(wait=True)
+                self._receive(self._line.max_bytes)
         except EOFError:
             pass
 
@@ -100,11 +109,10 @@ class Server:
             return False
         return True
 
-    def _receive(self, wait: bool) -> None:
+    def _receive(self, max_bytes: int) -> None:
+        """Wait for up to this much of a line. With 0, take only what has already come."""
         try:
-            piece = (
-                self._port.read_line(self._line.max_bytes) if wait else self._port.read_waiting()
-            )
+            piece = self._port.read_line(max_bytes) if max_bytes else self._port.read_waiting()
             line = self._line.add(piece)
             if line and frames.MARKER in line:
                 self._answer(frames.Frame(line))

@@ -1,0 +1,153 @@
+import pytest
+
+from fake_board import FakeBoard
+from pagetra.errors import BoardError, InputError
+from pagetra.modes.pocsag.transmitter import Page
+from pagetra_firmware import application
+from pagetra_firmware.radios import RadioError
+
+OURS, THEIRS = Page(1234565, "for us"), Page(8, "for them")
+
+
+@pytest.fixture
+def board(tmp_path):
+    return FakeBoard(tmp_path)
+
+
+@pytest.fixture
+def pager(board):
+    board.program(pager=True, rics=[OURS.ric], bauds=[1200], bsb_lead_us=2000)
+    return board
+
+
+def texts(events):
+    return [event["text"] for event in events]
+
+
+def test_without_settings_it_stays_in_program_and_says_why(board):
+    status = board.status()
+    assert status["state"] == "PROGRAM"
+    assert status["problem"].startswith("no settings are stored")
+    assert board.display.shown == [status["problem"]]
+    assert not board.capture.is_running
+
+
+def test_a_pager_announces_its_page_everywhere(pager):
+    pager.transmit([THEIRS, OURS])
+    assert texts(pager.run_ms(3000)) == ["for us"]
+    assert pager.display.shown[-1]["text"] == "for us"
+    assert pager.lines["buzzer"] == pager.lines["led"] == [0, 1, 0, 1, 0, 1, 0]
+    assert len(pager.mcu.pages) == pager.status()["pages"] == 1
+
+
+def test_sixteen_rics_on_all_frames(board):
+    pages = [Page(9001 * number, f"page {number}") for number in range(1, 17)]
+    board.program(pager=True, rics=[page.ric for page in pages], bauds=[2400])
+    board.transmit(pages, 2400)
+    assert texts(board.run_ms(6000)) == [page.text for page in pages]
+
+
+def test_radio_and_processor_sleep_while_the_lines_are_low(pager):
+    awake = set()
+    for _ in range(300):
+        pager.turn(1)
+        assert pager.radio.is_awake == pager.lines["bsb"][-1] >= pager.lines["bsa"][-1]
+        awake.add(pager.radio.is_awake)
+    assert awake == {False, True}
+    assert pager.capture.dozed_ticks > 0.9 * pager.capture.now_ticks
+    assert pager.status()["rssi_dbm"] == -97
+
+
+def test_a_monitor_reports_all_rates_but_sounds_only_for_its_rics(board):
+    board.program(rics=[OURS.ric], frequency_hz=466_075_000, trim_hz=-1500)
+    board.transmit([THEIRS], 512)
+    board.transmit([OURS], 2400)
+    assert texts(board.run_ms(4000)) == ["for them", "for us"]
+    assert board.radio.tuning == (466_075_000, -1500)
+    assert board.radio.is_awake
+    assert board.status()["pages"] == len(board.mcu.pages) == 1
+
+
+@pytest.mark.parametrize("is_pager", [False, True])
+def test_an_overrun_is_reported_and_time_runs_on(board, is_pager):
+    board.program(pager=is_pager, rics=[THEIRS.ric], bauds=[1200])
+    board.capture.overrun(5 * 76800)
+    board.transmit([THEIRS])
+    overrun, page = board.run_ms(2000)
+    assert (overrun["type"], board.status()["overruns"]) == ("overrun", 1)
+    assert overrun["lost_ms"] == pytest.approx(5000, abs=20)
+    assert page["t_ms"] == pytest.approx(5000 + (576 + 32) / 1.2, abs=20)
+
+
+def test_a_missing_radio_is_a_message(board):
+    board.radio.fault = RadioError("no SX127x answers; check MISO")
+    board.program()
+    status = board.status()
+    assert (status["state"], status["problem"]) == ("PROGRAM", "no SX127x answers; check MISO")
+    board.radio.fault = None
+    board.program()
+    assert "problem" not in board.status()
+
+
+@pytest.mark.parametrize("changes", [{"charset": "XX"}, {"front_end": "adc"}, {"bauds": [300]}])
+def test_refused_settings_change_nothing(pager, tmp_path, changes):
+    before = pager.client.request("settings")
+    with pytest.raises(InputError):
+        pager.program(**changes)
+    assert pager.capture.is_running
+    assert pager.client.request("settings") == before
+    assert FakeBoard(tmp_path).client.request("settings") == before
+
+
+def test_flash_that_cannot_be_written_is_an_error(tmp_path):
+    with pytest.raises(BoardError, match="cannot write the settings"):
+        FakeBoard(tmp_path / "absent").program()
+
+
+def test_a_stream_suspends_the_air_until_the_host_falls_silent(pager):
+    pager.client.request("open", protocol="pocsag", source="pin", rate_hz=76800, options={})
+    pager.client.request("feed", bytes(960))
+    assert not (pager.capture.is_running or pager.radio.is_awake)
+    pager.write(b"half a line")
+    pager.turn(5)
+    pager.transmit([OURS])
+    assert texts(pager.run_ms(2000)) == ["for us"]
+    assert pager.client.request("flush")["events"][-1]["t_ms"] == 100
+
+
+def test_a_host_that_has_gone_stalls_nothing(pager):
+    pager.write(b"#pt:AQ")
+    pager.port.host_is_there = False
+    pager.transmit([OURS])
+    assert pager.run_ms(2000) == []
+    assert len(pager.mcu.pages) == 1
+
+
+class Watchdog:
+    """Raises `ending` at its hundredth meal."""
+
+    def __init__(self, ending):
+        self.ending, self.meals, self.is_running = ending, 0, False
+
+    def start(self):
+        self.is_running = True
+
+    def feed(self):
+        self.meals += 1
+        if self.meals == 100:
+            raise self.ending
+
+    def stop(self):
+        self.is_running = False
+
+
+def test_ctrl_c_stops_the_watchdog_and_a_crash_does_not(pager):
+    pager.application.go_off_air()
+    pager.hardware.watchdog = Watchdog(KeyboardInterrupt)
+    application.run(pager.hardware)
+    assert not (pager.hardware.watchdog.is_running or pager.radio.is_awake)
+
+    pager.hardware.watchdog = Watchdog(MemoryError)
+    with pytest.raises(MemoryError):
+        application.run(pager.hardware)
+    assert pager.hardware.watchdog.is_running

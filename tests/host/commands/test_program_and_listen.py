@@ -1,0 +1,90 @@
+"""Both commands against the application under MicroPython's Unix port."""
+
+import pytest
+
+from command_line import decoded, pagetra
+
+
+@pytest.fixture(autouse=True)
+def flash(require_firmware, monkeypatch, tmp_path):
+    require_firmware("unix/micropython")
+    monkeypatch.setenv("PAGETRA_SETTINGS", str(tmp_path))
+
+
+@pytest.fixture
+def air(monkeypatch, tmp_path):
+    path = tmp_path / "air.raw"
+    texts = ["--text", "Grüße", "--text", "two", "--charset", "DE"]
+    assert pagetra("encode", "--ric", 1234567, *texts, "--rate", 19200, path).status == 0
+    monkeypatch.setenv("PAGETRA_REPLAY", str(path))
+    return path
+
+
+def program(*arguments):
+    return pagetra("program", "--board", "unix", *arguments)
+
+
+def stored(*arguments):
+    return program("--output", "json", *arguments).records[0]
+
+
+def listen(*arguments):
+    return pagetra("listen", "--board", "unix", *arguments)
+
+
+def test_settings_add_up_and_survive_a_restart():
+    rics = [argument for ric in range(32) for argument in ("--ric", 2_000_000 + ric)]
+    program("--pager", "--baud", 512, *rics, "--frequency", "466.075M", "--trim", "-1.2k")
+    program("--bsb-lead", 2.5, "--wake-bits", 300, "--type", "8=numeric")
+    record = stored()
+    assert record["rics"] == list(range(2_000_000, 2_000_032))
+    assert (record["frequency_hz"], record["trim_hz"]) == (466_075_000, -1200)
+    assert (record["bsb_lead_us"], record["wake_bits"]) == (2500, 300)
+    assert (record["kinds"], record["status"]["state"]) == ({"8": "numeric"}, "WAIT")
+    assert "frequency   466.075000 MHz\n" in program().out
+    assert stored("--monitor", "--no-rics")["bauds"] == []
+    assert stored("--reset")["trim_hz"] == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--pager"], "give --ric and one --baud"),
+        (["--front-end", "cc1101"], "choose adc or pin"),
+        (["--frequency", "439"], "frequency_hz must be from"),
+    ],
+)
+def test_unusable_settings_are_refused_and_not_stored(arguments, cause):
+    assert program(*arguments).is_refusal(cause)
+    assert not stored()["stored"]
+
+
+def test_listen_prints_what_decode_prints(air):
+    program("--monitor", "--charset", "de")
+    pages = decoded(air, "--rate", 19200, "--charset", "de").events("page")
+    assert listen("--count", 2, "--duration", 60, "--output", "json").records == pages
+    assert pages[0]["text"] == "Grüße"
+
+
+def test_listen_to_a_pager(air):
+    program("--pager", "--ric", 1234567, "--baud", 1200)
+    assert listen("--count", 2, "--duration", 60).out.endswith("alpha   two\n")
+
+
+def test_listen_stops_after_its_duration():
+    program("--monitor")
+    result = listen("--duration", 0.1)
+    assert (result.status, result.out) == (0, "")
+
+
+def test_corrupt_settings_are_named_and_can_be_replaced(tmp_path):
+    (tmp_path / "pagetra.settings").write_bytes(b"\xff" * 100)
+    result = listen()
+    assert (result.status, result.err.count("\n")) == (1, 1)
+    assert "corrupt; store some with `pagetra program`" in result.err
+    assert stored("--monitor")["status"]["state"] == "MONITOR"
+
+
+def test_a_board_without_an_air_side_is_refused(require_firmware):
+    require_firmware("rv32/firmware.elf")
+    assert pagetra("listen", "--board", "rv32-emu").is_refusal("only decode recordings")

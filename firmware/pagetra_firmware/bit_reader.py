@@ -1,0 +1,81 @@
+"""Reads fields from packed bytes, most significant bit first."""
+
+_SMALL_INT_BITS = 30  # wider values are allocated on a 32-bit board
+
+
+class BitReader:
+    """Raises ValueError rather than read past the end. The bytes are not copied."""
+
+    def __init__(self, data: bytes | bytearray | memoryview, bit_count: int | None = None) -> None:
+        if bit_count is None:
+            bit_count = 8 * len(data)
+        elif not 0 <= bit_count <= 8 * len(data):
+            raise ValueError("too few bits")
+        self._data = data
+        self._position = 0
+        self._end = bit_count
+
+    @property
+    def remaining(self) -> int:
+        return self._end - self._position
+
+    def take(self, bit_count: int) -> int:
+        start = self._position
+        end = start + bit_count
+        if not start <= end <= self._end:
+            raise ValueError("too few bits")
+        if not bit_count:
+            return 0
+        self._position = end
+        data, index, last, spare_bits = self._data, start >> 3, (end - 1) >> 3, -end & 7
+        if bit_count > _SMALL_INT_BITS:
+            value = int.from_bytes(data[index : last + 1], "big")
+            return value >> spare_bits & ((1 << bit_count) - 1)
+        value = data[index] & 0xFF >> (start & 7)
+        if index == last:
+            return value >> spare_bits
+        while index + 1 < last:
+            index += 1
+            value = value << 8 | data[index]
+        return value << (8 - spare_bits) | data[last] >> spare_bits
+
+    def take_bytes(self, bit_count: int) -> bytes:
+        """Zeros complete the last byte."""
+        return pack_bits(self.take(bit_count), bit_count)
+
+    def take_reader(self, bit_count: int) -> "BitReader":
+        """A reader that is confined to the next bits."""
+        start = self._position
+        self.skip(bit_count)
+        part = BitReader(self._data, self._position)
+        part._position = start
+        return part
+
+    def copy(self) -> "BitReader":
+        """A reader of the same bits, which moves by itself."""
+        twin = BitReader(self._data, self._end)
+        twin._position = self._position
+        return twin
+
+    def skip(self, bit_count: int) -> None:
+        if not 0 <= bit_count <= self._end - self._position:
+            raise ValueError("too few bits")
+        self._position += bit_count
+
+    def strip_fill(self) -> None:
+        """Drop the last 1, and the zeros after it."""
+        end = self._end
+        while end > self._position:
+            end -= 1
+            byte = self._data[end >> 3]
+            if byte & 0x80 >> (end & 7):
+                self._end = end
+                return
+            if not byte:
+                end &= ~7
+        raise ValueError("no fill bits")
+
+
+def pack_bits(value: int, bit_count: int) -> bytes:
+    """The bytes from which a reader would take `value`."""
+    return (value << (-bit_count & 7)).to_bytes((bit_count + 7) >> 3, "big")

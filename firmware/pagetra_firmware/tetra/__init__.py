@@ -1,0 +1,1 @@
+"""The TETRA V+D downlink: bursts in, cells and clear messages out."""

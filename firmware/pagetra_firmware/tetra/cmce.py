@@ -1,0 +1,68 @@
+"""The two CMCE PDUs that carry messages: D-STATUS and D-SDS-DATA."""
+
+from pagetra_firmware.tetra import sds
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.bit_reader import BitReader
+    from pagetra_firmware.protocols import Event
+
+# The MLE's discriminator for CMCE, then the PDU type.
+D_STATUS = 0b010_01000
+D_SDS_DATA = 0b010_01111
+
+SENDER_SSI = 1
+_SENDER_TSI = 2
+VARIABLE_LENGTH = 3  # the other kinds of data have 16, 32 and 64 bits
+_SHORT_REPORT = 0b011111  # the top of a status that acknowledges a text
+
+
+def take_message(pdu: "BitReader", address: "Event") -> "Event | None":
+    pdu_type = pdu.take(8)
+    if pdu_type != D_STATUS and pdu_type != D_SDS_DATA:
+        return None
+    message: Event = {"type": "message"}
+    _take_sender(pdu, message)
+    message.update(address)
+    if pdu_type == D_STATUS:
+        _take_status(pdu, message)
+    else:
+        _take_short_data(pdu, message)
+    return message
+
+
+def _take_sender(pdu: "BitReader", message: "Event") -> None:
+    kind = pdu.take(2)
+    if kind != SENDER_SSI and kind != _SENDER_TSI:
+        raise ValueError("unknown kind of sender")
+    message["src"] = pdu.take(24)
+    if kind == _SENDER_TSI:
+        message["src_mcc"] = pdu.take(10)
+        message["src_mnc"] = pdu.take(14)
+
+
+def _take_status(pdu: "BitReader", message: "Event") -> None:
+    status = message["status"] = pdu.take(16)
+    _check_end(pdu)
+    if status >> 10 == _SHORT_REPORT:
+        message["short_report"] = status >> 8 & 3
+        message["reference"] = status & 0xFF
+
+
+def _take_short_data(pdu: "BitReader", message: "Event") -> None:
+    kind = pdu.take(2)
+    user_data = pdu.take_reader(pdu.take(11) if kind == VARIABLE_LENGTH else 16 << kind)
+    _check_end(pdu)
+    if kind == VARIABLE_LENGTH:
+        sds.take_content(user_data.copy(), message)
+    if "text" not in message:
+        if user_data.remaining & 7:
+            message["data_bits"] = user_data.remaining
+        message["data"] = user_data.take_bytes(user_data.remaining).hex().upper()
+
+
+def _check_end(pdu: "BitReader") -> None:
+    """Without an FCS, only this shows that a length or the fill flag was wrong."""
+    has_options = pdu.take(1)
+    if bool(has_options) != bool(pdu.remaining):
+        raise ValueError("wrong length")

@@ -42,6 +42,7 @@ for group in "$@"; do
     test)
         need multimon-ng command -v multimon-ng
         need sox command -v sox
+        need tshark command -v tshark
         ;;
     x64) ;;
     xtensawin)

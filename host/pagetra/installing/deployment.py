@@ -1,6 +1,6 @@
 """Brings a board's files into line with a bundle. All others, such as the settings, stay."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from hashlib import sha256
 from pathlib import PurePosixPath
 
@@ -20,17 +20,9 @@ def deploy(bundle: Bundle, board: RemoteBoard, show_progress: Callable[[float], 
     if present == wanted:
         return 0
 
-    # Without main.py, a board whose deployment was cut short waits at the prompt.
-    is_first_deployment = KERNELS not in present
-    for path in sorted((present.keys() - wanted.keys()) | (present.keys() & {MAIN})):
-        if path in shadows or (path == MAIN and is_first_deployment):
-            board.rename(path, f"{path}.bak")
-            tell(f"kept the board's {path} as {path}.bak")
-        else:
-            board.remove(path)
-
+    _clear_the_way(board, set(present), set(wanted), shadows)
     changed = [path for path in wanted if path != MAIN and present.get(path) != wanted[path]]
-    for folder in sorted(_folders_of(changed) - _folders_of(list(present))):
+    for folder in sorted(_folders_of(changed) - _folders_of(present)):
         board.make_folder(folder)
     for done, path in enumerate(changed):
         show_progress(done / len(changed))
@@ -42,7 +34,23 @@ def deploy(bundle: Bundle, board: RemoteBoard, show_progress: Callable[[float], 
     return len(changed) + 1
 
 
-def _folders_of(paths: list[str]) -> set[str]:
+def _clear_the_way(
+    board: RemoteBoard, present: set[str], wanted: set[str], shadows: list[str]
+) -> None:
+    is_first_deployment = not any(path.startswith("pagetra_") for path in present)
+    # Without main.py, a board whose deployment was cut short waits at the prompt.
+    for path in sorted((present - wanted) | (present & {MAIN})):
+        if path in shadows or (path == MAIN and is_first_deployment):
+            board.rename(path, f"{path}.bak")
+            tell(f"kept the board's {path} as {path}.bak")
+        else:
+            board.remove(path)
+    # Even an empty folder hides a module of its name.
+    for folder in sorted(_folders_of(present) - _folders_of(wanted), reverse=True):
+        board.remove_folder(folder)
+
+
+def _folders_of(paths: Iterable[str]) -> set[str]:
     return {str(folder) for path in paths for folder in PurePosixPath(path).parents[:-1]}
 
 

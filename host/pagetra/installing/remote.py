@@ -63,6 +63,9 @@ class RemoteBoard:
     def remove(self, path: str) -> None:
         self._transport.fs_rmfile(path)
 
+    def remove_folder(self, path: str) -> None:
+        self._transport.fs_rmdir(path)
+
     def rename(self, path: str, new_path: str) -> None:
         self._run(f"import os\nos.rename({path!r}, {new_path!r})")
 

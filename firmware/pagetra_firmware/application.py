@@ -138,7 +138,13 @@ class Application:
 
     def _on_page(self, page: "Page", event: "Event") -> None:
         if self._sender and self._concerns_us(event):
-            self._sender.add(page, self._settings["rics"])
+            self._sender.add_words(
+                event["ric"],
+                event["function"],
+                page.payloads,
+                page.bad_words,
+                self._settings["rics"],
+            )
 
     def _concerns_us(self, event: "Event") -> bool:
         rics = self._settings["rics"]

@@ -4,8 +4,9 @@ import time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Container, Sequence
+
     from pagetra_firmware.hardware import McuPins
-    from pagetra_firmware.pocsag.batches import Page
     from pagetra_firmware.settings import Settings
 
 _OTHER_ID = 7
@@ -25,11 +26,11 @@ _sleep_us = getattr(time, "sleep_us", lambda microseconds: time.sleep(microsecon
 
 
 class PageSender:
-    """SEND, SCLK, SDAT and DFIN. Each `step` sends one word, so that a long page stalls nothing."""
+    """SEND, SCLK, SDAT and DFIN. Each `step` sends one word, so a long page stalls nothing."""
 
-    def __init__(self, pins: "McuPins") -> None:
+    def __init__(self, pins: "McuPins", sleep_us: "Callable[[int], None]" = _sleep_us) -> None:
         self.dropped_pages = 0
-        self._pins = pins
+        self._pins, self._sleep_us = pins, sleep_us
         self._pages: list[list[int]] = []  # of each, the header and then the words
         self._next_field = 0
         pins.send(1)
@@ -40,15 +41,22 @@ class PageSender:
     def is_busy(self) -> bool:
         return bool(self._pages)
 
-    def add(self, page: "Page", rics: list[int]) -> None:
-        if sum(map(len, self._pages)) + len(page.payloads) >= _MAX_WAITING_FIELDS:
+    def add_words(
+        self,
+        ric: int,
+        function: int,
+        payloads: "Sequence[int]",
+        bad_words: "Container[int]",
+        rics: list[int],
+    ) -> None:
+        """Queue a page. Its ID is the place of `ric` among `rics`."""
+        if sum(map(len, self._pages)) + len(payloads) >= _MAX_WAITING_FIELDS:
             self.dropped_pages += 1
             return
-        ric = page.address.ric()
         id_number = min(rics.index(ric), _OTHER_ID) if ric in rics else _OTHER_ID
-        fields = [page.address.function() << 3 | id_number]
-        for index, payload in enumerate(page.payloads):
-            fields.append(payload << 1 | (index in page.bad_words))
+        fields = [function << 3 | id_number]
+        for index, payload in enumerate(payloads):
+            fields.append(payload << 1 | (index in bad_words))
         self._pages.append(fields)
 
     def step(self) -> None:
@@ -60,10 +68,10 @@ class PageSender:
         self._next_field += 1
         if self._next_field == len(fields):
             pins.dfin(0)
-            _sleep_us(_DFIN_PULSE_US)
+            self._sleep_us(_DFIN_PULSE_US)
             pins.dfin(1)
             pins.send(1)
-            _sleep_us(_DFIN_PULSE_US)
+            self._sleep_us(_DFIN_PULSE_US)
             self._pages.pop(0)
             self._next_field = 0
 
@@ -71,9 +79,9 @@ class PageSender:
         sclk, sdat = self._pins.sclk, self._pins.sdat
         for shift in range(bit_count - 1, -1, -1):
             sdat(value >> shift & 1)
-            _sleep_us(_HALF_CLOCK_US)
+            self._sleep_us(_HALF_CLOCK_US)
             sclk(1)
-            _sleep_us(_HALF_CLOCK_US)
+            self._sleep_us(_HALF_CLOCK_US)
             sclk(0)
 
 

@@ -114,13 +114,13 @@ class Reception:
         if self._is_pager:
             options["warm_up_us"] = _RADIO_WARM_UP_US + _LATENCY_US
         # What a receiver offers beyond feed and flush depends on the options.
-        self._receiver: Any = open_receiver(
+        receiver: Any = open_receiver(
             self._settings["mode"], self._capture.source, self._capture.rate_hz, options
         )
-        self._opened_ms = self.now_ms
-        self._receiver.on_page = self._on_page
+        receiver.on_page = self._on_page
         if self._is_pager:
-            self._receiver.on_change = self._follow_pager
+            receiver.on_change = self._follow_pager
+        self._receiver, self._opened_ms = receiver, self.now_ms
 
     def _close_receiver(self) -> None:
         self._receiver.on_change = None

@@ -107,7 +107,8 @@ def test_flash_that_cannot_be_written_is_an_error(tmp_path):
 def test_a_stream_suspends_the_air_until_the_host_falls_silent(pager):
     pager.client.request("open", protocol="pocsag", source="pin", rate_hz=76800, options={})
     pager.client.request("feed", bytes(960))
-    assert not (pager.capture.is_running or pager.radio.is_awake)
+    assert not pager.capture.is_running
+    assert not pager.radio.is_awake
     pager.write(b"half a line")
     pager.turn(5)
     pager.transmit([OURS])
@@ -145,7 +146,8 @@ def test_ctrl_c_stops_the_watchdog_and_a_crash_does_not(pager):
     pager.application.go_off_air()
     pager.hardware.watchdog = Watchdog(KeyboardInterrupt)
     application.run(pager.hardware)
-    assert not (pager.hardware.watchdog.is_running or pager.radio.is_awake)
+    assert not pager.hardware.watchdog.is_running
+    assert not pager.radio.is_awake
 
     pager.hardware.watchdog = Watchdog(MemoryError)
     with pytest.raises(MemoryError):

@@ -21,7 +21,8 @@ def transfer(board, bits):
     board.turn(3)
     assert not board.mcu.levels["dfin"]
     assert not board.radio.is_awake
-    for board.pdat in bits:  # noqa: B020
+    for bit in bits:
+        board.pdat = bit
         board.clock_pclk()
     board.pdat = 0
     board.turn(60)

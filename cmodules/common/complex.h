@@ -1,6 +1,7 @@
 // Complex integers.
 #pragma once
 
+#include "common/fixed.h"
 #include "common/sine.h"
 
 typedef struct {
@@ -16,4 +17,17 @@ static inline pt_complex_t pt_turn_back(pt_complex_t z, uint32_t phase, int shif
     int32_t cosine = pt_cosine(phase), sine = pt_sine(phase);
     return (pt_complex_t){(z.re * cosine + z.im * sine) >> shift,
                           (z.im * cosine - z.re * sine) >> shift};
+}
+
+static inline pt_complex_t pt_add(pt_complex_t a, pt_complex_t b) {
+    return (pt_complex_t){a.re + b.re, a.im + b.im};
+}
+
+static inline pt_complex_t pt_times_conjugate(pt_complex_t a, pt_complex_t b) {
+    return (pt_complex_t){a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im};
+}
+
+static inline pt_complex_t pt_quarter_turns_back(pt_complex_t z, int turns) {
+    z = turns & 1 ? (pt_complex_t){z.im, -z.re} : z;
+    return turns & 2 ? (pt_complex_t){-z.re, -z.im} : z;
 }

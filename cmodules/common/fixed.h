@@ -4,20 +4,34 @@
 
 #include <stdint.h>
 
-static inline int32_t pt_abs(int32_t value) {
+// Before a short loop of fixed length.
+#if defined(__GNUC__) && __GNUC__ >= 8
+#define PT_UNROLL _Pragma("GCC unroll 32")
+#else
+#define PT_UNROLL
+#endif
+
+// For a function that must be specialised to its caller's constants, even in a build for size.
+#if defined(__GNUC__)
+#define PT_INLINE static inline __attribute__((always_inline))
+#else
+#define PT_INLINE static inline
+#endif
+
+PT_INLINE int32_t pt_abs(int32_t value) {
     return value < 0 ? -value : value;
 }
 
-static inline int32_t pt_min(int32_t a, int32_t b) {
+PT_INLINE int32_t pt_min(int32_t a, int32_t b) {
     return a < b ? a : b;
 }
 
-static inline int32_t pt_max(int32_t a, int32_t b) {
+PT_INLINE int32_t pt_max(int32_t a, int32_t b) {
     return a > b ? a : b;
 }
 
 // Limits `value` to -limit..limit.
-static inline int32_t pt_limit(int32_t value, int32_t limit) {
+PT_INLINE int32_t pt_limit(int32_t value, int32_t limit) {
     return pt_max(-limit, pt_min(value, limit));
 }
 

@@ -34,3 +34,51 @@ def pocsag_take(state: State, record: Buffer, /) -> int:
 
 def pack_signs(words: Buffer, packed: Buffer, /) -> int:
     """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
+
+def viterbi_decode(soft: Buffer, depth: int, decisions: Buffer, bits: Buffer, /) -> int:
+    """Decode K + 4 rows of 4 into packed bits, and return K; see fec/viterbi.h."""
+
+def viterbi_count_errors(soft: Buffer, bits: Buffer, /) -> int:
+    """Encode the bits again, and count the soft bits that disagree."""
+
+def tetra_open(takes_bits: int, /) -> State:
+    """Start a receiver of I/Q at 36000 samples/s, or of bits; see tetra/downlink.h."""
+
+def tetra_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
+
+def tetra_flush(state: State, /) -> int:
+    """End the input."""
+
+def tetra_take(state: State, record: Buffer, payload: Buffer, /) -> int:
+    """Write the next burst's 5 int32 and 462 soft bits and return 1, or return 0."""
+
+def tetra_symbols(state: State, pairs: Buffer, /) -> int:
+    """Write the last burst's 256 symbols as int8 I and Q."""
+
+def tetra_coder_open(cell: int, depth: int, /) -> State:
+    """Start a channel decoder for one cell, with traffic interleaved over `depth` slots."""
+
+def tetra_decode(coder: State, channel: int, soft: Buffer, bits: Buffer, /) -> int:
+    """Decode a block into 54 bytes. Returns the bits corrected, or ~that for a bad CRC."""
+
+def turbo_interleaver(places: Buffer, /) -> int:
+    """Fill a buffer of K uint16 with the turbo interleaver."""
+
+def turbo_open(max_bits: int, window: int, c: int, input: int, input_bits: int, /) -> State:
+    """Start a turbo decoder; see teds/turbo.h."""
+
+def turbo_load(state: State, soft: Buffer, bit_count: int, rate: int, /) -> int:
+    """Start on a block. Returns 1 if the interleaver had to be rebuilt."""
+
+def turbo_iterate(state: State, scale: int, limit: int, /) -> int:
+    """Run half an iteration, and return the size of the smallest extrinsic value."""
+
+def turbo_decide(state: State, bits: Buffer, /) -> int:
+    """Write the decisions, packed. Returns 1 if they end in a good TETRA CRC."""
+
+def turbo_repair(state: State, bits: Buffer, candidates: int, /) -> int:
+    """Flip some of the least sure bits so that the CRC is good. Returns how many, or 0."""
+
+def turbo_count_errors(state: State, /) -> int:
+    """Count the systematic inputs that disagree with the decisions."""

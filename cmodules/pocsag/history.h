@@ -7,16 +7,9 @@
 #include <stdbool.h>
 
 #include "common/complex.h"
+#include "common/sample_time.h"
 
 #define PT_HISTORY_SAMPLES 8192
-#define PT_TIME_SHIFT 16
-
-// A place in the input, in 1/65536 sample. It wraps, so only differences mean anything.
-typedef uint32_t pt_time_t;
-
-static inline int32_t pt_time_since(pt_time_t later, pt_time_t earlier) {
-    return (int32_t)(later - earlier);
-}
 
 typedef struct {
     bool is_iq;

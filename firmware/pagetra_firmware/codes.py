@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Options, Samples
 
 # Each code, and the module that has its `decode_block`.
-CODES = {"bch": "pocsag.bch"}
+CODES = {"bch": "pocsag.bch", "viterbi": "tetra.viterbi", "turbo": "teds.turbo"}
 
 
 def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, Any]":
@@ -17,3 +17,7 @@ def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, A
     module = __import__(f"pagetra_firmware.{CODES[code]}", None, None, ("decode_block",))
     result: dict[str, Any] = module.decode_block(options, soft)
     return result
+
+
+def bit_string(packed: "Samples", bit_count: int) -> str:
+    return "".join([f"{byte:08b}" for byte in packed])[:bit_count]

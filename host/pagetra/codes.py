@@ -27,11 +27,3 @@ class Code:
     to_soft: Callable[[Values], Values] = _as_given
     # Given a block's result, why it is not to be believed; None if it is.
     failure: Callable[[dict[str, Any]], str | None] = lambda result: None
-
-
-def bits_of(text: str) -> NDArray[np.uint8]:
-    return (np.frombuffer(text.encode(), np.uint8) & 1).astype(np.uint8)
-
-
-def text_of(bits: Values) -> str:
-    return (bits.astype(np.uint8) + ord("0")).tobytes().decode()

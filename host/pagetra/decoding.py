@@ -1,18 +1,26 @@
 """Feeds a stream to a receiver, wherever that runs."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.streams import Stream
 
+# The firmware's numbers are integers. These endings say by how much they were multiplied.
+_SCALES = {"ppm": 1_000_000, "tenths": 10}
+
 
 def timed(event: Event) -> Event:
-    """The firmware counts whole milliseconds; users get `t` in seconds."""
-    return {
-        "t" if name == "t_ms" else name: value / 1000 if name == "t_ms" else value
-        for name, value in sorted(event.items(), key=_field_order)
-    }
+    """An event as users get it: `t` in seconds, fractions as such, and fields in a fixed order."""
+    return dict(_unscaled(*field) for field in sorted(event.items(), key=_field_order))
+
+
+def _unscaled(name: str, value: Any) -> tuple[str, Any]:
+    if name == "t_ms":
+        return "t", value / 1000
+    stem, _, ending = name.rpartition("_")
+    return (stem, value / _SCALES[ending]) if ending in _SCALES else (name, value)
 
 
 def _field_order(field: tuple[str, object]) -> tuple[int, str]:

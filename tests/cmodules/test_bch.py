@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from pagetra.codes import bits_of, text_of
+from pagetra.bit_arrays import bits_of, text_of
 from pagetra.modes.pocsag.transmitter import codeword
 
 # Sync, idle, and words heard on air.

@@ -5,6 +5,12 @@ from itertools import groupby, pairwise
 import numpy as np
 import pytest
 import soxr
+
+from pagetra.channel.link import as_samples
+from pagetra.channel.radio import white_noise
+from pagetra.modes.pocsag.transmitter import IDLE_WORD, Page, add_sync_words, batch_words
+from pagetra_firmware.pager.receiver import RATES_HZ
+from pagetra_firmware.protocols import open_receiver
 from pocsag_signals import (
     BAUDS,
     RATE_HZ,
@@ -15,12 +21,6 @@ from pocsag_signals import (
     through_fm_receiver,
     whole,
 )
-
-from pagetra.channel.link import as_samples
-from pagetra.channel.radio import white_noise
-from pagetra.modes.pocsag.transmitter import IDLE_WORD, Page, add_sync_words, batch_words
-from pagetra_firmware.pager.receiver import RATES_HZ
-from pagetra_firmware.protocols import open_receiver
 
 TICKS = 76800
 OWN = Page(1234565, "Forty characters, to a pager's own RIC..")
@@ -78,7 +78,7 @@ def square(seconds, frequency_hz, duty=0.5):
 def test_noise_seldom_wakes_it_and_the_radio_is_mostly_off(baud):
     summary = run(noise(200, baud), baud)[-1]
     assert summary["false_wakes"] <= 1
-    assert 15_000 < summary["rf_on_ppm"] <= 30_000
+    assert 15_000 < summary["rf_on_fraction_ppm"] <= 30_000
 
 
 @pytest.mark.parametrize("baud", BAUDS)
@@ -228,7 +228,7 @@ def test_program_mode_keeps_the_radio_off():
     pager = open_pager(1200)
     pager.enter_program()
     events = [*pager.feed(samples_of(page_audio([OWN]))), *pager.flush()]
-    assert (pager.mode, pages(events), events[-1]["rf_on_ppm"]) == ("PROGRAM", [], 0)
+    assert (pager.mode, pages(events), events[-1]["rf_on_fraction_ppm"]) == ("PROGRAM", [], 0)
 
 
 @pytest.mark.parametrize(

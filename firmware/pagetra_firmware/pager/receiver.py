@@ -94,7 +94,7 @@ class PagerReceiver(Monitor):
         return self._listens_from is not None and self._samples >= self._listens_from
 
     def _look(self) -> int:
-        return kernels.pocsag_look(self._demodulator)
+        return kernels.pocsag_look(self._state)
 
     def _pass(self, count: int, samples: "Samples | None") -> None:
         """Move on by `count` samples, which reach no further than the next change."""
@@ -134,10 +134,7 @@ class PagerReceiver(Monitor):
             self._trace("pager", {"mode": self.mode, "bsa": bsa, "bsb": bsb})
 
     def _trace(self, kind: str, fields: "Event") -> None:
-        ticks = self._samples * self._sample_ticks
-        fields.update({"type": kind, "protocol": "pocsag", "tick": ticks})
-        fields["t_ms"] = ticks * 1000 // TICK_RATE_HZ
-        self._events.append(fields)
+        self._emit(dict(fields, type=kind, tick=self._samples * self._sample_ticks), self._samples)
 
     def _add_word(self, word: "Word") -> None:
         super()._add_word(word)
@@ -145,13 +142,15 @@ class PagerReceiver(Monitor):
         self._modes.heard(word, word.start_sample * ticks, word.length_256ths * ticks)
 
     def _add_page(self, page: "Page") -> None:
-        if page.address.ric() in self._rics:
+        ric = page.address.ric()
+        if ric in self._rics:
             super()._add_page(page)
             if self._is_tracing:
-                self._trace("words", {"payloads": page.payloads, "bad_words": page.bad_words})
+                words = {"payloads": page.payloads, "bad_words": page.bad_words}
+                self._trace("words", dict(words, ric=ric, function=page.address.function()))
 
     def _summary(self) -> "Event":
         summary = super()._summary()
-        summary["rf_on_ppm"] = self._rf_on_samples * 1_000_000 // max(self._samples, 1)
+        summary["rf_on_fraction_ppm"] = self._rf_on_samples * 1_000_000 // max(self._samples, 1)
         summary["false_wakes"] = self._modes.false_wakes
         return summary

@@ -22,12 +22,10 @@ class PageReader:
             if kind not in KINDS:
                 raise ValueError(f"unknown page type {kind}")
 
-    def read(self, page: "Page", rate_hz: int) -> "Event":
+    def read(self, page: "Page") -> "Event":
         address = page.address
         event = {
             "type": "page",
-            "protocol": "pocsag",
-            "t_ms": address.start_sample * 1000 // rate_hz,
             "ric": address.ric(),
             "function": address.function(),
             "baud": address.baud,

@@ -1,22 +1,25 @@
 """`pagetra decode`."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from typing import Any
 
 import click
 
-from pagetra.boards import Board, connect
-from pagetra.boards.board import Event, Options
+from pagetra.boards import connect
+from pagetra.boards.board import Options
+from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.options import HERTZ, RIC, board_option, mode_option
 from pagetra.commands.receiver_options import gather_receiver_options, receiver_options
-from pagetra.console import progress_bar, tell
-from pagetra.decoding import decode_stream
+from pagetra.console import tell
 from pagetra.errors import InputError
 from pagetra.modes import intake_of
+from pagetra.modes.pocsag import PAGER_INTAKE
 from pagetra.outputs import OUTPUTS, open_output
-from pagetra.recordings import FORMATS, Recording, open_recording
+from pagetra.recordings import FORMATS, open_recording
+from pagetra.taps import DIAGNOSTIC_EVENTS, Tap
+from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
 
 
 @click.command("decode")
@@ -33,6 +36,17 @@ from pagetra.recordings import FORMATS, Recording, open_recording
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
 @click.option("--ric", "rics", type=RIC, multiple=True, help="Keep only this RIC; may repeat.")
 @receiver_options
+@click.option("--pager", is_flag=True, help="Run as a battery-saving pager for --ric, at --baud.")
+@click.option(
+    "--wake-bits",
+    type=click.IntRange(MIN_WAKE_BITS, MAX_WAKE_BITS),
+    help="Pager: bits between looks for a preamble; default 544.",
+)
+@click.option("--bsb-lead-us", type=click.IntRange(0, 100_000), help="Pager: BSB's lead on BSA.")
+@click.option("--vcd", metavar="FILE", help="Pager: write mode and pins as a VCD trace.")
+@click.option("--plot", metavar="FILE", help="Draw the pager's pins, or TETRA's constellation.")
+@click.option("--pcap", metavar="FILE", help="TETRA: write blocks as GSMTAP, for Wireshark.")
+@click.option("--blocks", is_flag=True, help="TETRA: also give each decoded block as an event.")
 @board_option
 def command(
     files: tuple[str, ...],
@@ -43,6 +57,9 @@ def command(
     offset_hz: int,
     output: str,
     rics: tuple[int, ...],
+    vcd: str | None,
+    plot: str | None,
+    pcap: str | None,
     board: str | None,
     **for_receiver: Any,
 ) -> int:
@@ -50,57 +67,58 @@ def command(
     options = gather_receiver_options(for_receiver)
     if output == "multimon":
         options.setdefault("kind", "function")
-    write = open_output(output, sys.stdout, mode, options)
+    if options.get("pager"):
+        if mode != "pocsag" or not rics or len(options.get("bauds", ())) != 1:
+            raise InputError("a pager is for POCSAG, with one --baud and at least one --ric")
+        options["rics"] = list(rics)
+    if len(files) > 1 and (vcd or plot):
+        raise InputError("--vcd and --plot show one recording; decode the files one at a time")
     baud = options.get("bauds", [None])[0]
     status = 0
-    with connect(board) as connected:
-        job = _Job(connected, mode, options, offset_hz, frozenset(rics), write, len(files) > 1)
+    with ExitStack() as stack:
+        taps = [
+            stack.enter_context(closing(tap)) for tap in _open_taps(mode, options, vcd, plot, pcap)
+        ]
+        job = DecodeJob(
+            board=stack.enter_context(connect(board)),
+            mode=mode,
+            intake=PAGER_INTAKE if options.get("pager") else intake_of(mode),
+            options=options | {name: value for tap in taps for name, value in tap.options.items()},
+            offset_hz=offset_hz,
+            rics=frozenset(rics),
+            taps=taps,
+            hidden=DIAGNOSTIC_EVENTS - ({"block"} if options.get("blocks") else set()),
+            write=open_output(output, sys.stdout, mode, options),
+            names_files=len(files) > 1,
+        )
         for file in files:
             try:
-                with open_recording(
-                    file, format=format, rate_hz=rate_hz, iq=iq, baud=baud
-                ) as input:
-                    job.decode(input)
+                with open_recording(file, format=format, rate_hz=rate_hz, iq=iq, baud=baud) as one:
+                    job.decode(one)
             except InputError as error:
                 tell(str(error))  # and go on: one bad file should not cost the rest
                 status = error.exit_status
-        if connected.losses:
-            tell(str(connected.losses))
+        if job.board.losses:
+            tell(str(job.board.losses))
     return status
 
 
-@dataclass(frozen=True)
-class _Job:
-    board: Board
-    mode: str
-    options: Options
-    offset_hz: int
-    rics: frozenset[int]
-    write: Callable[[Event], None]
-    names_files: bool
+def _open_taps(
+    mode: str, options: Options, vcd: str | None, plot: str | None, pcap: str | None
+) -> Iterator[Tap]:
+    if pcap and mode != "tetra":
+        raise InputError("--pcap is for TETRA; add --mode tetra")
+    if (vcd or (plot and mode != "tetra")) and not options.get("pager"):
+        raise InputError("that shows the pager's pins; add --pager")
+    if options.get("pager") and (vcd or plot):
+        from pagetra.modes.pocsag.pager_trace import open_pager_trace
 
-    def decode(self, recording: Recording) -> None:
-        stream = recording.stream(intake_of(self.mode), self.offset_hz)
-        heard = kept = 0
-        with progress_bar(recording.name) as show:
-            blocks = _after_each(stream.blocks, lambda: show(recording.fraction_read()))
-            events = decode_stream(
-                self.board, self.mode, replace(stream, blocks=blocks), self.options
-            )
-            for event in events:
-                is_news = event["type"] not in ("summary", "quality")
-                heard += is_news
-                if event["type"] != "page" or not self.rics or event["ric"] in self.rics:
-                    kept += is_news
-                    self.write({**event, "file": recording.name} if self.names_files else event)
-        if not heard:
-            hints = [*recording.observations(), "check --mode, --format and --rate"]
-            tell(f"nothing decoded in {recording.name}: {'; '.join(hints)}")
-        elif not kept:
-            tell(f"none of the {heard} pages in {recording.name} is for the --ric given")
+        yield open_pager_trace(options["rics"], vcd, plot)
+    elif plot:
+        from pagetra.modes.tetra.constellation import ConstellationPlot
 
+        yield ConstellationPlot(plot)
+    if pcap:
+        from pagetra.modes.tetra.gsmtap import GsmtapCapture
 
-def _after_each(blocks: Iterable[bytes], action: Callable[[], None]) -> Iterator[bytes]:
-    for block in blocks:
-        yield block
-        action()
+        yield GsmtapCapture(pcap)

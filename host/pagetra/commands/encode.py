@@ -9,16 +9,14 @@ from numpy.typing import NDArray
 
 from pagetra.channel.link import Link, Transmission
 from pagetra.channel.radio import discriminate
-from pagetra.commands.options import DECIBELS, HERTZ, RIC, mode_option, seed_option
+from pagetra.commands.options import DECIBELS, HERTZ, mode_option, seed_option
+from pagetra.commands.request_options import gather_request, request_options
 from pagetra.errors import InputError
 from pagetra.modes import intake_of, mode_module
 from pagetra.modes.pocsag import PIN_RATE_HZ
-from pagetra.modes.request import Request
 from pagetra.recordings import FORMATS, source_for_output, write_recording
 from pagetra.recordings.samples import checked_rate
 from pagetra.streams import Source
-from pagetra_firmware.pocsag.receiver import BAUDS
-from pagetra_firmware.pocsag.text import CHARSETS
 
 _PEAK = 0.7
 
@@ -26,28 +24,17 @@ _PEAK = 0.7
 @click.command("encode")
 @click.argument("file")
 @mode_option
-@click.option("--text", "texts", multiple=True, help="A message; may be repeated.")
-@click.option("--ric", "rics", type=RIC, multiple=True, help="POCSAG: the address; may repeat.")
-@click.option("--function", type=click.IntRange(0, 3), help="POCSAG: default by the kind of page.")
-@click.option("--numeric", "is_numeric", is_flag=True, help="POCSAG: send digits.")
-@click.option("--baud", type=click.Choice(BAUDS), default=1200, help="POCSAG: default 1200.")
-@click.option("--charset", type=click.Choice(list(CHARSETS), False), default="US", help="POCSAG.")
-@click.option(
-    "--preamble",
-    "preamble_bits",
-    type=click.IntRange(0, 10_000),
-    default=576,
-    help="POCSAG: bits.",
-)
-@click.option(
-    "--deviation", "deviation_hz", type=click.IntRange(500, 7000), default=4500, help="POCSAG: Hz."
-)
+@request_options
 @click.option("--invert", is_flag=True, help="Mirror the spectrum, which inverts FM.")
 @click.option("--ebn0", "ebn0_db", type=DECIBELS, help="Add white noise, to this Eb/N0.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Send this far off tune.")
 @click.option("--channel", default="AWGN", help="Fading: TU or HT and km/h, such as TU50.")
 @click.option(
-    "--carrier", "carrier_hz", type=HERTZ, default="400M", help="Sets the Doppler shift."
+    "--carrier",
+    "carrier_hz",
+    type=HERTZ,
+    default="400M",
+    help="Sets the Doppler shift, and TETRA's downlink.",
 )
 @seed_option
 @click.option("--format", type=click.Choice(FORMATS, False), help="Default: by the file's name.")
@@ -71,7 +58,9 @@ def command(
     source = source_for_output(file, format, iq)
     if source == "audio" and "audio" not in intake_of(mode):
         source = source_for_output(file, format, iq=True)
-    sent: Transmission = mode_module(mode, "encoding").transmit(Request(**request))
+    sent: Transmission = mode_module(mode, "encoding").transmit(
+        gather_request(request, carrier_hz)
+    )
     link = Link(ebn0_db, offset_hz, channel, carrier_hz)
     if abs(offset_hz) > sent.rate_hz / 4:
         raise InputError(f"--offset is a tuning error; keep it within {sent.rate_hz // 4} Hz")

@@ -41,6 +41,13 @@ receiver_options = stacked(
         multiple=True,
         help=f"POCSAG: how to read pages, for all or for one RIC: {', '.join(KINDS)}.",
     ),
+    click.option("--slot", type=click.IntRange(1, 4), help="TETRA: give this slot's traffic."),
+    click.option(
+        "--tch", type=click.Choice(["7.2", "4.8", "2.4"]), help="TETRA: its rate; default 4.8."
+    ),
+    click.option(
+        "--interleave", type=click.Choice([1, 4, 8]), help="TETRA: its depth; default 1."
+    ),
 )
 
 

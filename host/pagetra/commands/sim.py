@@ -4,7 +4,12 @@ import click
 
 from pagetra.commands.lazy import LazyGroup
 
-_EXPERIMENTS = {"pocsag": "pagetra.modes.pocsag.simulation"}
+_EXPERIMENTS = {
+    "pocsag": "pagetra.modes.pocsag.simulation",
+    "viterbi": "pagetra.modes.tetra.viterbi_simulation",
+    "tetra": "pagetra.modes.tetra.simulation",
+    "turbo": "pagetra.modes.teds.turbo_simulation",
+}
 
 
 @click.group("sim", cls=LazyGroup, modules=_EXPERIMENTS)

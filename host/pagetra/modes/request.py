@@ -13,3 +13,15 @@ class Request:
     charset: str = "US"
     preamble_bits: int = 576
     deviation_hz: float = 4500
+    carrier_hz: int = 400_000_000
+    src: int = 1001
+    dst: int = 1002
+    colour: int = 1
+    mcc: int = 901
+    mnc: int = 9999
+    location_area: int = 1
+    statuses: tuple[int, ...] = ()
+    payload: bytes = b""
+    slot: int = 2
+    tch: str = "4.8"
+    interleave: int = 1

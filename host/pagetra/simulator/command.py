@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from pagetra.channel.fading import parse_channel
 from pagetra.commands.options import DECIBELS, Function, Parsed, number, seed_option, stacked
 from pagetra.console import progress_bar
 from pagetra.errors import InputError
@@ -26,6 +27,21 @@ def parse_sweep(text: str) -> list[float]:
     if (last - first) / step >= _MAX_POINTS:
         raise InputError(f"{text} has over {_MAX_POINTS} points; take a larger step")
     return [round(first + i * step, 6) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def _checked_channel(name: str) -> str:
+    parse_channel(name, 1)
+    return name.upper()
+
+
+channel_option = click.option(
+    "--channel",
+    "channels",
+    type=Parsed("channel", _checked_channel),
+    multiple=True,
+    default=["AWGN"],
+    help="AWGN, or TU or HT and km/h at 400 MHz, such as TU50; may be repeated.",
+)
 
 
 def simulation_options(ebn0: str, frames: int) -> Callable[[Function], Function]:

@@ -19,9 +19,14 @@ def test_a_seed_gives_one_result_on_any_number_of_workers():
     (alone,) = pagetra(*arguments, "--workers", 1).records
     assert 30 <= alone["frame_errors"] < alone["frames"] < 200
     assert pagetra(*arguments, "--workers", 3).records == [alone]
-    assert pagetra(*arguments, "--workers", 1, "--seed", 5).records != [alone]
+    assert pagetra(*arguments, "--workers", 1, "--seed", 6).records != [alone]
 
 
 def test_wilson_interval():
     assert [round(x, 4) for x in Tally(100, 10).fer_interval()] == [0.0552, 0.1744]
     assert [round(x, 4) for x in Tally(100, 0).fer_interval()] == [0, 0.037]
+
+
+def test_viterbi_gains_over_uncoded_bits():
+    (point,) = pagetra("sim", "viterbi", "--ebn0", 3, "--frames", 200, "--output", "json").records
+    assert 1e-4 < point["ber"] < 2e-3  # uncoded: 2.3e-2

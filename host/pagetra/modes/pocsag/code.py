@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pagetra.codes import Code, Values, bits_of, text_of
+from pagetra.bit_arrays import bits_of, text_of
+from pagetra.codes import Code, Values
 from pagetra.modes.pocsag.transmitter import codeword
 
 _HARD_BIT = 31

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pagetra.bit_arrays import Bits
 from pagetra.channel.radio import Complex, Real, modulate_frequency
 from pagetra.errors import InputError
 from pagetra_firmware.pocsag.text import CHARSETS, DIGITS
-
-Bits = NDArray[np.uint8]
 
 SYNC_WORD = 0x7CD215D8
 IDLE_WORD = 0x7A89C197

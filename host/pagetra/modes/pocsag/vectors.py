@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pagetra.bit_arrays import bits_of
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import add_noise, detune, discriminate
-from pagetra.codes import bits_of
 from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.modes.pocsag.transmitter import IDLE_WORD, SYNC_WORD, fsk, levels, transmission_bits
 from pagetra.streams import Source, Stream

@@ -1,0 +1,36 @@
+#include "binding/call.h"
+#include "common/packed.h"
+#include "fec/viterbi.h"
+
+// The number of information bits, or 0 after a refusal.
+static int32_t viterbi_bits(pt_call_t *call, const pt_arg_t *soft, const pt_arg_t *bits) {
+    int32_t count = soft->count / PT_VITERBI_OUTPUTS - PT_VITERBI_TAIL;
+    if (soft->count % PT_VITERBI_OUTPUTS || count < PT_VITERBI_MIN_BITS ||
+        count > PT_VITERBI_MAX_BITS) {
+        return pt_refuse(call, "a Viterbi block is K + 4 rows of 4, for K from 2 to 8188");
+    }
+    return bits->count < pt_packed_bytes(count)
+               ? pt_refuse(call, "buffer is too short for the bits")
+               : count;
+}
+
+int32_t pt_entry_viterbi_decode(pt_call_t *call) {
+    const pt_arg_t *soft = &call->args[0], *decisions = &call->args[2], *bits = &call->args[3];
+    int32_t count = viterbi_bits(call, soft, bits), depth = call->args[1].value;
+    if (!count) {
+        return 0;
+    }
+    if (depth != PT_VITERBI_WHOLE_BLOCK && depth != 32 && depth != 64) {
+        return pt_refuse(call, "the traceback depth is 32, 64, or 0 for the whole block");
+    }
+    if (decisions->count < pt_viterbi_memory(count, depth)) {
+        return pt_refuse(call, "buffer is too short for the decisions");
+    }
+    pt_viterbi_decode(soft->data, count, depth, decisions->data, bits->data);
+    return count;
+}
+
+int32_t pt_entry_viterbi_count_errors(pt_call_t *call) {
+    int32_t count = viterbi_bits(call, &call->args[0], &call->args[1]);
+    return count ? pt_viterbi_count_errors(call->args[0].data, count, call->args[1].data) : 0;
+}

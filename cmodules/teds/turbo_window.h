@@ -1,0 +1,34 @@
+// One sliding block of the MAP decoder, which is where a turbo decoder's time goes.
+//
+// The code has feedback 13 and parity 15 (octal). A state is the last three register bits, newest
+// highest, so states 2j and 2j + 1 lead to j and j + 4. Metrics are twice the soft bits' scale,
+// and larger for better paths.
+#pragma once
+
+#include <stdint.h>
+
+#define PT_TURBO_STATES 8
+#define PT_TURBO_MAX_WINDOW 64
+#define PT_TURBO_TRAINING 32 // steps past the block, from which the backward pass starts
+#define PT_TURBO_UNREACHED (-4096)
+#define PT_TURBO_CORRECTIONS 160
+
+// A step's two branch metrics: all that is known of its input bit, plus and minus its parity.
+typedef struct {
+    int16_t sum, difference;
+} pt_branch_t;
+
+typedef struct {
+    int16_t forward[PT_TURBO_STATES];  // before the block, and on return after it
+    int16_t backward[PT_TURBO_STATES]; // after the training steps
+    int32_t count, training;
+    pt_branch_t branches[PT_TURBO_MAX_WINDOW + PT_TURBO_TRAINING];
+    int16_t posteriors[PT_TURBO_MAX_WINDOW];
+    int16_t stored[PT_TURBO_MAX_WINDOW + 1][PT_TURBO_STATES];
+} pt_turbo_window_t;
+
+void pt_turbo_window_max_log(pt_turbo_window_t *window);
+
+// `corrections` is what to add to the larger of two metrics, by their distance.
+void pt_turbo_window_log(pt_turbo_window_t *window,
+                         const uint8_t corrections[PT_TURBO_CORRECTIONS]);

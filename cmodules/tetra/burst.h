@@ -1,0 +1,27 @@
+// The continuous downlink bursts: which kind one is, and where its blocks lie.
+#pragma once
+
+#include "tetra/coding.h"
+
+#define PT_BURST_SYMBOLS 255
+#define PT_BURST_BITS 510
+#define PT_BURST_BSCH_BIT 94
+// The last bit of y, the training sequence of a sync burst.
+#define PT_BURST_Y_LAST_BIT 251
+#define PT_BURST_Y_BITS 38
+#define PT_BURST_Y 0x30673A7067ull
+
+// The two half slots, then the access assignment. A sync burst's BSCH starts the first half.
+#define PT_BURST_PAYLOAD_BITS (PT_TETRA_SLOT_BITS + 30)
+
+typedef enum {
+    PT_BURST_POOR, // no training sequence fits
+    PT_BURST_SYNC,
+    PT_BURST_ONE_BLOCK,
+    PT_BURST_TWO_BLOCKS,
+} pt_burst_kind_t;
+
+pt_burst_kind_t pt_burst_classify(const pt_soft_t soft[PT_BURST_BITS]);
+
+void pt_burst_payload(pt_burst_kind_t kind, const pt_soft_t soft[PT_BURST_BITS],
+                      pt_soft_t payload[PT_BURST_PAYLOAD_BITS]);

@@ -1,0 +1,96 @@
+#include "tetra/burst_search.h"
+
+#include "common/fixed.h"
+#include "common/polar.h"
+
+#define UNIT 128
+#define Y_SYMBOLS (PT_BURST_Y_BITS / 2)
+#define Y_END_SAMPLE (PT_BURST_Y_LAST_BIT - 1)
+// The 32 symbols of plain tone, in samples before the end of y.
+#define TONE_NEAREST 167
+#define TONE_SAMPLES 62
+#define MAX_WRONG_BITS 6
+
+// Only the direction is kept, which is all the gain control that the search needs.
+static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t sample) {
+    pt_complex_t z = pt_tetra_filter(pt_ring_at(ring, sample - PT_TETRA_TAPS_BEFORE), 0);
+    int32_t gain = (1 << 30) / ((pt_magnitude(z.re, z.im) >> 8) + 1);
+    z = (pt_complex_t){(z.re >> 9) * gain >> 22, (z.im >> 9) * gain >> 22};
+    pt_iq_t before = search->directions[sample % 2];
+    search->directions[sample % 2] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
+    z = pt_times_conjugate(z, (pt_complex_t){before.re, before.im});
+    return (pt_complex_t){z.re / UNIT, z.im / UNIT};
+}
+
+// Frequency error turns y and the tone alike, so they add up at any error, and show it.
+static int32_t score_of(const pt_burst_search_t *search, uint32_t sample, pt_tuning_t *tuning) {
+    int32_t mirror = tuning->is_mirrored ? -1 : 1;
+    pt_complex_t sum = {0, 0};
+    uint64_t bits = PT_BURST_Y;
+    for (uint32_t i = 0; i < Y_SYMBOLS; i++, bits >>= 2) {
+        pt_iq_t step = search->steps[(sample - 2 * i) % PT_SEARCH_STEPS];
+        int quadrant = (int)((bits & 3) ^ (bits >> 1 & 1)); // Gray code
+        sum = pt_add(sum,
+                     pt_quarter_turns_back((pt_complex_t){step.re, mirror * step.im}, quadrant));
+    }
+    if (pt_magnitude(sum.re, sum.im) < Y_SYMBOLS * UNIT * 3 / 10) {
+        return 0;
+    }
+    sum = pt_add(sum, (pt_complex_t){search->tone.re / 2, mirror * search->tone.im / 2});
+    tuning->frequency = (int32_t)((uint32_t)pt_angle(sum) - (1u << 29)) / 2;
+    return pt_magnitude(sum.re, sum.im) - pt_magnitude(search->tone.re, search->tone.im) / 2;
+}
+
+static int32_t best_score(const pt_burst_search_t *search, uint32_t sample, pt_tuning_t *tuning) {
+    if (pt_magnitude(search->tone.re, search->tone.im) < TONE_SAMPLES * UNIT / 3) {
+        return 0;
+    }
+    pt_tuning_t mirrored = {.is_mirrored = true};
+    int32_t upright_score = score_of(search, sample, tuning);
+    int32_t mirrored_score = score_of(search, sample, &mirrored);
+    if (mirrored_score > upright_score) {
+        *tuning = mirrored;
+    }
+    return pt_max(upright_score, mirrored_score);
+}
+
+bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
+                        pt_tuning_t *found) {
+    while ((int32_t)(limit - search->next) > 0) {
+        uint32_t sample = search->next++;
+        pt_complex_t step = step_at(search, ring, sample);
+        search->steps[sample % PT_SEARCH_STEPS] = (pt_iq_t){(int16_t)step.re, (int16_t)step.im};
+        pt_iq_t entering = search->steps[(sample - TONE_NEAREST) % PT_SEARCH_STEPS];
+        pt_iq_t leaving = search->steps[(sample - TONE_NEAREST - TONE_SAMPLES) % PT_SEARCH_STEPS];
+        search->tone.re += entering.re - leaving.re;
+        search->tone.im += entering.im - leaving.im;
+
+        *found = search->candidate;
+        search->candidate = (pt_tuning_t){0, 0, false};
+        int32_t after = best_score(search, sample, &search->candidate);
+        int32_t peak = search->scores[0], before = search->scores[1];
+        search->scores[1] = peak;
+        search->scores[0] = after;
+        if (peak > Y_SYMBOLS * UNIT * 2 / 5 && peak >= before && peak > after) {
+            int32_t fraction = (after - before) * (int32_t)PT_SAMPLES(1) / (4 * peak);
+            found->start = PT_SAMPLES(sample - 1 - Y_END_SAMPLE) + (uint32_t)fraction;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool pt_burst_search_bits(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
+                          pt_tuning_t *found) {
+    while ((int32_t)(limit - search->next) > 0) {
+        uint32_t place = search->next++;
+        search->bits = search->bits << 1 | (uint32_t)pt_ring_at(ring, place)->re;
+        uint64_t wrong = search->bits ^ PT_BURST_Y;
+        uint32_t oldest = (uint32_t)(wrong >> 32) & ((1u << (PT_BURST_Y_BITS - 32)) - 1);
+        if (pt_count_ones((uint32_t)wrong) + pt_count_ones(oldest) <= MAX_WRONG_BITS) {
+            *found = (pt_tuning_t){PT_SAMPLES(place - PT_BURST_Y_LAST_BIT), 0, false};
+            return true;
+        }
+    }
+    return false;
+}

@@ -1,0 +1,22 @@
+// Finds sync bursts, at any frequency error and with the spectrum either way up.
+#pragma once
+
+#include "tetra/detector.h"
+
+#define PT_SEARCH_STEPS 256
+
+typedef struct {
+    uint32_t next; // the sample to try as the end of y
+    uint64_t bits; // the newest, where the input is bits
+    pt_iq_t directions[2];
+    pt_iq_t steps[PT_SEARCH_STEPS]; // from a symbol before each sample
+    pt_complex_t tone;              // their sum over where frequency correction would lie
+    int32_t scores[2];              // of the last two samples, newest first
+    pt_tuning_t candidate;          // of the last
+} pt_burst_search_t;
+
+// Each looks on until sample `limit`, or until it finds a likely burst.
+bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
+                        pt_tuning_t *found);
+bool pt_burst_search_bits(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
+                          pt_tuning_t *found);

@@ -1,0 +1,68 @@
+"""What every receiver does with its kernel: feed it, and take what it has found."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from pagetra_firmware.protocols import Event, Samples
+    from pagetra_kernels import State
+
+SAMPLE_BITS = {"pin": 1, "bits": 8, "audio": 16, "iq": 32}
+
+
+class StreamingReceiver:
+    """A protocol supplies `_take_findings` and `_summary`, and reports through `_emit`."""
+
+    def __init__(
+        self,
+        protocol: str,
+        source: str,
+        rate_hz: int,
+        state: "State",
+        feed: "Callable[[State, Samples, int], int]",
+        flush: "Callable[[State], int]",
+    ) -> None:
+        self._protocol, self._rate_hz, self._sample_bits = protocol, rate_hz, SAMPLE_BITS[source]
+        self._state, self._feed_kernel, self._flush_kernel = state, feed, flush
+        self._samples = 0
+        self._events: list[Event] = []
+
+    def feed(self, samples: "Samples") -> "Sequence[Event]":
+        self._hear(samples)
+        return self._take_events()
+
+    def flush(self) -> "Sequence[Event]":
+        self._flush_kernel(self._state)
+        self._take_findings()
+        self._finish()
+        self._emit(self._summary(), self._samples)
+        return self._take_events()
+
+    def _take_findings(self) -> None:
+        """Deal with all that the kernel has ready."""
+        raise NotImplementedError
+
+    def _summary(self) -> "Event":
+        raise NotImplementedError
+
+    def _finish(self) -> None:
+        """The input has ended."""
+
+    def _hear(self, samples: "Samples") -> None:
+        offset = 0
+        while offset < len(samples):
+            reached = self._feed_kernel(self._state, samples, offset)
+            self._samples += (reached - offset) * 8 // self._sample_bits
+            offset = reached
+            self._take_findings()
+
+    def _emit(self, event: "Event", sample: int) -> None:
+        event["protocol"] = self._protocol
+        event["t_ms"] = max(sample, 0) * 1000 // self._rate_hz
+        self._events.append(event)
+
+    def _take_events(self) -> "Sequence[Event]":
+        if not self._events:
+            return ()
+        events, self._events = self._events, []
+        return events

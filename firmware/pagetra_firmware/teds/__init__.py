@@ -1,0 +1,1 @@
+"""TEDS, the multicarrier data service of TETRA."""

@@ -1,0 +1,56 @@
+"""Decodes the blocks of a burst, and keeps count of how that goes."""
+
+from binascii import hexlify
+
+import pagetra_kernels as kernels
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.protocols import Samples
+
+# The kernel's channels, and their sizes before and after coding.
+BSCH, HALF_SLOT, FULL_SLOT, AACH, TCH_72, TCH_48, TCH_24 = range(7)
+INFORMATION_BITS = (60, 124, 268, 14, 432, 288, 144)
+_CODED_BITS = (120, 216, 432, 30, 432, 432, 432)
+PAYLOAD_BITS = 462
+
+# Where a block lies in a burst's payload.
+FIRST, SECOND, BOTH, SYNC, ACCESS = range(5)
+_PLACES = ((0, 216), (216, 432), (0, 432), (0, 120), (432, 462))
+
+
+class Blocks:
+    def __init__(self, traffic_depth: int) -> None:
+        self.payload = bytearray(PAYLOAD_BITS)
+        self.bits = bytearray(54)  # of the last block decoded
+        self.corrected_bits = 0  # in it
+        self.good = self.failed = 0  # blocks with a CRC
+        self.checked_bits = self.wrong_bits = 0  # in such blocks; the reader resets them
+        self._views = [memoryview(self.payload)[start:end] for start, end in _PLACES]
+        self._traffic_depth = traffic_depth
+        self.tune_to(0)
+
+    def tune_to(self, cell: int) -> None:
+        self._coder = kernels.tetra_coder_open(cell, self._traffic_depth)
+
+    def decode(self, channel: int, place: int) -> bool:
+        """Whether the block's CRC, if it has one, is good."""
+        result = kernels.tetra_decode(self._coder, channel, self._views[place], self.bits)
+        self.corrected_bits = result if result >= 0 else ~result
+        return result >= 0
+
+    def count(self, channel: int, is_good: bool) -> None:
+        self.good += is_good
+        self.failed += not is_good
+        self.checked_bits += _CODED_BITS[channel]
+        self.wrong_bits += self.corrected_bits
+
+    def erase(self) -> None:
+        self.payload[:] = bytes(PAYLOAD_BITS)
+
+    def hex(self, channel: int) -> str:
+        return as_hex(self.bits[: (INFORMATION_BITS[channel] + 7) // 8])
+
+
+def as_hex(data: "Samples") -> str:
+    return hexlify(data).decode().upper()

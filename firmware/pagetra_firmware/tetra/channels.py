@@ -1,0 +1,104 @@
+"""Sorts a burst's blocks into logical channels, by its kind and its access assignment."""
+
+from pagetra_firmware.tetra import blocks as block
+from pagetra_firmware.tetra.mac import Mac
+from pagetra_firmware.tetra.sync import CONTROL_FRAME, SlotClock
+from pagetra_firmware.tetra.traffic import Traffic
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pagetra_firmware.protocols import Event, Options
+
+POOR_BURST, SYNC_BURST, ONE_BLOCK_BURST, TWO_BLOCK_BURST = range(4)
+
+_FIRST_TRAFFIC_MARKER = 4
+_SURE_ACCESS_ERRORS = 1  # with more, a random word passes for an assignment too often
+_SYSINFO_TYPE = 0b1000
+
+
+class Channels:
+    def __init__(self, options: "Options", emit: "Callable[[Event], None]") -> None:
+        self.clock = SlotClock()
+        self.mac = Mac()
+        self._traffic = Traffic(options)
+        self.blocks = block.Blocks(self._traffic.depth)
+        self.traffic_slots = 0
+        self._reports_blocks = options.get("blocks", False)
+        self._emit = emit
+
+    def restart(self) -> None:
+        """Nothing that was under way may be joined to what comes next."""
+        self.mac.reset()
+        self._traffic.stop()
+
+    def add_burst(self, kind: int) -> None:
+        """The burst is in `blocks.payload`. A sync burst's BSCH has been dealt with."""
+        clock = self.clock
+        may_be_traffic = clock.frame != CONTROL_FRAME
+        is_wanted = may_be_traffic and clock.slot == self._traffic.slot
+        if kind == POOR_BURST:
+            self.mac.lose_block(clock.slot)
+            if is_wanted:
+                self._add_traffic(is_missing=True)
+            return
+        is_traffic = self._read_access_assignment() and may_be_traffic and kind != SYNC_BURST
+        self.traffic_slots += is_traffic
+        if kind == ONE_BLOCK_BURST:
+            is_traffic = not self._try_full_slot(is_traffic, is_wanted)
+        elif kind == SYNC_BURST:
+            self._add_block(block.HALF_SLOT, block.SECOND, False)
+        else:
+            self._add_block(block.HALF_SLOT, block.FIRST, is_traffic)
+            if not is_traffic or self.mac.second_half_is_stolen:
+                self._add_block(block.HALF_SLOT, block.SECOND, is_traffic)
+        if is_wanted and is_traffic:
+            self._add_traffic(is_missing=kind != ONE_BLOCK_BURST)
+        elif is_wanted:
+            self._traffic.stop()
+
+    def report(self, name: str, channel: int) -> None:
+        """Tell of the block just decoded, if blocks were asked for."""
+        if self._reports_blocks:
+            bit_count, data = block.INFORMATION_BITS[channel], self.blocks.hex(channel)
+            event = {"type": "block", "channel": name, "bit_count": bit_count, "data": data}
+            self._emit(self.clock.stamp(event))
+
+    def _read_access_assignment(self) -> bool:
+        """Whether its downlink usage marker says traffic."""
+        self.blocks.decode(block.AACH, block.ACCESS)
+        self.report("AACH", block.AACH)
+        header, marker = divmod(self.blocks.bits[0], 64)
+        return header != 0 and marker >= _FIRST_TRAFFIC_MARKER
+
+    def _try_full_slot(self, is_traffic: bool, is_wanted: bool) -> bool:
+        """Whether the slot was signalling. The assignment has no CRC, so SCH/F's may overrule it."""
+        if is_traffic and self.blocks.corrected_bits <= _SURE_ACCESS_ERRORS:
+            return False
+        is_good = self.blocks.decode(block.FULL_SLOT, block.BOTH)
+        if is_good or not (is_traffic or is_wanted):
+            self._pass_on(block.FULL_SLOT, is_good, False)
+            return True
+        self.mac.lose_block(self.clock.slot)
+        return False
+
+    def _add_block(self, channel: int, place: int, is_stolen: bool) -> None:
+        self._pass_on(channel, self.blocks.decode(channel, place), is_stolen)
+
+    def _pass_on(self, channel: int, is_good: bool, is_stolen: bool) -> None:
+        clock, bits = self.clock, self.blocks.bits
+        self.blocks.count(channel, is_good)
+        if not is_good:
+            self.mac.lose_block(clock.slot)
+            return
+        if self._reports_blocks:
+            name = "STCH" if is_stolen else "BNCH" if bits[0] >> 4 == _SYSINFO_TYPE else "SCH/HD"
+            self.report("SCH/F" if channel == block.FULL_SLOT else name, channel)
+        bit_count = block.INFORMATION_BITS[channel]
+        for event in self.mac.add_block(clock.slot, clock.frame_count, bits, bit_count, is_stolen):
+            self._emit(clock.stamp(event))
+
+    def _add_traffic(self, is_missing: bool) -> None:
+        if event := self._traffic.add(self.blocks, is_missing):
+            self._emit(self.clock.stamp(event))

@@ -1,0 +1,150 @@
+"""The TETRA downlink receiver: follows one cell, slot by slot.
+
+Options: `slot`, `tch` and `interleave` name a traffic channel. `blocks` and `symbols` ask for
+events of those types, for captures and plots.
+"""
+
+from array import array
+
+import pagetra_kernels as kernels
+from pagetra_firmware.streaming import StreamingReceiver
+from pagetra_firmware.tetra import sync
+from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC, as_hex
+from pagetra_firmware.tetra.channels import POOR_BURST, SYNC_BURST, Channels
+from pagetra_firmware.tetra.quality import QualityMeter
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.protocols import Event, Options
+
+RATE_HZ = 36000
+_SLOT_SAMPLES = 510
+_FIRST, _LAST, _MIRRORED = 1, 2, 4
+_MAX_EARLY_BURSTS = 8
+_REMINDER_SLOTS = 4320  # a hyperframe, about a minute
+
+
+class TetraReceiver(StreamingReceiver):
+    def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
+        if source not in ("iq", "bits") or rate_hz != RATE_HZ:
+            raise ValueError(f"TETRA takes I/Q or bits at {RATE_HZ} a second")
+        state = kernels.tetra_open(source == "bits")
+        super().__init__("tetra", source, rate_hz, state, kernels.tetra_feed, kernels.tetra_flush)
+        self._channels = Channels(options, self._emit_for_burst)
+        self._blocks = self._channels.blocks
+        self._quality = QualityMeter(self._blocks, source == "iq")
+        self._symbols = bytearray(512) if options.get("symbols") and source == "iq" else None
+        self._record = array("i", [0] * 5)
+        self._burst_sample = 0
+        self._early_bursts: list[tuple[int, bytes]] = []  # until a sync burst lets us read them
+        self._cell: int | None = None
+        self._rival_cell: int | None = None
+        self._announced_system: object = None
+        self._slots_to_reminder = 0
+
+    def _take_findings(self) -> None:
+        record = self._record
+        while kernels.tetra_take(self._state, record, self._blocks.payload):
+            kind, flags = record[0], record[1]
+            self._burst_sample = self._samples - record[2]
+            if flags & _FIRST:
+                self._lose_cell()
+            if self._symbols and kind != POOR_BURST:
+                kernels.tetra_symbols(self._state, self._symbols)
+                self._emit_for_burst({"type": "symbols", "data": as_hex(self._symbols)})
+            self._add_burst(kind)
+            if self._cell is not None:
+                self._announce_cell(bool(flags & _MIRRORED))
+                if event := self._quality.add_slot(kind == POOR_BURST, record[4], record[3]):
+                    self._emit_for_burst(event)
+                if flags & _LAST:
+                    self._emit_for_burst({"type": "quality", "locked": False})
+                    self._lose_cell()
+
+    def _add_burst(self, kind: int) -> None:
+        self._channels.clock.tick()
+        if kind == SYNC_BURST:
+            self._read_sync()
+        if self._cell is not None:
+            self._channels.add_burst(kind)
+        else:
+            self._early_bursts.append((kind, bytes(self._blocks.payload)))
+            del self._early_bursts[:-_MAX_EARLY_BURSTS]
+
+    def _read_sync(self) -> None:
+        blocks = self._blocks
+        is_good = blocks.decode(BSCH, SYNC)
+        blocks.count(BSCH, is_good)
+        time = sync.time_in(blocks.bits) if is_good else None
+        if time is None:
+            return
+        cell = sync.cell_in(blocks.bits)
+        if cell != self._cell and not self._is_real_change(cell):
+            return
+        self._rival_cell = None
+        if cell != self._cell or time != self._channels.clock.time:
+            self._enter_cell(cell, time)
+        self._channels.report("BSCH", BSCH)
+
+    def _is_real_change(self, cell: int) -> bool:
+        """One bad block in 65536 passes its CRC, so a new cell must also unscramble, or repeat."""
+        if self._cell is None or cell == self._rival_cell:
+            return True
+        self._rival_cell = cell
+        self._blocks.tune_to(cell)
+        is_real = self._blocks.decode(HALF_SLOT, SECOND)
+        self._blocks.tune_to(self._cell)
+        return is_real
+
+    def _enter_cell(self, cell: int, time: int) -> None:
+        blocks, clock = self._blocks, self._channels.clock
+        self._cell, self._slots_to_reminder = cell, 0
+        self._channels.restart()
+        blocks.tune_to(cell)
+        sync_payload, sync_sample = bytes(blocks.payload), self._burst_sample
+        for index, (kind, payload) in enumerate(self._early_bursts):
+            slots_back = len(self._early_bursts) - index
+            clock.set(time - slots_back)
+            self._burst_sample = sync_sample - slots_back * _SLOT_SAMPLES
+            blocks.payload[:] = payload
+            self._channels.add_burst(kind)
+        self._early_bursts.clear()
+        clock.set(time)
+        self._burst_sample = sync_sample
+        blocks.payload[:] = sync_payload
+        blocks.decode(BSCH, SYNC)
+
+    def _announce_cell(self, is_mirrored: bool) -> None:
+        system = self._channels.mac.system
+        self._slots_to_reminder -= 1
+        if self._cell is not None and (
+            self._slots_to_reminder < 0 or system is not self._announced_system
+        ):
+            event = sync.cell_event(self._cell)
+            event.update(system)
+            event["inverted"] = is_mirrored
+            self._emit_for_burst(event)
+            self._announced_system, self._slots_to_reminder = system, _REMINDER_SLOTS
+
+    def _lose_cell(self) -> None:
+        self._cell = self._rival_cell = None
+        self._early_bursts.clear()
+        self._quality.restart()
+
+    def _emit_for_burst(self, event: "Event") -> None:
+        self._emit(event, self._burst_sample)
+
+    def _summary(self) -> "Event":
+        channels = self._channels
+        return {
+            "type": "summary",
+            "blocks_ok": self._blocks.good,
+            "blocks_failed": self._blocks.failed,
+            "traffic_slots": channels.traffic_slots,
+            "encrypted_pdus": channels.mac.encrypted_pdus,
+            "rejected_pdus": channels.mac.rejected_pdus,
+        }
+
+
+def open_receiver(source: str, rate_hz: int, options: "Options") -> TetraReceiver:
+    return TetraReceiver(source, rate_hz, options)

@@ -1,0 +1,60 @@
+"""The options that say what `encode` sends. Their defaults are those of `Request`."""
+
+from typing import Any, BinaryIO
+
+import click
+
+from pagetra.commands.options import RIC, stacked
+from pagetra.errors import InputError
+from pagetra.modes.request import Request
+from pagetra_firmware.pocsag.receiver import BAUDS
+from pagetra_firmware.pocsag.text import CHARSETS
+
+_MAX_PAYLOAD_BYTES = 1 << 18
+
+
+def _option(flag: str, field: str, help: str, **settings: Any) -> Any:
+    default = getattr(Request(), field)
+    shown = f"; default {default}" if default else ""
+    return click.option(flag, field, help=f"{help}{shown}.", **settings)
+
+
+def _bits(count: int) -> click.IntRange:
+    return click.IntRange(0, (1 << count) - 1)
+
+
+request_options = stacked(
+    _option("--text", "texts", "A message; may be repeated", multiple=True),
+    _option("--ric", "rics", "POCSAG: the address; may be repeated", type=RIC, multiple=True),
+    _option("--function", "function", "POCSAG: default by the kind of page", type=_bits(2)),
+    _option("--numeric", "is_numeric", "POCSAG: send digits", is_flag=True),
+    _option("--baud", "baud", "POCSAG: bit rate", type=click.Choice(BAUDS)),
+    _option("--charset", "charset", "POCSAG: letters", type=click.Choice(list(CHARSETS), False)),
+    _option("--preamble", "preamble_bits", "POCSAG: bits", type=click.IntRange(0, 10_000)),
+    _option("--deviation", "deviation_hz", "POCSAG: hertz", type=click.IntRange(500, 7000)),
+    _option("--src", "src", "The sender", type=_bits(24)),
+    _option("--dst", "dst", "The recipient", type=_bits(24)),
+    _option("--colour", "colour", "Colour code", type=_bits(6)),
+    _option("--mcc", "mcc", "TETRA: country", type=_bits(10)),
+    _option("--mnc", "mnc", "TETRA: network", type=_bits(14)),
+    _option("--location-area", "location_area", "TETRA: area", type=_bits(14)),
+    _option("--status", "statuses", "TETRA: a status; may repeat", type=_bits(16), multiple=True),
+    _option("--payload", "payload", "A file to send as data", type=click.File("rb")),
+    _option("--slot", "slot", "The slot for that data", type=click.IntRange(1, 4)),
+    _option("--tch", "tch", "TETRA: its rate", type=click.Choice(["7.2", "4.8", "2.4"])),
+    _option("--interleave", "interleave", "TETRA: its depth", type=click.Choice([1, 4, 8])),
+)
+
+
+def gather_request(given: dict[str, Any], carrier_hz: int) -> Request:
+    fields = {name: value for name, value in given.items() if value is not None}
+    if "payload" in fields:
+        fields["payload"] = _read_payload(fields["payload"])
+    return Request(**fields, carrier_hz=carrier_hz)
+
+
+def _read_payload(file: BinaryIO) -> bytes:
+    payload = file.read(_MAX_PAYLOAD_BYTES + 1)
+    if not 0 < len(payload) <= _MAX_PAYLOAD_BYTES:
+        raise InputError(f"a payload is 1 to {_MAX_PAYLOAD_BYTES} bytes; choose another file")
+    return payload

@@ -1,0 +1,1 @@
+"""TEDS on the host."""

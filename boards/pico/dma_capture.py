@@ -1,0 +1,173 @@
+"""Capture through a ring that DMA fills, also during garbage collection and flash writes.
+
+Section numbers are those of the RP2040 data sheet.
+"""
+
+from array import array
+from time import sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
+
+import machine
+import rp2
+import uctypes  # type: ignore[import-not-found]
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Protocol
+
+    class Sampler(Protocol):
+        """A peripheral that puts items into a FIFO at a steady pace."""
+
+        source: str
+        rate_hz: int
+        items_a_second: int
+        item_bytes: int
+        fifo_address: int
+        data_request: int
+
+        def start(self) -> None: ...
+
+        def stop(self) -> None: ...
+
+        def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
+            """Fill `samples` from the ring, in the form that a receiver takes."""
+
+
+_RING_ADDRESS_BITS = 14
+RING_BYTES = 1 << _RING_ADDRESS_BITS  # 1.7 s of a data pin, 0.43 s of audio
+# A second channel starts the first again after each lap, so the count left tells the position.
+_LAP_ITEMS = 1 << 24
+_CHANNELS_ADDRESS = 0x50000000
+_CHANNEL_BYTES = 0x40
+_AL1_TRANS_COUNT_TRIG = 0x1C
+
+_GRAINS_A_SECOND = 2400  # Reads come in whole grains, so that their views can be made once.
+_MAX_READ_GRAINS = 64
+_SHORTEST_DEEP_SLEEP_US = 10_000
+_WAKING_US = 2000  # allowed for the PLL to start again
+
+
+class DmaCapture:
+    """`may_stop_clocks()` says whether a doze may halt everything but the timer."""
+
+    def __init__(self, sampler: "Sampler", may_stop_clocks: "Callable[[], bool]") -> None:
+        self.source, self.rate_hz, self.overruns = sampler.source, sampler.rate_hz, 0
+        self._sampler, self._may_stop_clocks = sampler, may_stop_clocks
+        self._grain_items = sampler.items_a_second // _GRAINS_A_SECOND
+        # The margin is what may arrive while a read is being copied.
+        self._capacity_items = RING_BYTES // sampler.item_bytes * 7 // 8
+        self._items_a_10_ms = sampler.items_a_second // 100
+        self._grain_samples = self.rate_hz // _GRAINS_A_SECOND
+
+    def start(self) -> None:
+        sampler = self._sampler
+        grain_bytes = self._grain_items * sampler.item_bytes
+        samples = memoryview(bytearray(_MAX_READ_GRAINS * grain_bytes))
+        self._views = [samples[: count * grain_bytes] for count in range(_MAX_READ_GRAINS + 1)]
+        self._next_item = self._missed_items = self._spare_item_parts = 0
+        self._lap_items = array("I", [_LAP_ITEMS])
+
+        self._filler, self._restarter = rp2.DMA(), rp2.DMA()
+        self._restarter.config(
+            read=self._lap_items,
+            write=_CHANNELS_ADDRESS
+            + _CHANNEL_BYTES * self._filler.channel
+            + _AL1_TRANS_COUNT_TRIG,
+            count=1,
+            ctrl=self._restarter.pack_ctrl(inc_read=False, inc_write=False),
+        )
+        control = self._filler.pack_ctrl(
+            size=sampler.item_bytes // 2,
+            inc_read=False,
+            ring_sel=True,
+            ring_size=_RING_ADDRESS_BITS,
+            treq_sel=sampler.data_request,
+            chain_to=self._restarter.channel,
+        )
+        self._filler.config(
+            read=sampler.fifo_address, write=_ring, count=_LAP_ITEMS, ctrl=control, trigger=True
+        )
+        sampler.start()  # Last, or its FIFO would overflow and channels could change places.
+
+    def stop(self) -> None:
+        self._sampler.stop()
+        for channel in (self._filler, self._restarter):
+            channel.ctrl = 0  # or aborting one might start the other (erratum RP2040-E13)
+            channel.active(False)
+            channel.close()
+
+    def wait(self, sample_count: int) -> None:
+        if (remaining_us := self._time_until_us(sample_count)) > 0:
+            sleep_us(remaining_us)
+
+    def doze(self, sample_count: int) -> None:
+        remaining_us = self._time_until_us(sample_count)
+        if remaining_us >= _SHORTEST_DEEP_SLEEP_US and self._may_stop_clocks():
+            self._sleep_deeply((remaining_us - _WAKING_US) // 1000)
+        else:
+            self.wait(sample_count)
+            self._drop(min(self._unread_items(), self._items_in(sample_count)))
+
+    def take_missed(self) -> int:
+        if self._unread_items() > self._capacity_items:
+            self.overruns += 1
+            self._drop(self._unread_items())
+        grains = self._missed_items // self._grain_items
+        # The odd items are read again instead, which keeps the count of samples exact.
+        self._next_item -= self._missed_items % self._grain_items
+        self._missed_items = 0
+        return grains * self._grain_samples
+
+    def read(self) -> memoryview:
+        grains = min(self._unread_items() // self._grain_items, _MAX_READ_GRAINS)
+        samples = self._views[grains]
+        self._sampler.copy(_ring, self._next_item, samples)
+        self._next_item = (self._next_item + grains * self._grain_items) % _LAP_ITEMS
+        return samples
+
+    def _unread_items(self) -> int:
+        count_left: int = self._filler.count
+        return (-count_left - self._next_item) % _LAP_ITEMS
+
+    def _drop(self, item_count: int) -> None:
+        self._next_item = (self._next_item + item_count) % _LAP_ITEMS
+        self._missed_items += item_count
+
+    def _items_in(self, sample_count: int) -> int:
+        grains = (sample_count + self._grain_samples - 1) // self._grain_samples
+        return grains * self._grain_items
+
+    def _time_until_us(self, sample_count: int) -> int:
+        lacking_items = self._items_in(sample_count) - self._unread_items()
+        return min(max(lacking_items, 0), 100_000) * 10_000 // self._items_a_10_ms + 1
+
+    def _sleep_deeply(self, duration_ms: int) -> None:
+        """The sampler halts with the clocks, so the timer has to say how much it missed."""
+        start_us = self._await_item()
+        self._drop(self._unread_items())
+        missed_before = self._missed_items
+        machine.lightsleep(duration_ms)
+        slept_us = ticks_diff(self._await_item(), start_us)
+        self._drop(self._unread_items())
+        parts = self._spare_item_parts + slept_us * self._items_a_10_ms
+        self._missed_items = missed_before + parts // 10_000
+        self._spare_item_parts = parts % 10_000
+
+    def _await_item(self) -> int:
+        """The time at which the next item arrives."""
+        filler = self._filler
+        count_left = filler.count
+        while filler.count == count_left:
+            pass
+        return int(ticks_us())
+
+
+def _aligned_ring() -> memoryview:
+    """DMA wraps by masking its address (2.5.1.3), so the ring starts at a multiple of its size."""
+    start = -uctypes.addressof(_ring_memory) % RING_BYTES
+    return memoryview(_ring_memory)[start : start + RING_BYTES]
+
+
+# Made once, while the heap is still in one piece.
+_ring_memory = bytearray(2 * RING_BYTES)
+_ring = _aligned_ring()

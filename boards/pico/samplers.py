@@ -1,0 +1,118 @@
+"""The RP2040's two steady sources of samples: a pin read by PIO, and the ADC."""
+
+import machine
+import micropython
+import rp2
+from dma_capture import RING_BYTES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    # Viper's own casts.
+    ptr8: Any = None
+    ptr16: Any = None
+
+_PIO0_RXF0 = 0x50200020
+_DREQ_PIO0_RX0 = 4
+
+_ADC_CS = 0x4004C000
+_ADC_FCS = 0x4004C008
+_ADC_FIFO = 0x4004C00C
+_ADC_DIV = 0x4004C010
+_CS_EN = 1 << 0
+_CS_START_MANY = 1 << 3
+_CS_READY = 1 << 8
+_CS_AINSEL_SHIFT = 12
+_CS_RROBIN_SHIFT = 16
+_FCS_EN = 1 << 0
+_FCS_DREQ_EN = 1 << 3
+_FCS_EMPTY = 1 << 8
+_FCS_THRESH_1 = 1 << 24
+_DREQ_ADC = 36
+_ADC_CLOCK_HZ = 48_000_000
+_FIRST_ADC_GPIO = 26
+
+
+class PinSampler:
+    """A data pin at the pager's time base, 8 ticks an item."""
+
+    source = "pin"
+    rate_hz = 76800
+    items_a_second = rate_hz // 8
+    item_bytes = 1
+    fifo_address = _PIO0_RXF0
+    data_request = _DREQ_PIO0_RX0
+
+    def __init__(self, gpio: int) -> None:
+        self._gpio = gpio
+
+    def start(self) -> None:
+        pin = machine.Pin(self._gpio, machine.Pin.IN, machine.Pin.PULL_DOWN)
+        self._machine = rp2.StateMachine(0, _SAMPLE_PIN, freq=self.rate_hz, in_base=pin)
+        self._machine.active(True)
+
+    def stop(self) -> None:
+        self._machine.active(False)
+
+    def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
+        _copy_ticks(ring, first_item, samples, len(samples))
+
+
+class AdcSampler:
+    """ADC pins in rising order, converted in turn. A sample is one item from each."""
+
+    item_bytes = 2
+    fifo_address = _ADC_FIFO
+    data_request = _DREQ_ADC
+
+    def __init__(self, source: str, rate_hz: int, gpios: tuple[int, ...]) -> None:
+        self.source, self.rate_hz = source, rate_hz
+        self.items_a_second = rate_hz * len(gpios)
+        self._gpios = gpios
+
+    def start(self) -> None:
+        for gpio in self._gpios:
+            machine.ADC(gpio)  # Powers the converter, and makes the pad analogue.
+        inputs = [gpio - _FIRST_ADC_GPIO for gpio in self._gpios]
+        in_turn = sum(1 << number for number in inputs) if len(inputs) > 1 else 0
+        machine.mem32[_ADC_DIV] = _ADC_CLOCK_HZ * 256 // self.items_a_second - 256
+        machine.mem32[_ADC_FCS] = _FCS_EN | _FCS_DREQ_EN | _FCS_THRESH_1
+        selection = in_turn << _CS_RROBIN_SHIFT | inputs[0] << _CS_AINSEL_SHIFT
+        machine.mem32[_ADC_CS] = selection | _CS_EN | _CS_START_MANY
+
+    def stop(self) -> None:
+        machine.mem32[_ADC_CS] = _CS_EN
+        while not machine.mem32[_ADC_CS] & _CS_READY:
+            pass
+        while not machine.mem32[_ADC_FCS] & _FCS_EMPTY:
+            machine.mem32[_ADC_FIFO]
+        machine.mem32[_ADC_FCS] = machine.mem32[_ADC_CS] = 0
+
+    def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
+        _copy_levels(ring, first_item, samples, len(samples) // 2)
+
+
+def _sample_pin() -> None:
+    in_(pins, 1)  # type: ignore[name-defined]  # noqa: F821
+
+
+_SAMPLE_PIN = rp2.asm_pio(in_shiftdir=rp2.PIO.SHIFT_LEFT, autopush=True, push_thresh=8)(
+    _sample_pin
+)
+
+
+# Viper cannot be told that a function returns None.
+@micropython.viper  # type: ignore[untyped-decorator]
+def _copy_ticks(ring: object, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
+    source, target, mask = ptr8(ring), ptr8(samples), int(RING_BYTES) - 1
+    for index in range(count):
+        target[index] = source[(first + index) & mask]
+
+
+@micropython.viper  # type: ignore[untyped-decorator]
+def _copy_levels(ring: object, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
+    """From 12 bits without sign to 16 bits with."""
+    source, target, mask = ptr16(ring), ptr16(samples), (int(RING_BYTES) >> 1) - 1
+    for index in range(count):
+        target[index] = (source[(first + index) & mask] << 4) ^ 0x8000

@@ -1,0 +1,1 @@
+"""DMR: bursts in, calls and clear messages out."""

@@ -1,0 +1,75 @@
+"""A packet that arrives in blocks, perhaps over several tries."""
+
+import pagetra_kernels as kernels
+from pagetra_firmware.dmr import headers
+
+_MAX_SPARES = 6
+# Which spares to swap in, as bit masks, fewest first.
+_SWAPS = bytes(sorted(range(1 << _MAX_SPARES), key=lambda mask: (bin(mask).count("1"), mask)))
+# Bounds the pause that one block can cause: the longest packet is checked five times.
+_MAX_CHECKED_BYTES = 16384
+
+
+class Packet:
+    def __init__(self, header: headers.Header, now_ms: int) -> None:
+        self.header = header
+        self.announced_ms = now_ms
+        self.body: bytes | None = None  # once it has passed its CRC: user data and pad
+        self._blocks: dict[int, bytes] = {}  # the likeliest reading of each serial
+        self._spares: list[tuple[int, bytes]] = []  # other readings, newest first
+
+    def add_unconfirmed(self, block: bytes) -> bytes | None:
+        """Returns the body if this block completes it."""
+        self._blocks[len(self._blocks)] = block
+        return self._assembled()
+
+    def add_confirmed(self, readings: list[bytes]) -> bytes | None:
+        """Takes one block's readings, likeliest first. Returns the body if they complete it."""
+        is_changed = False
+        for reading in reversed(readings):
+            is_changed |= self._place(reading[0] >> 1, reading[2:])
+        return self._assembled() if is_changed else None
+
+    def discard_blocks(self) -> None:
+        self._blocks, self._spares = {}, []
+
+    def _place(self, serial: int, data: bytes) -> bool:
+        earlier = self._blocks.get(serial)
+        if serial >= self.header.block_count or data == earlier:
+            return False
+        self._blocks[serial] = data
+        if earlier is not None:
+            others = [spare for spare in self._spares if spare != (serial, data)]
+            self._spares = [(serial, earlier)] + others[: _MAX_SPARES - 1]
+        return True
+
+    def _assembled(self) -> bytes | None:
+        if len(self._blocks) < self.header.block_count:
+            return None
+        likeliest = [self._blocks[serial] for serial in range(self.header.block_count)]
+        checked_bytes = 0
+        for swaps in _SWAPS:
+            if swaps >> len(self._spares):
+                continue
+            data = self._joined(likeliest, swaps)
+            body = self._checked(data)
+            if body is not None:
+                self.discard_blocks()
+                return body
+            checked_bytes += len(data)
+            if checked_bytes + len(data) > _MAX_CHECKED_BYTES:
+                break
+        return None
+
+    def _joined(self, likeliest: list[bytes], swaps: int) -> bytes:
+        blocks = likeliest[:]
+        for index, (serial, data) in enumerate(self._spares):
+            if swaps >> index & 1:
+                blocks[serial] = data
+        return b"".join(blocks)
+
+    def _checked(self, data: bytes) -> bytes | None:
+        if self.header.format != headers.UNIFIED:
+            return data[:-4] if kernels.dmr_packet_is_good(data) else None
+        body = data[:-2]
+        return body if kernels.crc16(body) ^ 0xFFFF == data[-2] << 8 | data[-1] else None

@@ -86,7 +86,8 @@ class Link:
             body = packet.add_unconfirmed(readings[0]) if readings else None
         self._heard_ms = now_ms
         self._blocks_due -= 1
-        if body is not None or not self._blocks_due:
+        # Go on after a success: it may have been an earlier packet's, which began alike.
+        if not self._blocks_due:
             self._close()
         return () if body is None else self._deliver(packet, body)
 

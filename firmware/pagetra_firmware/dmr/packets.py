@@ -51,22 +51,23 @@ class Packet:
         for swaps in _SWAPS:
             if swaps >> len(self._spares):
                 continue
-            data = self._joined(likeliest, swaps)
+            blocks = self._swapped(likeliest, swaps)
+            data = b"".join(blocks)
             body = self._checked(data)
             if body is not None:
-                self.discard_blocks()
+                self._blocks, self._spares = dict(enumerate(blocks)), []
                 return body
             checked_bytes += len(data)
             if checked_bytes + len(data) > _MAX_CHECKED_BYTES:
                 break
         return None
 
-    def _joined(self, likeliest: list[bytes], swaps: int) -> bytes:
+    def _swapped(self, likeliest: list[bytes], swaps: int) -> list[bytes]:
         blocks = likeliest[:]
         for index, (serial, data) in enumerate(self._spares):
             if swaps >> index & 1:
                 blocks[serial] = data
-        return b"".join(blocks)
+        return blocks
 
     def _checked(self, data: bytes) -> bytes | None:
         if self.header.format != headers.UNIFIED:

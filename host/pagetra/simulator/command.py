@@ -2,6 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +13,7 @@ from pagetra.channel.fading import parse_channel
 from pagetra.commands.options import DECIBELS, Function, Parsed, number, seed_option, stacked
 from pagetra.console import progress_bar
 from pagetra.errors import InputError
+from pagetra.simulator.checkpoint import Checkpoint
 from pagetra.simulator.engine import Experiment, Plan, Point, simulate
 from pagetra.simulator.plot import CurvePlot
 from pagetra.simulator.results import ResultPrinter
@@ -23,9 +27,12 @@ def parse_sweep(text: str) -> list[float]:
         return values
     if len(values) != 3 or values[2] <= 0 or values[1] < values[0]:
         raise InputError(f"{text} is neither one number nor FROM:TO:STEP, going up")
-    first, last, step = values
+    return sweep(*values)
+
+
+def sweep(first: float, last: float, step: float) -> list[float]:
     if (last - first) / step >= _MAX_POINTS:
-        raise InputError(f"{text} has over {_MAX_POINTS} points; take a larger step")
+        raise InputError(f"steps of {step:g} dB make over {_MAX_POINTS} points; take larger ones")
     return [round(first + i * step, 6) for i in range(int((last - first) / step + 1e-9) + 1)]
 
 
@@ -64,12 +71,18 @@ def simulation_options(ebn0: str, frames: int) -> Callable[[Function], Function]
             help="Frames a point.",
         ),
         click.option("--frame-errors", type=click.IntRange(1), help="End a point at this many."),
-        click.option("--ber-floor", type=rate, default=0.0, help="Stop after a BER below this."),
-        click.option("--fer-floor", type=rate, default=0.0, help="Stop after a FER below this."),
+        click.option("--ber-floor", type=rate, default=0.0, help="Stop at this BER or less."),
+        click.option("--fer-floor", type=rate, default=0.0, help="Stop at this FER or less."),
         seed_option,
         click.option("--workers", type=click.IntRange(1, 256), help="Default: one a core."),
         click.option("--output", type=click.Choice(["text", "json", "csv"]), default="text"),
         click.option("--plot", metavar="FILE", help="Draw the curves, as PNG, SVG or PDF."),
+        click.option(
+            "--checkpoint",
+            type=click.Path(path_type=Path),
+            metavar="FILE",
+            help="Keep the counts here, and go on from them if they exist.",
+        ),
     )
 
 
@@ -78,26 +91,37 @@ def run_experiments(
     experiments: Sequence[Experiment],
     *,
     workers: int | None,
-    output: str,
+    output: str | None,
     plot: str | None,
+    checkpoint: Path | None = None,
+    table: Path | None = None,
     **plan_fields: Any,
 ) -> None:
+    """Results are printed in the form `output`, if any, and also written as text to `table`."""
     plan = Plan(**plan_fields)
-    printer = ResultPrinter(output)
+    workers = workers or os.cpu_count() or 1
     curves = CurvePlot(plot, title) if plot else None
+    saved = Checkpoint(checkpoint, experiments, plan)
     points_done = 0
-    with progress_bar(title) as show:
+    with ExitStack() as stack:
+        show = stack.enter_context(progress_bar(title))
+        printers = [ResultPrinter(output)] if output else []
+        if table:
+            printers.append(ResultPrinter("text", stack.enter_context(table.open("w"))))
 
         def on_batch(point: Point) -> None:
+            saved.save_if_due()
             done = points_done + point.fraction_done(plan)
             show(done / (len(experiments) * len(plan.ebn0_dbs)))
 
-        for experiment in experiments:
+        for index, experiment in enumerate(experiments):
             points = []
             for point in simulate(
-                experiment, plan, workers or os.cpu_count() or 1, Point, on_batch
+                experiment, plan, workers, partial(saved.point, index), on_batch
             ):
-                printer.show(experiment.labels, point)
+                saved.save()
+                for printer in printers:
+                    printer.show(experiment.labels, point)
                 points.append(point)
                 points_done += 1
             if curves:

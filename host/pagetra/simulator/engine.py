@@ -42,8 +42,12 @@ class Plan:
     frames: int
     seed: int = 1
     frame_errors: int | None = None  # ends a point early
-    ber_floor: float = 0  # a point below either floor is the last
+    ber_floor: float = 0  # a point at or below either floor is the last; 0 is no floor
     fer_floor: float = 0
+
+    def is_at_floor(self, tally: Tally) -> bool:
+        rates = ((tally.ber, self.ber_floor), (tally.fer, self.fer_floor))
+        return any(floor > 0 and rate <= floor for rate, floor in rates)
 
 
 @dataclass
@@ -88,7 +92,7 @@ def simulate(
                     point.add(next(batches))
                     on_batch(point)
             yield point
-            if point.own.ber < plan.ber_floor or point.own.fer < plan.fer_floor:
+            if plan.is_at_floor(point.own):
                 return
 
 

@@ -12,7 +12,7 @@ _STYLES = ("-o", "--s", ":^", "-.v")
 
 
 class CurvePlot:
-    """Frame errors with their 95 % intervals, beside bit errors."""
+    """Frame errors with their 95 % intervals, beside bit errors and any iterations."""
 
     def __init__(self, path: str, title: str) -> None:
         self._path = path
@@ -24,7 +24,8 @@ class CurvePlot:
         self._experiments.append((labels, points))
 
     def save(self) -> None:
-        frame_axes, bit_axes = self._figure.subplots(1, 2, sharex=True)
+        iterates = any("iterations" in points[0].own.totals for _, points in self._experiments)
+        frame_axes, bit_axes, *iteration_axes = self._figure.subplots(1, 2 + iterates, sharex=True)
         is_alone = len(self._experiments) == 1
         for number, (labels, points) in enumerate(self._experiments):
             for index, name in enumerate(points[0].curves):
@@ -39,8 +40,16 @@ class CurvePlot:
                 frame_axes.errorbar(ebn0, fer, abs(intervals.T - fer), fmt=style, **look)
                 ber = [tally.ber or np.nan for tally in tallies]
                 bit_axes.plot(ebn0, ber, style, label=name_of(labels, name), **look)
+                if iterates and "iterations" in points[0].curves[name].totals:
+                    means = [point.curves[name].figures()["mean_iterations"] for point in points]
+                    iteration_axes[0].plot(
+                        [point.ebn0_db for point in points], means, style, **look
+                    )
         for axes, name in ((frame_axes, "Frame error rate"), (bit_axes, "Bit error rate")):
             axes.set(xlabel="Eb/N0 (dB)", ylabel=name, yscale="log")
             axes.grid(which="both", alpha=0.3)
+        for axes in iteration_axes:
+            axes.set(xlabel="Eb/N0 (dB)", ylabel="Average iterations", ylim=(0, None))
+            axes.grid(alpha=0.3)
         self._figure.legend(loc="outside right center", fontsize="small")
         self._figure.savefig(self._path)

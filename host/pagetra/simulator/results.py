@@ -1,7 +1,7 @@
 """A simulation's points as lines of text, JSON or CSV."""
 
 import json
-from typing import Any
+from typing import Any, TextIO
 
 from pagetra.outputs.records import csv_line
 from pagetra.simulator.engine import Point
@@ -23,13 +23,14 @@ def name_of(labels: dict[str, Any], curve: str) -> str:
 class ResultPrinter:
     """JSON has a line a point; text and CSV have a line for each curve at each point."""
 
-    def __init__(self, output: str) -> None:
+    def __init__(self, output: str, file: TextIO | None = None) -> None:
         self._output = output
+        self._file = file
         self._columns: list[str] = []
 
     def show(self, labels: dict[str, Any], point: Point) -> None:
         if self._output == "json":
-            print(json.dumps(record_of(labels, point)), flush=True)
+            print(json.dumps(record_of(labels, point)), file=self._file, flush=True)
             return
         rows = [
             {"ebn0": point.ebn0_db, **tally.figures(), "curve": name_of(labels, name)}
@@ -43,10 +44,9 @@ class ResultPrinter:
 
     def _print(self, cells: list[Any]) -> None:
         if self._output == "csv":
-            print(csv_line(cells), flush=True)
+            print(csv_line(cells), file=self._file, flush=True)
             return
         texts = [f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in cells]
         columns = zip(texts[:-1], self._columns, strict=False)
-        print(
-            *(text.rjust(max(9, len(name))) for text, name in columns), "", texts[-1], flush=True
-        )
+        aligned = [text.rjust(max(9, len(name))) for text, name in columns]
+        print(*aligned, "", texts[-1], file=self._file, flush=True)

@@ -17,7 +17,7 @@ class Tally:
     bits: int = 0
     bit_errors: int = 0
     counts: dict[str, int] = field(default_factory=dict)  # whatever else; reported as summed
-    totals: dict[str, int] = field(default_factory=dict)  # reported as a mean a frame
+    totals: dict[str, float] = field(default_factory=dict)  # reported as a mean a frame
 
     def record(self, sent: NDArray[Any], received: NDArray[Any] | None) -> None:
         """Count one frame of bits. A lost one has half of its bits wrong, as a guess would."""
@@ -27,8 +27,8 @@ class Tally:
     def count(self, name: str, amount: int = 1) -> None:
         self.counts[name] = self.counts.get(name, 0) + int(amount)
 
-    def total(self, name: str, amount: int) -> None:
-        self.totals[name] = self.totals.get(name, 0) + int(amount)
+    def total(self, name: str, amount: float) -> None:
+        self.totals[name] = self.totals.get(name, 0) + float(amount)
 
     def add(self, other: "Tally") -> None:
         self.frames += other.frames
@@ -37,8 +37,8 @@ class Tally:
         self.bit_errors += other.bit_errors
         for name, amount in other.counts.items():
             self.count(name, amount)
-        for name, amount in other.totals.items():
-            self.total(name, amount)
+        for name, total in other.totals.items():
+            self.total(name, total)
 
     @property
     def ber(self) -> float:

@@ -41,6 +41,7 @@ for group in "$@"; do
     lx106) need gcc-xtensa-lx106 command -v xtensa-lx106-elf-gcc ;;
     test)
         need multimon-ng command -v multimon-ng
+        need libitpp-dev command -v itpp-config
         need sox command -v sox
         need tshark command -v tshark
         ;;

@@ -11,6 +11,7 @@ from pagetra.modes.teds.turbo_reference import decode_exactly
 from pagetra_firmware.teds.turbo import TurboDecoder
 
 K, FRAMES, ITERATIONS = 597, 60, 6
+METRICS = {"log-map": "LOGMAP", "max-log-map": "LOGMAX"}
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def itpp(require_program, tmp_path_factory):
         mother[:, kept_places(K, rate)] = llrs
         numbers = interleaver(K).tolist()
         for bits, values in zip(sent, mother, strict=True):
-            numbers += bits.tolist() + values.round(5).tolist()
+            numbers += bits.tolist() + values.tolist()
         arguments = [program, metric, str(scale), str(ITERATIONS), str(K)]
         output = subprocess.check_output(arguments, input=" ".join(map(str, numbers)), text=True)
         lines = np.array([bits_of(line) for line in output.split()])
@@ -34,37 +35,49 @@ def itpp(require_program, tmp_path_factory):
     return encode_and_decode
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "metric", "sclz", "rate", "ebn0_db"),
-    [
-        ("log-map", "LOGMAP", 32, "1/3", 0.5),
-        ("max-log-map", "LOGMAX", 32, "1/3", 0.6),
-        ("max-log-map", "LOGMAX", 23, "1/2", 1.2),
-    ],
-)
-def test_itpp_agrees(itpp, algorithm, metric, sclz, rate, ebn0_db):
+def noisy_frames(rate, ebn0_db):
+    """The bits, their log-likelihood ratios, and the noise variance."""
     rng = np.random.default_rng(1)
     sent = rng.integers(0, 2, (FRAMES, K), np.uint8)
     coded = np.array([encode(bits, rate) for bits in sent])
     variance = antipodal.noise_variance(ebn0_db, K / coded.shape[1])
-    received = antipodal.send_bits(coded, variance, rng)
-    llrs = 2 * received / variance
+    llrs = 2 * antipodal.send_bits(coded, variance, rng) / variance
+    # Max-log-MAP magnifies rounding in a frame that fails, so make sums exact in a float.
+    return sent, np.rint(1024 * llrs) / 1024, variance
 
-    their_coded, theirs = itpp(sent, llrs, rate, metric, sclz / 32)
-    assert (their_coded[:, kept_places(K, rate)] == coded).all()
+
+# Without scaling, because IT++ also scales the last extrinsic values before it decides.
+@pytest.mark.parametrize(
+    ("algorithm", "rate", "ebn0_db"), [("log-map", "1/3", 0.5), ("max-log-map", "1/2", 1.2)]
+)
+def test_the_encoder_and_the_reference_give_the_same_bits(itpp, algorithm, rate, ebn0_db):
+    sent, llrs, _ = noisy_frames(rate, ebn0_db)
+    their_coded, theirs = itpp(sent, llrs, rate, METRICS[algorithm], 1)
+    assert (their_coded[:, kept_places(K, rate)] == [encode(bits, rate) for bits in sent]).all()
+    ours = decode_exactly(llrs, K, rate, algorithm, [1] * 2 * ITERATIONS)
+    assert (theirs != sent).sum() > 100
+    assert (ours != theirs).sum() <= (theirs != sent).sum() / 100
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "sclz", "rate", "ebn0_db"),
+    [
+        ("log-map", 32, "1/3", 0.5),
+        ("max-log-map", 23, "1/3", 0.6),
+        ("max-log-map", 23, "1/2", 1.2),
+    ],
+)
+def test_fixed_point_fails_on_much_the_same_frames(itpp, algorithm, sclz, rate, ebn0_db):
+    sent, llrs, variance = noisy_frames(rate, ebn0_db)
+    _, theirs = itpp(sent, llrs, rate, METRICS[algorithm], sclz / 32)
     their_failures = (theirs != sent).any(axis=1)
     assert FRAMES / 5 < their_failures.sum() < FRAMES * 4 / 5  # where small faults would show
-
-    exact = decode_exactly(llrs, K, rate, algorithm, [sclz / 32] * 2 * ITERATIONS)
-    assert ((exact != sent).any(axis=1) != their_failures).mean() <= 0.15
-    if sclz == 32:  # IT++ scales the last extrinsic values too, before it decides; we do not
-        assert (exact != theirs).sum() <= (theirs != sent).sum() / 100
 
     amplitude = antipodal.optimum_amplitude(variance)
     options = {"algorithm": algorithm, "scale": sclz, "half_iterations": 2 * ITERATIONS}
     decoder = TurboDecoder(K, {**options, "c": antipodal.optimum_c(amplitude, variance)})
     our_failures = []
-    for bits, soft in zip(sent, antipodal.quantise(received, amplitude), strict=True):
+    for bits, soft in zip(sent, antipodal.quantise(llrs * variance / 2, amplitude), strict=True):
         decoder.decode(soft.tobytes(), K, rate)
         our_failures.append((unpacked(decoder.bits)[:K] != bits).any())
     assert (our_failures != their_failures).mean() <= 0.15

@@ -25,11 +25,3 @@ def decode(signal, **options):
     is_iq = np.iscomplexobj(signal)
     receiver = open_receiver("tetra", "iq" if is_iq else "bits", RATE_HZ, options)
     return [*receiver.feed(as_samples(signal) if is_iq else signal.tobytes()), *receiver.flush()]
-
-
-def of_type(events, kind):
-    return [event for event in events if event["type"] == kind]
-
-
-def texts(events):
-    return [event["text"] for event in of_type(events, "message")]

@@ -20,3 +20,11 @@ int32_t pt_decibel_tenths(uint32_t power) {
     int32_t log_256ths = 256 * octaves + rest + (87 * rest * (256 - rest) >> 16);
     return (log_256ths * 7706 + 32768) >> 16;
 }
+
+int32_t pt_square_root(uint32_t value) {
+    uint32_t root = 0;
+    for (uint32_t bit = 1u << 15; bit; bit >>= 1) {
+        root |= (root | bit) * (root | bit) <= value ? bit : 0;
+    }
+    return (int32_t)root;
+}

@@ -1,5 +1,6 @@
 #include "binding/call.h"
 #include "common/packed.h"
+#include "fec/crc.h"
 #include "fec/viterbi.h"
 
 // The number of information bits, or 0 after a refusal.
@@ -33,4 +34,8 @@ int32_t pt_entry_viterbi_decode(pt_call_t *call) {
 int32_t pt_entry_viterbi_count_errors(pt_call_t *call) {
     int32_t count = viterbi_bits(call, &call->args[0], &call->args[1]);
     return count ? pt_viterbi_count_errors(call->args[0].data, count, call->args[1].data) : 0;
+}
+
+int32_t pt_entry_crc16(pt_call_t *call) {
+    return (int32_t)pt_crc16(0, call->args[0].data, 8 * call->args[0].count);
 }

@@ -35,6 +35,12 @@ def pocsag_take(state: State, record: Buffer, /) -> int:
 def pack_signs(words: Buffer, packed: Buffer, /) -> int:
     """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
 
+def adc_iq_open() -> State:
+    """Start turning an ADC's alternating conversions into I/Q; see capture/adc_iq.h."""
+
+def adc_iq_convert(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
+    """Fill `samples` with int16 I/Q from a ring of uint16 conversions, from index `first` on."""
+
 def viterbi_decode(soft: Buffer, depth: int, decisions: Buffer, bits: Buffer, /) -> int:
     """Decode K + 4 rows of 4 into packed bits, and return K; see fec/viterbi.h."""
 
@@ -82,3 +88,74 @@ def turbo_repair(state: State, bits: Buffer, candidates: int, /) -> int:
 
 def turbo_count_errors(state: State, /) -> int:
     """Count the systematic inputs that disagree with the decisions."""
+
+def crc16(data: Buffer, /) -> int:
+    """The remainder by x^16 + x^12 + x^5 + 1, from a register of zeros."""
+
+def dmr_open(source: int, /) -> State:
+    """Start a demodulator; see dmr/demodulator.h."""
+
+def dmr_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
+
+def dmr_flush(state: State, /) -> int:
+    """End the input."""
+
+def dmr_take(state: State, record: Buffer, levels: Buffer, /) -> int:
+    """Write the next burst's 3 int32 and 144 levels and return 1, or return 0."""
+
+def dmr_coder_open() -> State:
+    """Make working memory for the two functions below."""
+
+def dmr_decode(
+    coder: State, levels: Buffer, is_confirmed: int, verdict: Buffer, payload: Buffer, /
+) -> int:
+    """Decode a burst into 7 int32 (see dmr/burst.h) and 36 bytes."""
+
+def trellis_decode(coder: State, levels: Buffer, uses_list: int, payload: Buffer, /) -> int:
+    """Decode 98 levels into 36 bytes. Returns how many 18-byte readings pass CRC-9."""
+
+def dmr_packet_is_good(packet: Buffer, /) -> int:
+    """Whether a packet ends in its CRC-32."""
+
+def teds_layout(cells: Buffer, levels: Buffer, header_rows: Buffer, /) -> int:
+    """Write the tables of teds/layout.h: 34 cells a subcarrier, 24 levels and 5 uint16."""
+
+def teds_interleaver_step(coded_bits: int, /) -> int:
+    """The block interleaver's step for this length."""
+
+def teds_open(subcarriers: int, /) -> State:
+    """Start a modem; see teds/modem.h."""
+
+def teds_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
+
+def teds_flush(state: State, /) -> int:
+    """End the input."""
+
+def teds_take(state: State, /) -> int:
+    """Move on to the next burst and return its age in samples, or return 0."""
+
+def teds_estimate(state: State, antennas: int, /) -> int:
+    """Estimate the burst's channel, and return its SNR in tenths of a decibel."""
+
+def teds_impose(state: State, gains: Buffer, /) -> int:
+    """Use this channel instead: for each antenna, an int16 pair a cell."""
+
+def teds_steer(state: State, timing_shift: int, frequency_shift: int, /) -> int:
+    """Correct timing and tuning by the channel. Returns the tuning error in hertz."""
+
+def teds_retune(state: State, offset_hz: int, /) -> int:
+    """Demodulate the burst again, at the corrected timing and this tuning."""
+
+def teds_lock(state: State, is_locked: int, /) -> int:
+    """Follow on from this burst, or go back to searching."""
+
+def teds_expect(state: State, samples_ahead: int, /) -> int:
+    """Lock on a burst that is known to start this far ahead, exactly in tune."""
+
+def teds_header(state: State, /) -> int:
+    """The burst's 20 header bits."""
+
+def teds_payload(state: State, axis_bits: int, soft: Buffer, /) -> int:
+    """Write the payload's soft bits, and return how many."""

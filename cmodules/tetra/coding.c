@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "common/packed.h"
+#include "fec/block_code.h"
 #include "fec/crc.h"
-#include "tetra/reed_muller.h"
 #include "tetra/scrambler.h"
 
 typedef struct {
@@ -15,11 +15,17 @@ typedef struct {
     int8_t skips_after; // this many bits, one more is punctured; 0 is never
 } layout_t;
 
+static const pt_block_code_t REED_MULLER = {14,
+                                            16,
+                                            {0x9B60, 0x2DE0, 0xFC20, 0xE03C, 0x983A, 0x5436,
+                                             0x2C2E, 0xFFDF, 0x8339, 0x42B5, 0x21AD, 0x1273,
+                                             0x096B, 0x04E7}};
+
 static const layout_t LAYOUTS[PT_TETRA_CHANNELS] = {
     [PT_TETRA_BSCH] = {PT_TETRA_BSCH_BITS, 11, 76, 3, 0},
     [PT_TETRA_HALF_SLOT] = {216, 101, 140, 3, 0},
     [PT_TETRA_FULL_SLOT] = {PT_TETRA_SLOT_BITS, 103, 284, 3, 0},
-    [PT_TETRA_AACH] = {PT_RM_CODED_BITS, 0, 0, 0, 0},
+    [PT_TETRA_AACH] = {30, 0, 0, 0, 0},
     [PT_TETRA_TCH_72] = {PT_TETRA_SLOT_BITS, 0, 0, 0, 0},
     [PT_TETRA_TCH_48] = {PT_TETRA_SLOT_BITS, 103, 288, 3, 65},
     [PT_TETRA_TCH_24] = {PT_TETRA_SLOT_BITS, 103, 144, 6, 35},
@@ -32,17 +38,6 @@ int32_t pt_tetra_coded_bits(pt_tetra_channel_t channel) {
 void pt_tetra_coder_set_cell(pt_tetra_coder_t *coder, uint32_t cell) {
     pt_scrambler_signs(cell, coder->cell_signs, PT_TETRA_SLOT_BITS);
     pt_scrambler_signs(0, coder->sync_signs, PT_TETRA_BSCH_BITS);
-}
-
-// Descrambles and deinterleaves. A step of 0 leaves the order alone.
-static void reorder(const pt_soft_t *soft, const int8_t *signs, const layout_t *layout,
-                    pt_soft_t *ordered) {
-    int32_t count = layout->coded_bits, step = pt_max(layout->interleaver_step, 1);
-    for (int32_t i = 0, place = layout->interleaver_step; i < count; i++) {
-        ordered[i] = (pt_soft_t)(soft[place] * signs[place]);
-        place += step;
-        place -= place >= count ? count : 0;
-    }
 }
 
 // Part j of a slot belongs to the block that began j slots ago.
@@ -80,12 +75,12 @@ pt_tetra_result_t pt_tetra_decode(pt_tetra_coder_t *coder, pt_tetra_traffic_t *t
     const layout_t *layout = &LAYOUTS[channel];
     const pt_soft_t *ordered = coder->ordered;
     pt_tetra_result_t result = {true, 0};
-    reorder(soft, channel == PT_TETRA_BSCH ? coder->sync_signs : coder->cell_signs, layout,
-            coder->ordered);
+    const int8_t *signs = channel == PT_TETRA_BSCH ? coder->sync_signs : coder->cell_signs;
+    pt_descramble(soft, signs, layout->coded_bits, layout->interleaver_step, coder->ordered);
     memset(bits, 0, PT_TETRA_BLOCK_BYTES);
 
     if (channel == PT_TETRA_AACH) {
-        uint32_t data = pt_reed_muller_decode(ordered, &result.corrected_bits);
+        uint32_t data = pt_block_decode(&REED_MULLER, ordered, &result.corrected_bits);
         bits[0] = (uint8_t)(data >> 6);
         bits[1] = (uint8_t)(data << 2);
     } else if (channel == PT_TETRA_TCH_72) {

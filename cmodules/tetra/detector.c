@@ -11,10 +11,6 @@
 #define FULL_SCALE_DB_TENTHS 903
 #define FINE_FREQUENCY_RANGE (1 << 25) // a symbol: 140 Hz
 
-static inline pt_complex_t widen(pt_iq_t z) {
-    return (pt_complex_t){z.re, z.im};
-}
-
 // How many quarter turns bring the positive real axis nearest to `z`.
 static inline int quadrant_of(pt_complex_t z) {
     return z.re + z.im >= 0 ? (z.re >= z.im ? 0 : 1) : (z.re < z.im ? 2 : 3);
@@ -69,7 +65,7 @@ static pt_findings_t look_forward(pt_detector_t *self) {
     int last_quadrant = 0;
     for (int k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
         self->carriers[k] = (pt_iq_t){(int16_t)carrier.re, (int16_t)carrier.im};
-        pt_complex_t z = widen(self->symbols[k]);
+        pt_complex_t z = pt_widen(self->symbols[k]);
         pt_complex_t seen = pt_times_conjugate(z, carrier);
         int quadrant = quadrant_of(seen);
         carrier = follow(carrier, z, quadrant);
@@ -95,8 +91,8 @@ static inline int32_t best_fit(int32_t re, int32_t im) {
 static pt_complex_t decide_backward(const pt_detector_t *self, pt_soft_t *soft) {
     pt_complex_t later = {0, 0}, turn = {0, 0};
     for (int k = PT_BURST_SYMBOLS; k > 0; k--) {
-        pt_complex_t before = widen(self->symbols[k - 1]), z = widen(self->symbols[k]);
-        pt_complex_t earlier = widen(self->carriers[k - 1]);
+        pt_complex_t before = pt_widen(self->symbols[k - 1]), z = pt_widen(self->symbols[k]);
+        pt_complex_t earlier = pt_widen(self->carriers[k - 1]);
         int agreement = quadrant_of(pt_times_conjugate(later, earlier));
         pt_complex_t carrier = pt_add(earlier, pt_quarter_turns_back(later, agreement));
         later = follow(later, z, quadrant_of(pt_times_conjugate(z, later)));
@@ -138,8 +134,8 @@ pt_findings_t pt_detect(pt_detector_t *self, const pt_ring_t *ring, pt_tuning_t 
 
 void pt_detector_constellation(const pt_detector_t *self, int8_t *pairs) {
     for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
-        uint32_t phase = (uint32_t)pt_angle(widen(self->carriers[k ? k : 1])) - k * EIGHTH_TURN;
-        pt_complex_t z = pt_turn_back(widen(self->symbols[k]), phase, PT_SINE_SHIFT + 2);
+        uint32_t phase = (uint32_t)pt_angle(pt_widen(self->carriers[k ? k : 1])) - k * EIGHTH_TURN;
+        pt_complex_t z = pt_turn_back(pt_widen(self->symbols[k]), phase, PT_SINE_SHIFT + 2);
         *pairs++ = (int8_t)pt_limit(z.re, INT8_MAX);
         *pairs++ = (int8_t)pt_limit(z.im, INT8_MAX);
     }

@@ -7,7 +7,12 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Options, Samples
 
 # Each code, and the module that has its `decode_block`.
-CODES = {"bch": "pocsag.bch", "viterbi": "tetra.viterbi", "turbo": "teds.turbo"}
+CODES = {
+    "bch": "pocsag.bch",
+    "viterbi": "tetra.viterbi",
+    "turbo": "teds.turbo",
+    "trellis": "dmr.trellis",
+}
 
 
 def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, Any]":

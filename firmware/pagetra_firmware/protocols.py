@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 # Each name is a folder here with a `receiver` module.
-PROTOCOLS = ("pocsag", "tetra")
+PROTOCOLS = ("pocsag", "tetra", "dmr", "teds")
 
 
 def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":

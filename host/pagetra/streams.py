@@ -10,15 +10,19 @@ Source = Literal["audio", "iq", "pin", "bits"]
 
 @dataclass(frozen=True)
 class Rates:
-    """Sample rates from `lowest_hz` to `highest_hz` pass; others become `preferred_hz`."""
+    """Rates from `lowest_hz` to `highest_hz` pass, and `also_hz`; others become `preferred_hz`."""
 
     preferred_hz: int
     lowest_hz: int
     highest_hz: int
+    also_hz: tuple[int, ...] = ()
 
     @classmethod
-    def exactly(cls, rate_hz: int) -> "Rates":
-        return cls(rate_hz, rate_hz, rate_hz)
+    def exactly(cls, rate_hz: int, also_hz: tuple[int, ...] = ()) -> "Rates":
+        return cls(rate_hz, rate_hz, rate_hz, also_hz)
+
+    def passes(self, rate_hz: int) -> bool:
+        return self.lowest_hz <= rate_hz <= self.highest_hz or rate_hz in self.also_hz
 
 
 # The sources that a protocol can decode, each with its rates.

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soxr
 
+from events import of_type
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import white_noise
 from pagetra.modes.pocsag.transmitter import IDLE_WORD, Page, add_sync_words, batch_words
@@ -42,10 +43,6 @@ def run(signal, baud, source="audio", **options):
     pager = open_pager(baud, source, **options)
     samples = signal if isinstance(signal, bytes) else samples_of(signal, source)
     return [*pager.feed(samples), *pager.flush()]
-
-
-def of_type(events, kind):
-    return [event for event in events if event["type"] == kind]
 
 
 def pages(events):

@@ -73,7 +73,7 @@ class Channels:
         return header != 0 and marker >= _FIRST_TRAFFIC_MARKER
 
     def _try_full_slot(self, is_traffic: bool, is_wanted: bool) -> bool:
-        """Whether the slot was signalling. The assignment has no CRC, so SCH/F's may overrule it."""
+        """Whether the slot was signalling. The assignment has no CRC, so SCH/F's overrules it."""
         if is_traffic and self.blocks.corrected_bits <= _SURE_ACCESS_ERRORS:
             return False
         is_good = self.blocks.decode(block.FULL_SLOT, block.BOTH)

@@ -1,4 +1,4 @@
-"""Circuit-mode data on one slot. Its rate and interleaving are not on the air, so they are given."""
+"""Circuit-mode data on one slot. Its rate and interleaving are not sent, so they are given."""
 
 from pagetra_firmware.tetra.blocks import BOTH, TCH_24, TCH_48, TCH_72
 

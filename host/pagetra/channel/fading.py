@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pagetra.channel.radio import Complex
+from pagetra.channel.radio import Complex, sum_of_tones
 from pagetra.errors import InputError
 
 _LIGHT_KM_H = 1.079_252_849e9
 _RAYS = 64
-_POINTS_A_DOPPLER_CYCLE = 64
 _DELAY_TAPS = 25
 
 # Taps as (delay in microseconds, power in dB).
@@ -30,11 +29,7 @@ def rayleigh_gains(
     """One tap of unit mean power: rays from all round, each with a Gaussian amplitude."""
     angles = np.pi * (np.arange(_RAYS) + rng.random()) / _RAYS
     amplitudes = rng.standard_normal(2 * _RAYS).view(np.complex128) / np.sqrt(2 * _RAYS)
-    # The gain changes slowly, so it is worked out sparsely and joined by straight lines.
-    step = int(min(count, max(1, rate_hz / max(doppler_hz * _POINTS_A_DOPPLER_CYCLE, 1e-9))))
-    places = np.arange(0, count + step, step)
-    turns = np.outer(places, doppler_hz / rate_hz * np.cos(angles))
-    return np.asarray(np.interp(np.arange(count), places, np.exp(2j * np.pi * turns) @ amplitudes))
+    return sum_of_tones(doppler_hz / rate_hz * np.cos(angles), amplitudes, count, np.complex64)
 
 
 def delay(signal: Complex, samples: float) -> Complex:
@@ -55,7 +50,9 @@ class Fading:
         """Each tap's gain at each sample. Their mean powers sum to 1."""
         powers = 10 ** (np.array([power_db for _, power_db in self.profile]) / 10)
         sizes = np.sqrt(powers / powers.sum())
-        return [size * rayleigh_gains(count, self.doppler_hz, rate_hz, rng) for size in sizes]
+        return [
+            float(size) * rayleigh_gains(count, self.doppler_hz, rate_hz, rng) for size in sizes
+        ]
 
     def apply(self, signal: Complex, rate_hz: float, gains: list[Complex]) -> Complex:
         faded = np.zeros_like(signal)

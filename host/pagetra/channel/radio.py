@@ -1,5 +1,7 @@
 """Frequency modulation, tuning error, white noise, and an ordinary FM receiver."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,13 +15,25 @@ def phasors(turns: Real) -> Complex:
     return np.asarray(np.exp(2j * np.pi * turns))
 
 
+def sum_of_tones(
+    turns_a_sample: Real, amplitudes: Complex, count: int, dtype: type = complex
+) -> Complex:
+    """Time is split into rows and places within a row, which makes this one matrix product."""
+    width = math.isqrt(count) + 1
+    places = np.arange(width)
+    starts = (phasors(np.outer(places * width, turns_a_sample)) * amplitudes).astype(dtype)
+    return np.asarray(starts @ phasors(np.outer(turns_a_sample, places)).astype(dtype)).ravel()[
+        :count
+    ]
+
+
 def modulate_frequency(frequency_hz: Real, rate_hz: float) -> Complex:
     """A carrier of unit power whose frequency follows the input."""
     return phasors(np.cumsum(frequency_hz) / rate_hz)
 
 
 def detune(signal: Complex, offset_hz: float, rate_hz: float) -> Complex:
-    return signal * phasors(np.arange(len(signal), dtype=float) * (offset_hz / rate_hz))
+    return signal * sum_of_tones(np.array([offset_hz / rate_hz]), np.ones(1, complex), len(signal))
 
 
 def white_noise(count: int, power: float, rng: np.random.Generator) -> Complex:

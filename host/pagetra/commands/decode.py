@@ -15,7 +15,6 @@ from pagetra.commands.receiver_options import gather_receiver_options, receiver_
 from pagetra.console import tell
 from pagetra.errors import InputError
 from pagetra.modes import intake_of
-from pagetra.modes.pocsag import PAGER_INTAKE
 from pagetra.outputs import OUTPUTS, open_output
 from pagetra.recordings import FORMATS, open_recording
 from pagetra.taps import DIAGNOSTIC_EVENTS, Tap
@@ -46,7 +45,7 @@ from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
 @click.option("--vcd", metavar="FILE", help="Pager: write mode and pins as a VCD trace.")
 @click.option("--plot", metavar="FILE", help="Draw the pager's pins, or TETRA's constellation.")
 @click.option("--pcap", metavar="FILE", help="TETRA: write blocks as GSMTAP, for Wireshark.")
-@click.option("--blocks", is_flag=True, help="TETRA: also give each decoded block as an event.")
+@click.option("--blocks", is_flag=True, help="Also give each decoded block as an event.")
 @board_option
 def command(
     files: tuple[str, ...],
@@ -82,7 +81,7 @@ def command(
         job = DecodeJob(
             board=stack.enter_context(connect(board)),
             mode=mode,
-            intake=PAGER_INTAKE if options.get("pager") else intake_of(mode),
+            intake=intake_of(mode, options),
             options=options | {name: value for tap in taps for name, value in tap.options.items()},
             offset_hz=offset_hz,
             rics=frozenset(rics),

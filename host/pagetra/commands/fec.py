@@ -14,6 +14,7 @@ from pagetra.commands.options import board_option, stacked
 from pagetra.commands.turbo_options import gather_turbo_options, turbo_options
 from pagetra.console import tell
 from pagetra.errors import InputError
+from pagetra.modes.dmr.trellis_code import trellis_code
 from pagetra.modes.pocsag.code import BCH
 from pagetra.modes.teds.turbo_code import turbo_code
 from pagetra.modes.tetra.code import viterbi_code
@@ -25,6 +26,7 @@ _CODES: dict[str, Callable[[dict[str, Any]], Code]] = {
     "bch": lambda given: BCH,
     "viterbi": lambda given: viterbi_code(given["k"], given.get("traceback")),
     "turbo": lambda given: turbo_code(given["k"], given["rate"], gather_turbo_options(given)),
+    "trellis": lambda given: trellis_code(given.get("crc", False)),
 }
 
 _code_arguments = stacked(

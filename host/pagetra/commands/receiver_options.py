@@ -48,6 +48,9 @@ receiver_options = stacked(
     click.option(
         "--interleave", type=click.Choice([1, 4, 8]), help="TETRA: its depth; default 1."
     ),
+    click.option(
+        "--bandwidth", type=click.Choice([25, 50, 100, 150]), help="TEDS: kHz; default 50."
+    ),
 )
 
 

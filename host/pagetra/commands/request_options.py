@@ -43,6 +43,17 @@ request_options = stacked(
     _option("--slot", "slot", "The slot for that data", type=click.IntRange(1, 4)),
     _option("--tch", "tch", "TETRA: its rate", type=click.Choice(["7.2", "4.8", "2.4"])),
     _option("--interleave", "interleave", "TETRA: its depth", type=click.Choice([1, 4, 8])),
+    _option("--group", "is_group", "DMR: --dst is a group", is_flag=True),
+    _option("--confirmed", "is_confirmed", "DMR: confirmed data", is_flag=True),
+    _option(
+        "--code-rate",
+        "code_rate",
+        "DMR: 1/2, 3/4 (default) or 1. TEDS: 1/2 (default) or 2/3",
+        type=click.Choice(["1/2", "2/3", "3/4", "1"]),
+    ),
+    _option("--bandwidth", "bandwidth", "TEDS: kHz", type=click.Choice([25, 50, 100, 150])),
+    _option("--qam", "qam", "TEDS: constellation", type=click.Choice([4, 16, 64])),
+    _option("--antennas", "antennas", "TEDS: transmit antennas", type=click.Choice([1, 2])),
 )
 
 

@@ -9,6 +9,8 @@ _EXPERIMENTS = {
     "viterbi": "pagetra.modes.tetra.viterbi_simulation",
     "tetra": "pagetra.modes.tetra.simulation",
     "turbo": "pagetra.modes.teds.turbo_simulation",
+    "trellis": "pagetra.modes.dmr.simulation",
+    "teds": "pagetra.modes.teds.simulation",
 }
 
 

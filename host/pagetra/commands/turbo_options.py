@@ -46,9 +46,7 @@ turbo_options = stacked(
     click.option(
         "--zth", "threshold", type=click.IntRange(0, 127), help="Its threshold; default 23."
     ),
-    click.option(
-        "--crc", is_flag=True, help="A block ends in TETRA's CRC-16: stop when it is good."
-    ),
+    click.option("--crc", is_flag=True, help="Blocks have a CRC, which the decoder may use."),
     click.option(
         "--flips",
         type=click.IntRange(0, 12),

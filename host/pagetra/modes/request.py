@@ -25,3 +25,9 @@ class Request:
     slot: int = 2
     tch: str = "4.8"
     interleave: int = 1
+    is_group: bool = False
+    is_confirmed: bool = False
+    code_rate: str | None = None
+    bandwidth: int = 50
+    qam: int = 4
+    antennas: int = 1

@@ -39,7 +39,7 @@ class SampledRecording(Recording):
                 f"±{self.rate_hz // 2} Hz; give the channel's distance from the centre"
             )
         is_iq = self.source == "iq"
-        keeps_rate = rates.lowest_hz <= self.rate_hz <= rates.highest_hz
+        keeps_rate = rates.passes(self.rate_hz)
         rate_hz = self.rate_hz if keeps_rate else rates.preferred_hz
 
         blocks = self._inspector.inspected(self._samples.blocks)

@@ -5,13 +5,14 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from events import of_type, texts
 from pagetra.bit_arrays import unpacked
 from pagetra.channel.radio import white_noise
 from pagetra.modes.tetra.bursts import TRAFFIC, Cell
 from pagetra.modes.tetra.signalling import mac_blocks, null_block, status_message
 from pagetra.modes.tetra.simulation import BlockExperiment
 from pagetra_firmware.protocols import open_receiver
-from tetra_signals import RATE_HZ, decode, downlink, of_type, on_air, texts
+from tetra_signals import RATE_HZ, decode, downlink, on_air
 
 HOME = downlink(texts=("home",))
 AWAY = downlink(texts=("away",), mnc=5, colour=9, carrier_hz=425_000_000)

@@ -74,3 +74,14 @@ def test_a_block_too_large_for_a_board_is_refused(tmp_path, require_firmware):
         tmp_path, "decode", "turbo", "--k", 6144, "--board", "rv32-emu", numbers=[9] * 18441
     )
     assert result.is_refusal("2 to 5533 bits on this board")
+
+
+def test_trellis_there_and_back(tmp_path):
+    bits = f"{0x02B80C20F96D0FA70FA7001A0FCA0010E000:0144b}"
+    levels = [int(level) for level in lines(run(tmp_path, "encode", "trellis", numbers=bits))]
+    assert (len(levels), levels[:4]) == (98, [10, -10, 10, -30])
+    noisy = [level + 12 * (place % 20 == 0) for place, level in enumerate(levels)]
+    assert lines(run(tmp_path, "decode", "trellis", numbers=noisy)) == list(bits)
+    assert lines(run(tmp_path, "decode", "trellis", numbers=[x // 10 for x in levels])) == list(
+        bits
+    )

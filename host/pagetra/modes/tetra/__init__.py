@@ -1,7 +1,13 @@
 """TETRA on the host."""
 
+from typing import Any
+
 from pagetra.streams import Intake, Rates
 
 RATE_HZ = 36000
 
-INTAKE: Intake = {"iq": Rates.exactly(RATE_HZ), "bits": Rates.exactly(RATE_HZ)}
+_RATES: Intake = {"iq": Rates.exactly(RATE_HZ), "bits": Rates.exactly(RATE_HZ)}
+
+
+def intake(options: dict[str, Any]) -> Intake:
+    return _RATES

@@ -33,7 +33,7 @@ def downlink_bursts(request: Request) -> list[Bits]:
     """Slot 1 is the control channel, and idle slots hold sync bursts, as seen on air."""
     cell = Cell(request.mcc, request.mnc, request.colour)
     sysinfo = sysinfo_block(request.carrier_hz, request.location_area)
-    signalling = deque(_signalling_blocks(request))
+    signalling = deque(signalling_blocks(request, _FULL_SLOT_BITS))
     traffic = deque(_traffic_slots(request, cell))
     clock = SlotClock()
     bursts: list[Bits] = []
@@ -55,11 +55,11 @@ def downlink_bursts(request: Request) -> list[Bits]:
     return bursts
 
 
-def _signalling_blocks(request: Request) -> list[Bits]:
+def signalling_blocks(request: Request, bit_count: int) -> list[Bits]:
     texts = (text_message(request.src, text, i % 256) for i, text in enumerate(request.texts))
     statuses = (status_message(request.src, status) for status in request.statuses)
     sdus = (*texts, *statuses)
-    return [block for sdu in sdus for block in mac_blocks(request.dst, sdu, _FULL_SLOT_BITS)]
+    return [block for sdu in sdus for block in mac_blocks(request.dst, sdu, bit_count)]
 
 
 def _traffic_slots(request: Request, cell: Cell) -> list[Bits]:

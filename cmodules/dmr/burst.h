@@ -1,0 +1,29 @@
+// A DMR data burst, from its levels to its payload.
+#pragma once
+
+#include "dmr/checks.h"
+#include "dmr/trellis.h"
+
+// With the 12 symbols before it, which from a base station are the CACH.
+#define PT_DMR_CACH_SYMBOLS 12
+#define PT_DMR_SYMBOLS 144
+#define PT_DMR_SYNC_FIRST 66
+#define PT_DMR_SYNC_SYMBOLS 24
+#define PT_DMR_PAYLOAD_BYTES 36 // the longest block, or two readings of a rate 3/4 one
+
+typedef struct {
+    int32_t colour, type; // the type may be a reserved one
+    int32_t type_errors;
+    int32_t slot;       // 1 or 2 by the CACH; 0 if that has errors
+    int32_t readings;   // in the payload: 0 if its check failed
+    int32_t size_bytes; // of each
+    int32_t is_checked;
+} pt_dmr_verdict_t;
+
+// A confirmed block has a CRC-9, and at rate 3/4 it is tried on the list of likeliest readings.
+pt_dmr_verdict_t pt_dmr_decode(pt_trellis_t *trellis, const pt_level_t levels[PT_DMR_SYMBOLS],
+                               bool is_confirmed, uint8_t payload[PT_DMR_PAYLOAD_BYTES]);
+
+// Returns how many readings pass. With none, the payload holds the likeliest all the same.
+int32_t pt_dmr_decode_confirmed(pt_trellis_t *trellis, const pt_level_t levels[PT_TRELLIS_LEVELS],
+                                uint8_t payload[PT_DMR_PAYLOAD_BYTES]);

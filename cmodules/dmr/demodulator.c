@@ -1,0 +1,193 @@
+#include "dmr/demodulator.h"
+
+#include <string.h>
+
+#define SENDERS 4
+#define SYNC_MASK ((1u << PT_DMR_SYNC_SYMBOLS) - 1)
+#define SYMBOLS_AFTER_SYNC (PT_DMR_SYMBOLS - PT_DMR_SYNC_FIRST - PT_DMR_SYNC_SYMBOLS)
+#define MAX_WRONG_SIGNS 2
+#define MIN_MATCH 195 // of 256
+#define PEAK_REACH 4  // signs can match this many samples before the best timing
+#define MEAN_SHIFT 8
+#define FLUSH_BLOCKS 2
+
+// The data sync words, as the signs of their symbols. All are outer levels.
+static const uint32_t SYNC_SIGNS[SENDERS] = {0xBC64B2, 0x89D791, 0xDE8AE0, 0x9073DC};
+
+// Returns the sender whose sync word `lows` is near, either way up, or -1.
+static inline int near_sender(uint32_t lows) {
+    PT_UNROLL
+    for (int sender = 0; sender < SENDERS; sender++) {
+        // Neighbours' differences are the same either way up. A wrong sign spoils two.
+        uint32_t wrong = lows ^ SYNC_SIGNS[sender];
+        uint32_t changes = (wrong ^ wrong >> 1) & SYNC_MASK >> 1;
+        PT_UNROLL
+        for (int i = 0; i < 2 * MAX_WRONG_SIGNS; i++) {
+            changes &= changes - 1;
+        }
+        if (!changes) {
+            return sender;
+        }
+    }
+    return -1;
+}
+
+static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
+    int32_t matches[PEAK_REACH + 3], best = 1;
+    uint32_t signs = SYNC_SIGNS[sender];
+    matches[1] = pt_slicer_match(self->ring, first, signs);
+    if (matches[1] < MIN_MATCH * 3 / 4) {
+        return false;
+    }
+    matches[0] = pt_slicer_match(self->ring, first - 1, signs);
+    for (; (matches[best + 1] = pt_slicer_match(self->ring, first + (uint32_t)best, signs)) >
+           matches[best];
+         best++) {
+        if (best > PEAK_REACH) {
+            return false;
+        }
+    }
+    if (matches[best] < MIN_MATCH) {
+        return false;
+    }
+    int32_t curvature = pt_max(1, 2 * matches[best] - matches[best - 1] - matches[best + 1]);
+    int32_t fraction =
+        (matches[best + 1] - matches[best - 1]) * (int32_t)PT_SAMPLES(1) / (2 * curvature);
+    first += (uint32_t)best - 1;
+    pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
+                   signs, self->levels);
+    int32_t age = (int32_t)(self->count - first) + PT_DMR_PULSE_REACH;
+    age += self->source == PT_DMR_IQ ? PT_DMR_CHANNEL_REACH : 0;
+    self->record.age = self->source == PT_DMR_DOUBLE_AUDIO ? 2 * age : age;
+    return true;
+}
+
+static bool read_from_bits(pt_dmr_t *self, uint32_t first, int sender) {
+    uint32_t place = first - 2 * PT_DMR_SYNC_FIRST;
+    int32_t match = 0;
+    for (int i = 0; i < PT_DMR_SYMBOLS; i++, place += 2) {
+        int32_t size = self->ring[(place + 1) % PT_DMR_RING_SAMPLES] < 0 ? 30 : 10;
+        bool is_negative =
+            (self->ring[place % PT_DMR_RING_SAMPLES] < 0) != self->record.is_inverted;
+        self->levels[i] = (pt_level_t)(is_negative ? -size : size);
+    }
+    for (int i = 0; i < PT_DMR_SYNC_SYMBOLS; i++) {
+        int32_t level = self->levels[PT_DMR_SYNC_FIRST + i];
+        match += SYNC_SIGNS[sender] >> (PT_DMR_SYNC_SYMBOLS - 1 - i) & 1 ? -level : level;
+    }
+    self->record.age = (int32_t)(self->count - first);
+    return match >= 25 * PT_DMR_SYNC_SYMBOLS;
+}
+
+// The search runs late enough for a whole burst to be there when its sync word is found.
+static bool find_burst(pt_dmr_t *self) {
+    bool takes_bits = self->source == PT_DMR_BITS;
+    uint32_t spacing = takes_bits ? 2 : PT_DMR_SAMPLES_A_SYMBOL;
+    uint32_t limit = self->count - spacing * (SYMBOLS_AFTER_SYNC + 2);
+    while ((int32_t)(limit - self->next) > 0) {
+        int32_t value = self->ring[self->next++ % PT_DMR_RING_SAMPLES];
+        self->mean += takes_bits ? 0 : value - (self->mean >> MEAN_SHIFT);
+        self->phase = self->phase ? self->phase - 1 : spacing - 1;
+        uint32_t lows = self->lows[self->phase] << 1 | (value < self->mean >> MEAN_SHIFT);
+        self->lows[self->phase] = lows;
+        if (self->resting) {
+            self->resting--;
+            continue;
+        }
+        int sender = near_sender(lows);
+        if (sender < 0) {
+            continue;
+        }
+        self->record.sender = sender;
+        self->record.is_inverted =
+            pt_count_ones((lows ^ SYNC_SIGNS[sender]) & SYNC_MASK) > PT_DMR_SYNC_SYMBOLS / 2;
+        uint32_t first = self->next - 1 - spacing * (PT_DMR_SYNC_SYMBOLS - 1);
+        if (takes_bits ? read_from_bits(self, first, sender)
+                       : read_from_audio(self, first, sender)) {
+            self->record.age -= self->padding;
+            self->resting = spacing * PT_DMR_SYNC_SYMBOLS;
+            return true;
+        }
+    }
+    return false;
+}
+
+static int32_t block_inputs(const pt_dmr_t *self) {
+    return PT_DMR_BLOCK_SAMPLES << (self->source == PT_DMR_DOUBLE_AUDIO);
+}
+
+// Audio at twice the rate is averaged in pairs.
+static void add_pairs(int16_t *audio, int32_t waiting, const int16_t *samples, int32_t count) {
+    audio += waiting / 2;
+    if (waiting & 1) {
+        *audio = (int16_t)((*audio + *samples++) >> 1);
+        audio++;
+        count--;
+    }
+    for (int32_t i = 0; i < count / 2; i++) {
+        audio[i] = (int16_t)((samples[2 * i] + samples[2 * i + 1]) >> 1);
+    }
+    if (count & 1) {
+        audio[count / 2] = samples[count - 1];
+    }
+}
+
+static void add_to_block(pt_dmr_t *self, const void *samples, int32_t first, int32_t count) {
+    int16_t *audio = pt_front_end_new_audio(&self->front_end);
+    if (self->source == PT_DMR_AUDIO) {
+        memcpy(audio + self->waiting, (const int16_t *)samples + first, 2 * (size_t)count);
+    } else if (self->source == PT_DMR_DOUBLE_AUDIO) {
+        add_pairs(audio, self->waiting, (const int16_t *)samples + first, count);
+    } else if (self->source == PT_DMR_IQ) {
+        memcpy(pt_front_end_new_iq(&self->front_end) + self->waiting,
+               (const pt_iq_t *)samples + first, 4 * (size_t)count);
+    } else {
+        int32_t *bits = self->ring + self->count % PT_DMR_RING_SAMPLES + self->waiting;
+        for (int32_t i = 0; i < count; i++) {
+            bits[i] = -(((const uint8_t *)samples)[first + i] & 1);
+        }
+    }
+    self->waiting += count;
+    if (self->waiting < block_inputs(self)) {
+        return;
+    }
+    if (self->source == PT_DMR_IQ) {
+        pt_front_end_discriminate(&self->front_end);
+    }
+    if (self->source != PT_DMR_BITS) {
+        pt_front_end_filter(&self->front_end, self->ring + self->count % PT_DMR_RING_SAMPLES);
+    }
+    self->count += PT_DMR_BLOCK_SAMPLES;
+    self->waiting = 0;
+}
+
+int32_t pt_dmr_feed(pt_dmr_t *self, const void *samples, int32_t count) {
+    int32_t taken = 0;
+    while (taken < count && !self->has_burst) {
+        int32_t piece = pt_min(count - taken, block_inputs(self) - self->waiting);
+        add_to_block(self, samples, taken, piece);
+        taken += piece;
+        self->has_burst = !self->waiting && find_burst(self);
+    }
+    return taken;
+}
+
+void pt_dmr_flush(pt_dmr_t *self) {
+    static const pt_iq_t SILENCE[PT_DMR_BLOCK_SAMPLES] = {{0, 0}};
+    for (int block = 0; block < FLUSH_BLOCKS; block++) {
+        int32_t piece = block_inputs(self) - self->waiting;
+        add_to_block(self, SILENCE, 0, piece);
+        self->padding += piece;
+    }
+    self->has_burst = self->has_burst || find_burst(self);
+}
+
+bool pt_dmr_take(pt_dmr_t *self, pt_dmr_record_t *record, pt_level_t levels[PT_DMR_SYMBOLS]) {
+    if (!self->has_burst) {
+        return false;
+    }
+    *record = self->record;
+    memcpy(levels, self->levels, sizeof self->levels);
+    self->has_burst = find_burst(self);
+    return true;
+}

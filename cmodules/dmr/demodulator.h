@@ -1,0 +1,49 @@
+// DMR from samples to the levels of each burst that has a sync word.
+//
+// A voice sync word is a data one negated, so every burst is given as if it were data, with the
+// polarity that this implies. Only a CRC can tell whether that is so.
+#pragma once
+
+#include "dmr/slicer.h"
+
+#define PT_DMR_BIT_RATE 9600
+
+typedef enum {
+    PT_DMR_AUDIO,
+    PT_DMR_DOUBLE_AUDIO,
+    PT_DMR_IQ,
+    PT_DMR_BITS,
+    PT_DMR_SOURCES
+} pt_dmr_source_t;
+
+// What Python is told of each burst.
+typedef struct {
+    int32_t sender; // base station, mobile, direct mode slot 1, direct mode slot 2
+    int32_t is_inverted;
+    int32_t age; // of the sync word's first symbol, in input samples
+} pt_dmr_record_t;
+
+typedef struct {
+    pt_dmr_source_t source;
+    int32_t waiting;  // input samples towards the next block
+    int32_t padding;  // those that the flush added
+    uint32_t count;   // samples, or bits, in the ring
+    uint32_t next;    // the one to try as the end of a sync word
+    uint32_t resting; // how many more the search passes over, after a burst
+    uint32_t phase;
+    int32_t mean;
+    uint32_t lows[PT_DMR_SAMPLES_A_SYMBOL]; // at each timing, a bit a symbol
+    bool has_burst;
+    pt_dmr_record_t record;
+    pt_level_t levels[PT_DMR_SYMBOLS];
+    pt_front_end_t front_end;
+    int32_t ring[PT_DMR_RING_SAMPLES];
+} pt_dmr_t;
+
+// `self` starts as zeros, but for its source. Takes samples until a burst is ready, and returns
+// how many it took.
+int32_t pt_dmr_feed(pt_dmr_t *self, const void *samples, int32_t count);
+
+void pt_dmr_flush(pt_dmr_t *self);
+
+bool pt_dmr_take(pt_dmr_t *self, pt_dmr_record_t *record, pt_level_t levels[PT_DMR_SYMBOLS]);

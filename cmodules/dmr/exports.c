@@ -1,0 +1,78 @@
+#include "binding/call.h"
+#include "dmr/demodulator.h"
+
+int32_t pt_entry_dmr_open(pt_call_t *call) {
+    int32_t source = call->args[0].value;
+    if (source < 0 || source >= PT_DMR_SOURCES) {
+        return pt_refuse(call, "DMR cannot be received from that source");
+    }
+    pt_dmr_t *self = call->allocate(call, sizeof *self);
+    if (self) {
+        self->source = (pt_dmr_source_t)source;
+    }
+    return 0;
+}
+
+int32_t pt_entry_dmr_feed(pt_call_t *call) {
+    pt_dmr_t *self = call->state;
+    int32_t offset = call->args[1].value;
+    int32_t shift = self->source == PT_DMR_BITS ? 0 : self->source == PT_DMR_IQ ? 2 : 1;
+    const void *samples = pt_samples_from(call, &call->args[0], offset, 1 << shift);
+    if (!samples) {
+        return 0;
+    }
+    if (self->padding) {
+        return pt_refuse(call, "the input has been flushed");
+    }
+    return offset + (pt_dmr_feed(self, samples, (call->args[0].count - offset) >> shift) << shift);
+}
+
+int32_t pt_entry_dmr_flush(pt_call_t *call) {
+    pt_dmr_t *self = call->state;
+    if (!self->padding) {
+        pt_dmr_flush(self);
+    }
+    return 0;
+}
+
+int32_t pt_entry_dmr_take(pt_call_t *call) {
+    const pt_arg_t *record = &call->args[0], *levels = &call->args[1];
+    if (record->count != sizeof(pt_dmr_record_t) / sizeof(int32_t) ||
+        levels->count != PT_DMR_SYMBOLS) {
+        return pt_refuse(call, "a burst is a record of 3 integers, and 144 levels");
+    }
+    return pt_dmr_take(call->state, record->data, levels->data);
+}
+
+int32_t pt_entry_dmr_coder_open(pt_call_t *call) {
+    call->allocate(call, sizeof(pt_trellis_t));
+    return 0;
+}
+
+int32_t pt_entry_dmr_decode(pt_call_t *call) {
+    const pt_arg_t *levels = &call->args[0], *verdict = &call->args[2], *payload = &call->args[3];
+    if (levels->count != PT_DMR_SYMBOLS ||
+        verdict->count != sizeof(pt_dmr_verdict_t) / sizeof(int32_t) ||
+        payload->count != PT_DMR_PAYLOAD_BYTES) {
+        return pt_refuse(call, "a burst is 144 levels, and gives 7 integers and 36 bytes");
+    }
+    *(pt_dmr_verdict_t *)verdict->data =
+        pt_dmr_decode(call->state, levels->data, call->args[1].value, payload->data);
+    return 0;
+}
+
+int32_t pt_entry_trellis_decode(pt_call_t *call) {
+    const pt_arg_t *levels = &call->args[0], *payload = &call->args[2];
+    if (levels->count != PT_TRELLIS_LEVELS || payload->count != PT_DMR_PAYLOAD_BYTES) {
+        return pt_refuse(call, "a trellis block is 98 levels, and gives up to 36 bytes");
+    }
+    if (call->args[1].value) {
+        return pt_dmr_decode_confirmed(call->state, levels->data, payload->data);
+    }
+    pt_trellis_decode(call->state, levels->data, payload->data);
+    return pt_dmr_block_is_good(PT_DMR_RATE_3_4, payload->data, PT_TRELLIS_BYTES);
+}
+
+int32_t pt_entry_dmr_packet_is_good(pt_call_t *call) {
+    return pt_dmr_packet_is_good(call->args[0].data, call->args[0].count);
+}

@@ -1,0 +1,131 @@
+#include "dmr/trellis.h"
+
+#include <string.h>
+
+#include "common/fixed.h"
+
+#define STATE_MASK (PT_TRELLIS_STATES - 1)
+#define UNREACHED (1 << 28)
+
+// The point sent in each state for each tribit, which is then the next state.
+static const uint8_t POINTS[PT_TRELLIS_STATES][PT_TRELLIS_STATES] = {
+    {0, 8, 4, 12, 2, 10, 6, 14}, {4, 12, 2, 10, 6, 14, 0, 8}, {1, 9, 5, 13, 3, 11, 7, 15},
+    {5, 13, 3, 11, 7, 15, 1, 9}, {3, 11, 7, 15, 1, 9, 5, 13}, {7, 15, 1, 9, 5, 13, 3, 11},
+    {2, 10, 6, 14, 0, 8, 4, 12}, {6, 14, 0, 8, 4, 12, 2, 10},
+};
+static const int8_t POINT_LEVELS[PT_TRELLIS_POINTS][2] = {
+    {1, -1}, {-1, -1}, {3, -3}, {-3, -3}, {-3, -1}, {3, -1}, {-1, -3}, {1, -3},
+    {-3, 3}, {3, 3},   {-1, 1}, {1, 1},   {1, 3},   {-1, 3}, {3, 1},   {-3, 1},
+};
+
+// The interleaver deals the points to four stretches in turn.
+static const pt_level_t *pair_of_step(const pt_level_t *levels, int step) {
+    static const uint8_t STRETCHES[4] = {0, 26, 50, 74};
+    return levels + STRETCHES[step & 3] + 2 * (step >> 2);
+}
+
+// Squared distance, less what all levels share, and times 8 / 20.
+PT_INLINE int32_t cost_of(int32_t received, int32_t level) {
+    return 8 * (5 * level * level - level * received);
+}
+
+static void weigh_points(const pt_level_t *pair, int32_t *costs) {
+    int32_t first = pair[0], second = pair[1];
+    PT_UNROLL
+    for (int point = 0; point < PT_TRELLIS_POINTS; point++) {
+        costs[point] =
+            cost_of(first, POINT_LEVELS[point][0]) + cost_of(second, POINT_LEVELS[point][1]);
+    }
+}
+
+// With the state in a cost's low bits, one comparison picks both.
+static void take_step(const int32_t *from, const int32_t *costs, int32_t *to) {
+    int32_t tagged[PT_TRELLIS_STATES];
+    PT_UNROLL
+    for (int state = 0; state < PT_TRELLIS_STATES; state++) {
+        tagged[state] = (from[state] & ~STATE_MASK) + state;
+    }
+    PT_UNROLL
+    for (int next = 0; next < PT_TRELLIS_STATES; next++) {
+        int32_t best = tagged[0] + costs[POINTS[0][next]];
+        PT_UNROLL
+        for (int state = 1; state < PT_TRELLIS_STATES; state++) {
+            best = pt_min(best, tagged[state] + costs[POINTS[state][next]]);
+        }
+        to[next] = best;
+    }
+}
+
+// Gives the path of `self->last`.
+static void follow_detour(pt_trellis_t *self, uint8_t *block) {
+    uint8_t *path = self->paths[self->path_count++];
+    if (path != self->paths[0]) {
+        memcpy(path, self->paths[self->last.parent], sizeof self->paths[0]);
+    }
+    path[self->last.step] = self->last.state;
+    for (int step = self->last.step; step > 0; step--) {
+        path[step - 1] = self->survivors[step][path[step]] & STATE_MASK;
+    }
+    for (const uint8_t *tribit = path + 1; tribit < path + PT_TRELLIS_STEPS;) {
+        uint32_t bits = 0;
+        for (int i = 0; i < 8; i++) {
+            bits = bits << 3 | *tribit++;
+        }
+        *block++ = (uint8_t)(bits >> 16);
+        *block++ = (uint8_t)(bits >> 8);
+        *block++ = (uint8_t)bits;
+    }
+}
+
+void pt_trellis_decode(pt_trellis_t *self, const pt_level_t levels[PT_TRELLIS_LEVELS],
+                       uint8_t block[PT_TRELLIS_BYTES]) {
+    for (int state = 0; state < PT_TRELLIS_STATES; state++) {
+        self->survivors[0][state] = state ? UNREACHED : 0;
+    }
+    for (int step = 0; step < PT_TRELLIS_STEPS; step++) {
+        weigh_points(pair_of_step(levels, step), self->point_costs[step]);
+        take_step(self->survivors[step], self->point_costs[step], self->survivors[step + 1]);
+    }
+    self->path_count = self->detour_count = 0;
+    self->last = (pt_detour_t){0, 0, PT_TRELLIS_STEPS, 0};
+    follow_detour(self, block);
+}
+
+static void offer_detour(pt_trellis_t *self, pt_detour_t detour) {
+    int32_t room = PT_TRELLIS_MAX_LIST - self->path_count;
+    if (self->detour_count == room && detour.cost >= self->detours[room - 1].cost) {
+        return;
+    }
+    int32_t rank = self->detour_count < room ? self->detour_count++ : room - 1;
+    for (; rank > 0 && self->detours[rank - 1].cost > detour.cost; rank--) {
+        self->detours[rank] = self->detours[rank - 1];
+    }
+    self->detours[rank] = detour;
+}
+
+// Every path differs from its parent by one detour, earlier than the parent's own.
+bool pt_trellis_next(pt_trellis_t *self, uint8_t block[PT_TRELLIS_BYTES]) {
+    if (self->path_count == 0 || self->path_count == PT_TRELLIS_MAX_LIST) {
+        return false;
+    }
+    uint8_t parent = (uint8_t)(self->path_count - 1);
+    const uint8_t *path = self->paths[parent];
+    for (int step = self->last.step - 1; step > 0; step--) {
+        uint8_t next = path[step + 1];
+        int32_t base = self->last.cost - (self->survivors[step + 1][next] & ~STATE_MASK);
+        for (uint8_t state = 0; state < PT_TRELLIS_STATES; state++) {
+            int32_t way = (self->survivors[step][state] & ~STATE_MASK) +
+                          self->point_costs[step][POINTS[state][next]];
+            if (state != path[step]) {
+                offer_detour(self, (pt_detour_t){base + way, parent, (uint8_t)step, state});
+            }
+        }
+    }
+    self->last = self->detours[0];
+    self->detour_count--;
+    for (int32_t rank = 0; rank < self->detour_count; rank++) {
+        self->detours[rank] = self->detours[rank + 1];
+    }
+    follow_detour(self, block);
+    return true;
+}

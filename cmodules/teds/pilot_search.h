@@ -1,0 +1,40 @@
+// Finds a burst by its pilots, at three timings a symbol.
+//
+// Each pilot is compared with the one before it on its subcarrier. The channel and the timing
+// cancel in that, and what remains is the frequency error, up to 240 Hz.
+#pragma once
+
+#include "common/arena.h"
+#include "teds/filter_bank.h"
+#include "teds/layout.h"
+
+#define PT_SEARCH_STEPS_A_SYMBOL 3
+#define PT_SEARCH_COLUMNS (PT_SEARCH_STEPS_A_SYMBOL * PT_TEDS_LAST_PILOT_TIME + 1)
+
+typedef struct {
+    int8_t re, im;
+} pt_direction_t;
+
+typedef struct {
+    uint32_t next;  // the sample to try as the last pilot's
+    int32_t newest; // among the columns
+    int32_t shift;  // follows the level
+    int32_t last_score;
+    pt_complex_t last_sum;
+    pt_direction_t *columns; // of the rows that hold pilots
+} pt_pilot_search_t;
+
+typedef struct {
+    uint32_t sample;   // of the first symbol
+    int32_t frequency; // a phase step a sample
+} pt_sighting_t;
+
+void pt_pilot_search_reserve(pt_pilot_search_t *self, int32_t rows, pt_arena_t *arena);
+
+// Looks on until `limit`, or until it finds a likely burst. The bank's delay is 0.
+bool pt_pilot_search_next(pt_pilot_search_t *self, const pt_bank_t *bank, const pt_cell_t *cells,
+                          const pt_iq_t *ring, uint32_t mask, uint32_t limit,
+                          pt_sighting_t *found);
+
+// How much later a burst began than its grid was taken, by the turn from row to row.
+int32_t pt_pilot_search_delay(const pt_bank_t *bank, const pt_cell_t *cells, const pt_iq_t *grid);

@@ -1,0 +1,116 @@
+"""The DMR data receiver: both slots, any sender, either polarity.
+
+The option `blocks` asks for an event of that type for every burst.
+"""
+
+from array import array
+from binascii import hexlify
+
+import pagetra_kernels as kernels
+from pagetra_firmware.dmr.link import Link
+from pagetra_firmware.dmr.slots import BASE_STATION, DIRECT_1, Slots
+from pagetra_firmware.streaming import StreamingReceiver
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from pagetra_firmware.protocols import Event, Options
+
+# In the kernel's order.
+INPUTS = (("audio", 24000), ("audio", 48000), ("iq", 24000), ("bits", 9600))
+
+_SENDERS = ("base", "mobile", "direct", "direct")
+_DATA_TYPES = (7, 8, 10)
+_IDLE_TYPE = 9
+_MAX_TYPE_ERRORS = 3
+_MAX_TYPE_ERRORS_TO_TURN = 2  # voice bits lie this near a slot type once in 20 bursts
+
+
+class DmrReceiver(StreamingReceiver):
+    def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
+        if (source, rate_hz) not in INPUTS:
+            raise ValueError(f"DMR cannot be received from {source} at {rate_hz} a second")
+        state = kernels.dmr_open(INPUTS.index((source, rate_hz)))
+        super().__init__("dmr", source, rate_hz, state, kernels.dmr_feed, kernels.dmr_flush)
+        self._coder = kernels.dmr_coder_open()
+        self._record, self._verdict = array("i", [0] * 3), array("i", [0] * 7)
+        self._levels, self._payload = bytearray(144), bytearray(36)
+        self._reports_blocks = options.get("blocks", False)
+        self._slots = Slots(rate_hz)
+        self._links = (Link(), Link())
+        self._is_inverted: bool | None = None  # until a check has passed
+        self._blocks_ok = self._blocks_failed = self._voice_bursts = 0
+
+    def _take_findings(self) -> None:
+        while kernels.dmr_take(self._state, self._record, self._levels):
+            sender, is_inverted, age = self._record
+            self._add_burst(sender, bool(is_inverted), self._samples - age)
+
+    def _add_burst(self, sender: int, is_inverted: bool, sample: int) -> None:
+        verdict = self._verdict
+        expects_confirmed = self._links[self._slots.guess_lane(sample)].expects_confirmed
+        kernels.dmr_decode(self._coder, self._levels, expects_confirmed, verdict, self._payload)
+        colour, data_type, type_errors, cach_slot, readings, _, is_checked = verdict
+        is_proof = readings and is_checked and data_type not in _DATA_TYPES
+        if is_proof and (self._is_inverted is None or type_errors <= _MAX_TYPE_ERRORS_TO_TURN):
+            self._is_inverted = is_inverted
+        if self._is_inverted is None:
+            return
+        is_data = is_inverted == self._is_inverted
+
+        slot = sender - DIRECT_1 + 1 if sender >= DIRECT_1 else 0
+        lane = self._slots.add(sample, cach_slot if sender == BASE_STATION and is_data else slot)
+        link, now_ms = self._links[lane], sample * 1000 // self._rate_hz
+        events: Sequence[Event] = ()
+        if not is_data:
+            self._voice_bursts += 1
+            link.add_voice(now_ms)
+        elif is_proof or type_errors <= _MAX_TYPE_ERRORS:
+            events = self._pass_on(link, data_type, now_ms)
+        else:
+            self._blocks_failed += 1
+        if self._reports_blocks:
+            events = [self._block_event(sender, is_data)] + list(events)
+        for event in events:
+            if is_data:
+                event["colour"] = colour
+            if number := self._slots.slot_of(lane):
+                event["slot"] = number
+            self._emit(event, sample)
+
+    def _pass_on(self, link: Link, data_type: int, now_ms: int) -> "Sequence[Event]":
+        verdict = self._verdict
+        readings, size, is_checked = verdict[4], verdict[5], verdict[6]
+        if is_checked:
+            self._blocks_ok += readings > 0
+            self._blocks_failed += not readings
+        if data_type == _IDLE_TYPE:
+            return ()
+        payloads = [bytes(self._payload[i * size : (i + 1) * size]) for i in range(readings)]
+        if data_type in _DATA_TYPES:
+            return link.add_data(data_type, payloads, now_ms)
+        return link.add_control(data_type, payloads[0], now_ms) if payloads else ()
+
+    def _block_event(self, sender: int, is_data: bool) -> "Event":
+        event: Event = {"type": "block", "sender": _SENDERS[sender], "inverted": self._is_inverted}
+        if not is_data:
+            return dict(event, voice=True)
+        _, event["data_type"], _, _, readings, size, is_checked = self._verdict
+        event["data"] = hexlify(self._payload[:size]).decode().upper()
+        return dict(event, crc_ok=readings > 0) if is_checked else event
+
+    def _summary(self) -> "Event":
+        return {
+            "type": "summary",
+            "blocks_ok": self._blocks_ok,
+            "blocks_failed": self._blocks_failed,
+            "voice_bursts": self._voice_bursts,
+            "packets_ok": sum(link.packets_ok for link in self._links),
+            "packets_failed": sum(link.packets_failed for link in self._links),
+            "encrypted_pdus": sum(link.encrypted for link in self._links),
+        }
+
+
+def open_receiver(source: str, rate_hz: int, options: "Options") -> DmrReceiver:
+    return DmrReceiver(source, rate_hz, options)

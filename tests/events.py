@@ -1,0 +1,9 @@
+"""Picking events apart."""
+
+
+def of_type(events, kind):
+    return [event for event in events if event["type"] == kind]
+
+
+def texts(events):
+    return [event["text"] for event in of_type(events, "message")]

@@ -11,7 +11,18 @@ from pagetra.console import tell
 from pagetra.errors import PagetraError
 from pagetra_firmware import VERSION
 
-_COMMANDS = ("decode", "encode", "listen", "program", "flash", "deploy", "selftest", "fec", "sim")
+_COMMANDS = (
+    "decode",
+    "encode",
+    "listen",
+    "program",
+    "flash",
+    "deploy",
+    "selftest",
+    "fec",
+    "sim",
+    "bench",
+)
 _INTERRUPTED = 130
 
 

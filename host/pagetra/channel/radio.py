@@ -21,7 +21,9 @@ def sum_of_tones(
     """Time is split into rows and places within a row, which makes this one matrix product."""
     width = math.isqrt(count) + 1
     places = np.arange(width)
-    starts = (phasors(np.outer(places * width, turns_a_sample)) * amplitudes).astype(dtype)
+    starts: NDArray[np.complexfloating] = (
+        phasors(np.outer(places * width, turns_a_sample)) * amplitudes
+    ).astype(dtype)
     return np.asarray(starts @ phasors(np.outer(turns_a_sample, places)).astype(dtype)).ravel()[
         :count
     ]

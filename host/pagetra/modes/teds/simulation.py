@@ -95,7 +95,7 @@ class BurstExperiment:
         fading, faded = self.fading(), np.zeros(count, np.complex64)
         gains: list[list[Complex]] = []
         for echoes in sent.echoes:
-            taps = fading.draw(count, rate_hz, rng) if fading else [np.ones(count, np.complex64)]
+            taps = fading.draw(count, rate_hz, rng) if fading else [np.ones(count, complex)]
             for tap, echo in zip(taps, echoes, strict=True):
                 faded += tap * echo
             gains.append(
@@ -158,7 +158,7 @@ def _as_seen(signal: Complex, rate_hz: int, rng: np.random.Generator) -> bytes:
 
 
 def _as_bytes(signal: Complex) -> bytes:
-    return np.rint(signal.view(float)).clip(-32767, 32767).astype("<i2").tobytes()
+    return np.asarray(np.rint(signal.view(float)).clip(-32767, 32767), "<i2").tobytes()
 
 
 @click.command("teds")

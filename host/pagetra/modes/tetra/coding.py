@@ -41,7 +41,7 @@ def puncture(mother: Bits, kept: Sequence[int], count: int, skip_after: int | No
     """Keep these places of every eight, less one more after each `skip_after`."""
     index = np.arange(count)
     index += index // skip_after if skip_after else 0
-    return np.take(mother, 8 * (index // len(kept)) + np.take(kept, index % len(kept)))
+    return np.asarray(mother[8 * (index // len(kept)) + np.take(kept, index % len(kept))])
 
 
 def interleave(bits: Bits, step: int | None = None) -> Bits:

@@ -1,0 +1,1 @@
+"""Speed: on the desktop beside peers, and on a board in its own cycles."""

@@ -1,0 +1,40 @@
+"""`pagetra bench`."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+
+import click
+
+from pagetra.benchmarks.figure import Figure
+from pagetra.commands.options import board_option
+from pagetra.errors import InputError
+
+
+@click.command("bench")
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@board_option
+@click.option("--output", type=click.Choice(["text", "json"]), default="text")
+def command(names: tuple[str, ...], board: str | None, output: str) -> None:
+    """Measure speed beside peers; with --board, cycles and load on that board."""
+    for figure in _on_board(board, names) if board else _on_desktop(names):
+        print(json.dumps(figure.record()) if output == "json" else figure.line(), flush=True)
+
+
+def _on_desktop(names: Sequence[str]) -> Iterator[Figure]:
+    from pagetra.benchmarks import desktop
+
+    _check(names, desktop.NAMES)
+    yield from desktop.desktop_figures(names)
+
+
+def _on_board(board: str, names: Sequence[str]) -> Iterator[Figure]:
+    from pagetra.benchmarks import on_board
+
+    _check(names, on_board.NAMES)
+    yield from on_board.board_figures(board, names)
+
+
+def _check(names: Sequence[str], known: Iterable[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"no figure is called {name}; choose from {', '.join(known)}")

@@ -24,6 +24,7 @@ class DecodingService:
 
     def commands(self) -> "dict[str, Command]":
         commands = {"open": self._open, "feed": self._feed, "flush": self._flush, "code": _code}
+        commands["bench"] = self._bench
         return {name: self._announced(command) for name, command in commands.items()}
 
     def _announced(self, command: "Command") -> "Command":
@@ -49,6 +50,13 @@ class DecodingService:
     def _flush(self, request: "Message") -> "Message":
         receiver, self.receiver = self._opened(), None
         return {"events": receiver.flush()}
+
+    def _bench(self, request: "Message") -> "Message":
+        from pagetra_firmware import bench
+
+        if "code" in request:
+            return bench.time_code(request)
+        return bench.time_receiver(self._opened(), request)
 
     def _opened(self) -> "Receiver":
         if self.receiver is None:

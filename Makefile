@@ -17,7 +17,7 @@ PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
 .PHONY: help demo test lint format pytest sanitize firmware clean venv venv-dev native \
-	native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
+	native-portable native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -45,13 +45,13 @@ format: venv-dev
 	$(VENV)/bin/ruff format
 	@$(VENV)/bin/clang-format -i $(C_FILES)
 
-pytest: venv-dev native firmware plain-pico
+pytest: venv-dev native native-portable firmware plain-pico
 	$(packages) test
 	$(PYTEST)
 
 # PYTHONMALLOC puts states and buffers where ASan sees their ends. A report goes to descriptor 2
 # as the process dies, so pytest must not capture that.
-sanitize: venv-dev native-sanitized
+sanitize: venv-dev native-portable native-sanitized
 	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
 		UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH=$(BUILD)/sanitized \
 		$(PYTEST) --capture=sys -m "not micropython" tests/cmodules
@@ -59,7 +59,7 @@ sanitize: venv-dev native-sanitized
 firmware: mpy unix natmod rv32 pico bundles
 
 clean:
-	rm -rf $(addprefix $(BUILD)/,firmware native objects sanitized setuptools)
+	rm -rf $(addprefix $(BUILD)/,firmware native objects portable sanitized setuptools)
 
 venv:
 	$(packages) host
@@ -70,6 +70,9 @@ venv-dev: venv
 
 native: venv
 	$(call build,native) cmodules/cpython.mk
+
+native-portable: venv
+	$(call build,portable) cmodules/cpython.mk PORTABLE=1
 
 native-sanitized: venv
 	$(call build,sanitized) cmodules/cpython.mk SANITIZE=1

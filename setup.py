@@ -12,6 +12,7 @@ kernels = Extension(
     sources=sorted(path for path in glob("cmodules/*/*.c") if "micropython" not in path),
     depends=sorted(glob("cmodules/*/*.h") + glob("cmodules/*/*.def")),
     include_dirs=["cmodules"],
+    define_macros=[("PT_VECTORS", None)],
     extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-fvisibility=hidden"],
 )
 
@@ -22,7 +23,7 @@ setup(
         "pagetra_firmware": "firmware/pagetra_firmware",
         STUBS: f"cmodules/{STUBS}",
     },
-    package_data={"": ["py.typed", "*.pyi"]},
+    package_data={"": ["py.typed", "*.pyi"], "pagetra.benchmarks": ["peers/*"]},
     include_package_data=False,
     ext_modules=[kernels],
     options={"build": {"build_base": "build/setuptools"}},

@@ -1,13 +1,17 @@
-# The CPython extension of a checkout; with SANITIZE=1, a second one under ASan and UBSan.
+# The CPython extension of a checkout; with SANITIZE=1, a second one under ASan and UBSan, and
+# with PORTABLE=1, one without vector code.
 include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
 ifdef SANITIZE
 FLAVOUR := sanitized
-FLAGS := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+FLAGS := -O1 -DPT_VECTORS -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+else ifdef PORTABLE
+FLAVOUR := portable
+FLAGS := -O1
 else
 FLAVOUR := native
-FLAGS := -O3
+FLAGS := -O3 -DPT_VECTORS
 endif
 FLAGS += -std=c99 -g -Wall -Wextra -Werror -fPIC -fvisibility=hidden $(CFLAGS)
 LINK_FLAGS := -shared $(if $(filter Darwin-%,$(MACHINE)),-undefined dynamic_lookup)

@@ -45,3 +45,12 @@ def require_firmware():
         return path
 
     return find
+
+
+@pytest.fixture(scope="session")
+def portable_extension():
+    """The path of the kernels built without vector code."""
+    path = CHECKOUT / "build" / "portable" / "pagetra_kernels.so"
+    if not path.exists():
+        _stop_for_lack_of(f"{path} is not built; run `make native-portable`")
+    return path

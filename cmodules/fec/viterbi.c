@@ -5,6 +5,7 @@
 #include "common/fixed.h"
 #include "common/packed.h"
 #include "fec/viterbi_steps.h"
+#include "fec/viterbi_x86.h"
 
 #define UNREACHED (-8192) // more than any four rows can make up
 
@@ -33,6 +34,17 @@ static uint32_t best_state(const int16_t *metrics) {
     return best;
 }
 
+static void run_steps(int16_t *metrics, const pt_soft_t *soft, int32_t count,
+                      uint16_t *decisions) {
+#if PT_X86
+    if (pt_has_ssse3()) {
+        pt_viterbi_steps_ssse3(metrics, soft, count, decisions);
+        return;
+    }
+#endif
+    pt_viterbi_steps(metrics, soft, count, decisions);
+}
+
 void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
                        uint16_t *decisions, uint8_t *bits) {
     int16_t metrics[PT_VITERBI_STATES] = {0};
@@ -44,8 +56,7 @@ void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
     int32_t first = 0, held = 0; // the rows whose decisions are in memory
     for (;;) {
         int32_t count = pt_min(memory, rows - first) - held;
-        pt_viterbi_steps(metrics, soft + PT_VITERBI_OUTPUTS * (first + held), count,
-                         decisions + held);
+        run_steps(metrics, soft + PT_VITERBI_OUTPUTS * (first + held), count, decisions + held);
         held += count;
         if (first + held == rows) {
             break;

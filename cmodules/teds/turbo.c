@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "teds/turbo_interleaver.h"
+#include "teds/turbo_x86.h"
 
 #define INPUT_LIMIT ((1 << (PT_TURBO_INPUT_BITS - 1)) - 1)
 
@@ -130,6 +131,11 @@ int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit) 
     int32_t rows = self->bit_count + PT_TURBO_TAIL, smallest = PT_SOFT_MAX;
     bool is_second = self->is_seconds_turn;
     self->is_seconds_turn = !is_second;
+#if PT_X86
+    if (self->settings.c <= 1 && pt_has_avx2()) {
+        return pt_turbo_max_log_avx2(self, is_second, scale, limit);
+    }
+#endif
     start_from(window->forward, true);
     window->count = window->training = 0;
     for (int32_t first = 0; first < self->bit_count; first += window->count) {

@@ -1,0 +1,158 @@
+// A desktop has stack to spare, so each stage runs over the whole block: gather the branch
+// metrics, slide the window, scatter the news. turbo_window.h describes the trellis.
+#include "teds/turbo_x86.h"
+
+#if PT_X86
+#include <string.h>
+
+#define LANES 8
+#define PADDED_ROWS (PT_TURBO_MAX_BITS + PT_TURBO_TAIL + LANES)
+
+// The byte shuffle that picks these 16-bit lanes.
+#define LANE(index) (0x0100 + 0x0202 * (index))
+#define PICK(a, b, c, d, e, f, g, h)                                                              \
+    _mm_setr_epi16(LANE(a), LANE(b), LANE(c), LANE(d), LANE(e), LANE(f), LANE(g), LANE(h))
+enum { SUM, DIFFERENCE };
+
+// The best way from each state to the end, if the step's input is 0 and if it is 1.
+typedef struct {
+    __m128i by_zero, by_one;
+} onward_t;
+
+PT_AVX2 PT_INLINE __m128i spread(const pt_branch_t *branch, __m128i order) {
+    int32_t both;
+    memcpy(&both, branch, sizeof both);
+    return _mm_shuffle_epi8(_mm_cvtsi32_si128(both), order);
+}
+
+PT_AVX2 PT_INLINE __m128i step_forward(__m128i from, const pt_branch_t *branch) {
+    __m128i metric =
+        spread(branch, PICK(SUM, DIFFERENCE, DIFFERENCE, SUM, SUM, DIFFERENCE, DIFFERENCE, SUM));
+    return _mm_max_epi16(
+        _mm_add_epi16(_mm_shuffle_epi8(from, PICK(0, 3, 4, 7, 1, 2, 5, 6)), metric),
+        _mm_sub_epi16(_mm_shuffle_epi8(from, PICK(1, 2, 5, 6, 0, 3, 4, 7)), metric));
+}
+
+PT_AVX2 PT_INLINE __m128i step_backward(__m128i from, const pt_branch_t *branch, onward_t *ways) {
+    __m128i metric =
+        spread(branch, PICK(SUM, SUM, DIFFERENCE, DIFFERENCE, DIFFERENCE, DIFFERENCE, SUM, SUM));
+    ways->by_zero = _mm_add_epi16(_mm_shuffle_epi8(from, PICK(0, 4, 5, 1, 2, 6, 7, 3)), metric);
+    ways->by_one = _mm_sub_epi16(_mm_shuffle_epi8(from, PICK(4, 0, 1, 5, 6, 2, 3, 7)), metric);
+    return _mm_max_epi16(ways->by_zero, ways->by_one);
+}
+
+PT_AVX2 PT_INLINE __m128i starting_metrics(bool is_known_to_be_zero) {
+    return _mm_slli_si128(_mm_set1_epi16(is_known_to_be_zero ? PT_TURBO_UNREACHED : 0), 2);
+}
+
+// Eight steps' doubled posteriors. Taking maxima while transposing leaves a lane for each step.
+PT_AVX2 PT_INLINE __m128i weigh_paths(const __m128i *before, const onward_t *ways) {
+    __m256i best[LANES];
+    for (int i = 0; i < LANES; i++) {
+        best[i] = _mm256_add_epi16(_mm256_broadcastsi128_si256(before[i]),
+                                   _mm256_loadu_si256((const __m256i *)&ways[i]));
+    }
+    for (int i = 0; i < 4; i++) {
+        best[i] = _mm256_max_epi16(_mm256_unpacklo_epi16(best[2 * i], best[2 * i + 1]),
+                                   _mm256_unpackhi_epi16(best[2 * i], best[2 * i + 1]));
+    }
+    for (int i = 0; i < 2; i++) {
+        best[i] = _mm256_max_epi16(_mm256_unpacklo_epi32(best[2 * i], best[2 * i + 1]),
+                                   _mm256_unpackhi_epi32(best[2 * i], best[2 * i + 1]));
+    }
+    __m256i by_input = _mm256_max_epi16(_mm256_unpacklo_epi64(best[0], best[1]),
+                                        _mm256_unpackhi_epi64(best[0], best[1]));
+    return _mm_sub_epi16(_mm256_castsi256_si128(by_input), _mm256_extracti128_si256(by_input, 1));
+}
+
+// A step must wait for the one before, so three runs share a loop and hide each other's waits:
+// forward and backward through this window, and the training for the next.
+PT_AVX2 static void slide_window(const pt_branch_t *branches, int32_t bit_count, int32_t steps,
+                                 int16_t *doubled) {
+    __m128i before[PT_TURBO_MAX_WINDOW] = {{0}};
+    onward_t ways[PT_TURBO_MAX_WINDOW] = {{{0}, {0}}}, unused;
+    __m128i forward = starting_metrics(true), backward = forward;
+    int32_t rows = bit_count + PT_TURBO_TAIL;
+    for (int32_t first = 0, count = 0; first < bit_count;) {
+        int32_t next_end = pt_min(first + count + steps, bit_count);
+        int32_t training = pt_min(next_end + PT_TURBO_TRAINING, rows);
+        __m128i trained = starting_metrics(training == rows);
+        for (int32_t i = 0, j = count - 1; i < count; i++, j--) {
+            before[i] = forward;
+            forward = step_forward(forward, &branches[first + i]);
+            backward = step_backward(backward, &branches[first + j], &ways[j]);
+            if (training > next_end) {
+                trained = step_backward(trained, &branches[--training], &unused);
+            }
+        }
+        while (training > next_end) {
+            trained = step_backward(trained, &branches[--training], &unused);
+        }
+        for (int32_t i = 0; i < count; i += LANES) {
+            _mm_storeu_si128((__m128i *)&doubled[first + i], weigh_paths(&before[i], &ways[i]));
+        }
+        forward = _mm_sub_epi16(forward, _mm_broadcastw_epi16(forward));
+        backward = trained;
+        first += count;
+        count = next_end - first;
+    }
+}
+
+// The loops from here on are plain, and shaped for the compiler to vectorise.
+
+PT_AVX2 PT_INLINE void gather(const pt_turbo_t *self, int16_t *known, pt_branch_t *branches,
+                              int decoder) {
+    const pt_turbo_row_t *rows = self->rows;
+    int32_t bit_count = self->bit_count, row_count = bit_count + PT_TURBO_TAIL;
+    int16_t in_order[PADDED_ROWS];
+    for (int32_t i = 0; i < row_count; i++) {
+        (decoder ? in_order : known)[i] = (int16_t)(rows[i].systematic + rows[i].extrinsic);
+    }
+    if (decoder) {
+        PT_UNROLL
+        for (int32_t i = 0; i < bit_count; i++) {
+            known[i] = in_order[self->interleaver[i]];
+        }
+        memset(known + bit_count, 0, PT_TURBO_TAIL * sizeof *known); // this tail is not sent
+    }
+    for (int32_t i = 0; i < row_count; i++) {
+        pt_turbo_row_t row = rows[i];
+        int32_t parity = row.parities[decoder];
+        branches[i] = (pt_branch_t){(int16_t)(known[i] + parity), (int16_t)(known[i] - parity)};
+    }
+}
+
+PT_AVX2 PT_INLINE int32_t scatter(pt_turbo_t *self, const int16_t *known, const int16_t *doubled,
+                                  int32_t scale, int32_t limit, int decoder) {
+    pt_turbo_row_t *restrict rows = self->rows;
+    pt_soft_t *restrict posteriors = self->posteriors;
+    const uint16_t *interleaver = self->interleaver;
+    int32_t bit_count = self->bit_count, smallest = PT_SOFT_MAX;
+    struct {
+        pt_soft_t extrinsic, posterior;
+    } found[PADDED_ROWS];
+    for (int32_t i = 0; i < bit_count; i++) {
+        int32_t news = doubled[i] - 2 * known[i];
+        int32_t size = pt_min((pt_abs(news) * scale + 32) >> 6, limit);
+        smallest = pt_min(smallest, size);
+        found[i].extrinsic = (pt_soft_t)(news < 0 ? -size : size);
+        found[i].posterior = (pt_soft_t)pt_limit(doubled[i] >> 1, PT_SOFT_MAX);
+    }
+    for (int32_t i = 0; i < bit_count; i++) {
+        int32_t place = decoder ? interleaver[i] : i;
+        rows[place].extrinsic = found[i].extrinsic;
+        posteriors[place] = found[i].posterior;
+    }
+    return smallest;
+}
+
+PT_AVX2 int32_t pt_turbo_max_log_avx2(pt_turbo_t *self, bool is_second, int32_t scale,
+                                      int32_t limit) {
+    int16_t known[PADDED_ROWS], doubled[PADDED_ROWS];
+    pt_branch_t branches[PADDED_ROWS];
+    is_second ? gather(self, known, branches, 1) : gather(self, known, branches, 0);
+    slide_window(branches, self->bit_count, self->settings.window_steps, doubled);
+    return is_second ? scatter(self, known, doubled, scale, limit, 1)
+                     : scatter(self, known, doubled, scale, limit, 0);
+}
+#endif

@@ -1,0 +1,51 @@
+"""The vector code against a build of the same sources without it."""
+
+from importlib.util import module_from_spec, spec_from_file_location
+
+import numpy as np
+import pytest
+
+import pagetra_kernels
+
+
+@pytest.fixture(scope="module")
+def builds(portable_extension):
+    spec = spec_from_file_location("portable.pagetra_kernels", portable_extension)
+    portable = module_from_spec(spec)
+    assert portable.turbo_open is not pagetra_kernels.turbo_open
+    return pagetra_kernels, portable
+
+
+def soft_blocks(count):
+    """Ties, ordinary noise, and the extremes that would overflow a metric."""
+    rng = np.random.default_rng(count)
+    for values in (range(-1, 2), range(-31, 32), range(-128, 128), (-128, 127), (127,), (-128,)):
+        yield rng.choice(values, count).astype(np.int8).tobytes()
+
+
+@pytest.mark.parametrize("depth", [0, 32, 64])
+@pytest.mark.parametrize("k", [2, 27, 28, 29, 284, 508, 8188])
+def test_viterbi(builds, k, depth):
+    def decode(kernels, soft):
+        bits = bytearray(k // 8 + 1)
+        kernels.viterbi_decode(soft, depth, bytearray(2 * (k + 128)), bits)
+        return bits
+
+    for soft in soft_blocks(4 * (k + 4)):
+        assert decode(builds[0], soft) == decode(builds[1], soft)
+
+
+@pytest.mark.parametrize(("scale", "limit"), [(23, 96), (32, 127), (1, 1)])
+@pytest.mark.parametrize("window", [32, 64])
+@pytest.mark.parametrize("k", [2, 7, 31, 32, 33, 61, 64, 65, 92, 93, 94, 128, 597, 5533, 6144])
+def test_turbo(builds, k, window, scale, limit):
+    def half_iterations(kernels, soft):
+        state, bits = kernels.turbo_open(k, window, 0, 0, 6), bytearray(k // 8 + 1)
+        kernels.turbo_load(state, soft, k, 0)
+        for _ in range(12):
+            smallest = kernels.turbo_iterate(state, scale, limit)
+            kernels.turbo_decide(state, bits)
+            yield smallest, bytes(bits), kernels.turbo_count_errors(state)
+
+    for soft in soft_blocks(3 * (k + 3)):
+        assert list(half_iterations(builds[0], soft)) == list(half_iterations(builds[1], soft))

@@ -12,11 +12,13 @@ from pagetra.boards.board import Options
 from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.options import HERTZ, RIC, board_option, mode_option
 from pagetra.commands.receiver_options import gather_receiver_options, receiver_options
+from pagetra.commands.station_options import station_options
 from pagetra.console import tell
 from pagetra.errors import InputError
 from pagetra.modes import intake_of
 from pagetra.outputs import OUTPUTS, open_output
 from pagetra.recordings import FORMATS, open_recording
+from pagetra.station import StationOptions, open_station
 from pagetra.taps import DIAGNOSTIC_EVENTS, Tap
 from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
 
@@ -46,6 +48,7 @@ from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
 @click.option("--plot", metavar="FILE", help="Draw the pager's pins, or TETRA's constellation.")
 @click.option("--pcap", metavar="FILE", help="TETRA: write blocks as GSMTAP, for Wireshark.")
 @click.option("--blocks", is_flag=True, help="Also give each decoded block as an event.")
+@station_options
 @board_option
 def command(
     files: tuple[str, ...],
@@ -59,6 +62,7 @@ def command(
     vcd: str | None,
     plot: str | None,
     pcap: str | None,
+    station: StationOptions,
     board: str | None,
     **for_receiver: Any,
 ) -> int:
@@ -73,6 +77,7 @@ def command(
     if len(files) > 1 and (vcd or plot):
         raise InputError("--vcd and --plot show one recording; decode the files one at a time")
     baud = options.get("bauds", [None])[0]
+    write = open_output(output, sys.stdout, mode, options)
     status = 0
     with ExitStack() as stack:
         taps = [
@@ -87,7 +92,7 @@ def command(
             rics=frozenset(rics),
             taps=taps,
             hidden=DIAGNOSTIC_EVENTS - ({"block"} if options.get("blocks") else set()),
-            write=open_output(output, sys.stdout, mode, options),
+            station=stack.enter_context(open_station(station, write)),
             names_files=len(files) > 1,
         )
         for file in files:

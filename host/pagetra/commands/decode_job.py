@@ -1,13 +1,14 @@
 """Decoding one recording after another to the same outputs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.console import progress_bar, tell
 from pagetra.decoding import decode_stream
 from pagetra.recordings import Recording
+from pagetra.station import Station
 from pagetra.streams import Intake
 from pagetra.taps import Tap
 
@@ -22,8 +23,9 @@ class DecodeJob:
     rics: frozenset[int]
     taps: Sequence[Tap]
     hidden: frozenset[str]  # types of event that only the taps see
-    write: Callable[[Event], None]
+    station: Station
     names_files: bool
+    _pending: list[Event] = field(default_factory=list, init=False)
 
     def decode(self, recording: Recording) -> None:
         heard = kept = 0
@@ -36,7 +38,9 @@ class DecodeJob:
             heard += is_news
             if event["type"] != "page" or not self.rics or event["ric"] in self.rics:
                 kept += is_news
-                self.write({**event, "file": recording.name} if self.names_files else event)
+                self._pending.append(
+                    {**event, "file": recording.name} if self.names_files else event
+                )
         if not heard:
             checks = (
                 "--baud and --ric" if self.options.get("pager") else "--mode, --format and --rate"
@@ -49,10 +53,22 @@ class DecodeJob:
     def _events(self, recording: Recording) -> Iterator[Event]:
         stream = recording.stream(self.intake, self.offset_hz)
         with progress_bar(recording.name) as show:
-            blocks = _after_each(stream.blocks, lambda: show(recording.fraction_read()))
+
+            def finish_block() -> None:
+                self._hand_over()
+                show(recording.fraction_read())
+
+            blocks = _after_each(stream.blocks, finish_block)
             yield from decode_stream(
                 self.board, self.mode, replace(stream, blocks=blocks), self.options
             )
+            self._hand_over()
+
+    def _hand_over(self) -> None:
+        """A block's events share one commit, and none of them waits for more input."""
+        events = self._pending.copy()
+        self._pending.clear()
+        self.station.add_many(events)
 
 
 def _after_each(blocks: Iterable[bytes], action: Callable[[], None]) -> Iterator[bytes]:

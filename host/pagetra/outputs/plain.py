@@ -12,6 +12,8 @@ def _page(event: Event) -> str:
     marks = [
         f"[{name} {event[name]}]" for name in ("rubric", "item", "clock") if name in event
     ] + ["[damaged]"] * event["damaged"]
+    if "name" in event:
+        marks.insert(0, f"({event['name']})")
     head = f"{event['baud']:4} bit/s  RIC {event['ric']:7}/{event['function']}  {event['kind']:7}"
     return " ".join([head, *marks, event["text"]])
 

@@ -1,0 +1,43 @@
+"""The options of every command that takes in events: log, rules and broker."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from pagetra.commands.options import stacked
+from pagetra.station import StationOptions
+
+_options = stacked(
+    click.option("--log", "log_path", metavar="FILE", help="Also store events in an SQLite log."),
+    click.option(
+        "--rules", "rules_path", metavar="FILE", help="Filters, names and alerts, in TOML."
+    ),
+    click.option("--metadata-only", is_flag=True, help="Log and publish no text or data."),
+    click.option(
+        "--mqtt",
+        "mqtt_url",
+        metavar="URL",
+        help="Publish to mqtt[s]://[USER@]HOST[:PORT][/PREFIX]; the password is taken from "
+        "PAGETRA_MQTT_PASSWORD.",
+    ),
+    click.option(
+        "--mqtt-ca", "mqtt_ca_path", metavar="FILE", help="Trust this CA, not the system's."
+    ),
+    click.option(
+        "--station", "station_name", metavar="NAME", help="Name in topics; default the host's."
+    ),
+)
+
+
+def station_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command gets them all as one argument, `station: StationOptions`."""
+
+    @wraps(command)
+    def gathering(**given: Any) -> Any:
+        station = {field.name: given.pop(field.name) for field in fields(StationOptions)}
+        return command(station=StationOptions(**station), **given)
+
+    return _options(gathering)

@@ -1,0 +1,21 @@
+"""Addresses and ranges of them, as people type them."""
+
+import re
+
+from pagetra.errors import InputError
+
+HIGHEST_ADDRESS = (1 << 24) - 1  # TETRA's and DMR's; a RIC is shorter
+
+_SPAN = re.compile(r"0*([0-9]{1,8})(?:\s*[-\N{EN DASH}]\s*0*([0-9]{1,8}))?")
+
+
+def parse_addresses(text: str) -> range:
+    """1234567, or 200000-200999 with both ends included."""
+    if match := _SPAN.fullmatch(text.strip()):
+        first, last = int(match[1]), int(match[2] or match[1])
+        if first <= last <= HIGHEST_ADDRESS:
+            return range(first, last + 1)
+    raise InputError(
+        f"{text!r} is not an address; give a number up to {HIGHEST_ADDRESS}, "
+        "or a rising range like 200000-200999"
+    )

@@ -1,0 +1,65 @@
+"""One connection to an MQTT broker, driven by its caller's thread."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.reasoncodes import ReasonCode
+
+from pagetra.station.broker import PASSWORD_VARIABLE, Broker
+
+BATCH_EVENTS = 100
+
+_KEEPALIVE_S = 30
+_POLL_S = 0.05
+
+
+class BrokerConnection:
+    """Any failure is an OSError and its end, so paho never holds a queue of its own."""
+
+    def __init__(self, broker: Broker) -> None:
+        self._broker = broker
+        self._answer: ReasonCode | None = None
+        self._client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+        self._client.max_inflight_messages_set(BATCH_EVENTS)
+        self._client.on_connect = self._take_answer
+        if broker.user:
+            self._client.username_pw_set(broker.user, broker.password)
+        if broker.tls:
+            self._client.tls_set_context(broker.tls)
+
+    def open(self) -> None:
+        self._client.connect(self._broker.host, self._broker.port, _KEEPALIVE_S)
+        while self._answer is None:
+            self.poll()
+
+    def publish(self, messages: Iterable[tuple[str, str]]) -> None:
+        """Returns once the broker has acknowledged every one of these topics and payloads."""
+        receipts = [self._client.publish(topic, payload, qos=1) for topic, payload in messages]
+        for receipt in receipts:
+            self._check(receipt.rc)
+            while not receipt.is_published():
+                self.poll()
+
+    def poll(self, timeout_s: float = _POLL_S) -> None:
+        """Also sends the pings by which a silent broker is found out."""
+        self._check(self._client.loop(timeout_s))
+
+    def close(self) -> None:
+        self._client.disconnect()
+        if connection := self._client.socket():
+            connection.close()
+        # The callback would otherwise keep us and paho's sockets in a cycle.
+        self._client.on_connect = None
+
+    def _take_answer(
+        self, client: Client, data: Any, flags: Any, answer: ReasonCode, properties: Any
+    ) -> None:
+        self._answer = answer
+
+    def _check(self, outcome: MQTTErrorCode) -> None:
+        if self._answer is not None and self._answer.is_failure:
+            raise ConnectionError(f"{self._answer}; check the user and {PASSWORD_VARIABLE}")
+        if outcome != MQTTErrorCode.MQTT_ERR_SUCCESS:
+            raise ConnectionError("the connection was lost")

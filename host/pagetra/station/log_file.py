@@ -1,0 +1,106 @@
+"""Opens a log's SQLite file, and puts its failures into words."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pagetra.errors import InputError, PagetraError
+from pagetra.station.schema import migrate, not_a_log, usable_version
+
+LOCK_PATIENCE_S = 5.0
+
+_OWNER_ONLY = 0o600
+_FAILURES = {
+    sqlite3.SQLITE_FULL: "the disk is full; free some space. What was printed is in the log",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing; check it. What was printed is in the log",
+    sqlite3.SQLITE_BUSY: "another program has locked it; close that program and try again",
+    sqlite3.SQLITE_READONLY: "it is read-only; check its permissions and its folder's",
+    sqlite3.SQLITE_CANTOPEN: "it cannot be opened; check its permissions and its folder's",
+    sqlite3.SQLITE_CORRUPT: "it is damaged; start a new log, and try sqlite3's .recover on this",
+}
+
+
+class LogError(PagetraError):
+    """A log that cannot be written or read just now."""
+
+
+@contextmanager
+def explained_failures(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if primary_code == sqlite3.SQLITE_NOTADB:
+            raise not_a_log(name) from error
+        raise LogError(f"log {name}: {_FAILURES.get(primary_code, error)}") from error
+
+
+def open_for_writing(path: str) -> sqlite3.Connection:
+    _check_access(path, os.O_RDWR | os.O_CREAT)
+    with _opening(path, _uri(path)) as connection:
+        usable_version(connection, path)
+        _make_private(path)
+        # With a write-ahead log, a long export does not hold up the receiver.
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = FULL")
+        migrate(connection, path)
+    return connection
+
+
+def open_for_reading(path: str) -> sqlite3.Connection:
+    _check_access(path, os.O_RDONLY)
+    # SQLite makes files beside a log that it reads, unless it is told that nobody is writing.
+    real_path = Path(path).resolve()
+    is_archived = not os.access(real_path.parent, os.W_OK) and not os.path.exists(
+        f"{real_path}-wal"
+    )
+    with _opening(path, _uri(path) + "?immutable=1" * is_archived) as connection:
+        if not usable_version(connection, path):
+            raise InputError(f"{path} is empty; fill it with `decode --log` or `listen --log`")
+        migrate(connection, path)
+    return connection
+
+
+def open_temporary(name: str) -> sqlite3.Connection:
+    """A log that no other process sees, and that goes when it is closed."""
+    with _opening(name, "file:") as connection:
+        migrate(connection, name)
+    return connection
+
+
+@contextmanager
+def _opening(name: str, uri: str) -> Iterator[sqlite3.Connection]:
+    with explained_failures(name):
+        connection = sqlite3.connect(
+            uri, LOCK_PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True
+        )
+        try:
+            yield connection
+        except BaseException:
+            connection.close()
+            raise
+
+
+def _uri(path: str) -> str:
+    return Path(path).absolute().as_uri()
+
+
+def _check_access(path: str, flags: int) -> None:
+    if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+        raise InputError(f"{path} cannot be a log; name an ordinary file")
+    try:
+        os.close(os.open(path, flags, _OWNER_ONLY))
+    except OSError as error:
+        raise InputError(
+            f"cannot open the log {path}: {error.strerror}; check the path and its permissions"
+        ) from error
+
+
+def _make_private(path: str) -> None:
+    """Journals that SQLite makes from now on take the permissions of the file."""
+    for ending in ("", "-wal", "-shm"):
+        # A memory card's FAT has no permissions to set.
+        with suppress(OSError):
+            os.chmod(os.path.realpath(path) + ending, _OWNER_ONLY)

@@ -1,0 +1,56 @@
+"""Puts a station together. Each part is imported only if it is asked for."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+
+from pagetra.boards.board import Event
+from pagetra.errors import InputError
+from pagetra.station.rules import Rules
+from pagetra.station.station import Station, Store
+from pagetra.station.unlogged import Unlogged
+
+
+@dataclass(frozen=True)
+class StationOptions:
+    log_path: str | None = None
+    rules_path: str | None = None
+    metadata_only: bool = False
+    mqtt_url: str | None = None
+    mqtt_ca_path: str | None = None
+    station_name: str | None = None
+
+
+@contextmanager
+def open_station(options: StationOptions, write: Callable[[Event], None]) -> Iterator[Station]:
+    """`write` is given each new event that the rules keep, once the log has committed it."""
+    rules, broker = Rules(), None
+    if options.rules_path is not None:
+        from pagetra.station.rules_file import read_rules
+
+        rules = read_rules(options.rules_path)
+    if options.mqtt_url is not None:
+        from pagetra.station.broker import parse_broker
+
+        broker = parse_broker(options.mqtt_url, options.mqtt_ca_path, options.station_name)
+    elif options.mqtt_ca_path or options.station_name:
+        raise InputError("--station and --mqtt-ca are for a broker; add --mqtt URL")
+    metadata_only = options.metadata_only or rules.metadata_only
+
+    with ExitStack() as stack:
+        store: Store = Unlogged()
+        listeners = [write]
+        if options.log_path is not None or broker:
+            from pagetra.station.event_log import EventLog
+
+            store = log = stack.enter_context(closing(EventLog(options.log_path, metadata_only)))
+            if broker:
+                from pagetra.station.publisher import Publisher
+
+                publisher = stack.enter_context(Publisher(broker, log))
+                listeners.append(lambda event: publisher.wake())
+        if rules.alerts:
+            from pagetra.station.alerts import AlertRunner
+
+            listeners += [stack.enter_context(AlertRunner(alert)).offer for alert in rules.alerts]
+        yield Station(rules, store, listeners)

@@ -1,0 +1,117 @@
+"""Carries events from the log to a broker, beside reception."""
+
+import ssl
+import threading
+from contextlib import closing
+from typing import Self
+
+from pagetra.boards.board import Event
+from pagetra.console import tell
+from pagetra.errors import PagetraError
+from pagetra.outputs.records import json_line
+from pagetra.station.broker import Broker
+from pagetra.station.broker_connection import BATCH_EVENTS, BrokerConnection
+from pagetra.station.event_log import EventLog
+from pagetra.station.log_file import LogError
+
+CLOSING_PATIENCE_S = 5.0
+
+_FIRST_RETRY_S = 0.25
+_LONGEST_RETRY_S = 30.0
+_IDLE_S = 1.0
+
+
+class Publisher:
+    """An event leaves the queue only when acknowledged, so it arrives at least once."""
+
+    def __init__(self, broker: Broker, log: EventLog) -> None:
+        self._broker = broker
+        self._log = log
+        self._thread = threading.Thread(target=self._keep_trying, daemon=True)
+        self._has_news = threading.Event()
+        self._is_closing = threading.Event()
+        self._retry_s = _FIRST_RETRY_S
+        self._problem: str | None = None
+        self._batches_delivered = 0
+        self._is_abandoned = False
+
+    def __enter__(self) -> Self:
+        self._log.open_queue(self._broker.destination)
+        self._thread.start()
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._is_closing.set()
+        self.wake()
+        try:
+            self._wait_while_delivering(is_hurried=failure is not None)
+        finally:
+            self._is_abandoned = True
+        if not (owed := self._log.count_queued(self._broker.destination)):
+            return
+        shortfall = f"{owed} events have not reached {self._broker.address}"
+        if not self._log.is_temporary:
+            tell(f"{shortfall}; the next run with this --log and --mqtt sends them")
+        elif failure is None:
+            raise PagetraError(f"{shortfall}; add --log FILE to keep such events for the next run")
+        else:
+            tell(shortfall)
+
+    def wake(self) -> None:
+        self._has_news.set()
+
+    def _wait_while_delivering(self, is_hurried: bool) -> None:
+        delivered = None
+        while self._thread.is_alive() and delivered != self._batches_delivered:
+            delivered = self._batches_delivered
+            self._thread.join(CLOSING_PATIENCE_S)
+            if is_hurried:
+                break
+
+    def _keep_trying(self) -> None:
+        while True:
+            is_last_try = self._is_closing.is_set()
+            try:
+                with closing(BrokerConnection(self._broker)) as connection:
+                    connection.open()
+                    self._deliver_until_closing(connection)
+                return
+            except (OSError, LogError) as error:
+                self._report(_in_words(error))
+            if is_last_try:
+                return
+            self._is_closing.wait(self._retry_s)
+            self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
+
+    def _deliver_until_closing(self, connection: BrokerConnection) -> None:
+        while not self._is_abandoned:
+            self._has_news.clear()
+            is_last_look = self._is_closing.is_set()
+            if batch := self._log.queued(self._broker.destination, BATCH_EVENTS):
+                connection.publish(self._message(*entry) for entry in batch)
+                self._log.mark_delivered(self._broker.destination, batch[-1][0])
+                self._batches_delivered += 1
+            elif is_last_look:
+                return
+            else:
+                self._has_news.wait(_IDLE_S)
+                connection.poll(0)
+            self._retry_s = _FIRST_RETRY_S
+            self._report(None)
+
+    def _message(self, event_id: int, event: Event) -> tuple[str, str]:
+        payload = json_line({**event, "station": self._broker.station, "id": event_id})
+        return self._broker.topic_of(event), payload
+
+    def _report(self, problem: str | None) -> None:
+        """A week without a broker is one line."""
+        if problem != self._problem and not self._is_abandoned:
+            news = f"{problem}; events are queued" if problem else "connected again"
+            tell(f"broker {self._broker.address}: {news}")
+        self._problem = problem
+
+
+def _in_words(error: OSError | LogError) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return f"its certificate is not trusted ({error.verify_message}); check --mqtt-ca"
+    return getattr(error, "strerror", None) or str(error)

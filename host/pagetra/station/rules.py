@@ -1,0 +1,68 @@
+"""Which events a station keeps, what it calls their addresses, and which raise an alert."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pagetra.boards.board import Event
+from pagetra.station.fields import ADDRESSED_TYPES, NAME_FIELDS, addresses_of
+
+
+@dataclass(frozen=True)
+class Match:
+    """Every condition that is given must hold; within one, any of its values will do."""
+
+    types: Sequence[str] = ADDRESSED_TYPES
+    protocols: Sequence[str] = ()
+    addresses: Sequence[range] = ()
+    text: Sequence[str] = ()
+    pattern: re.Pattern[str] | None = None
+    damaged: bool | None = None
+
+    def fits(self, event: Event) -> bool:
+        text = event.get("text", "")
+        return (
+            (not self.types or event["type"] in self.types)
+            and (not self.protocols or event["protocol"] in self.protocols)
+            and (not self.addresses or self._has_address(event))
+            and (not self.text or any(part.casefold() in text.casefold() for part in self.text))
+            and (self.pattern is None or bool(self.pattern.search(text)))
+            and self.damaged in (None, event.get("damaged", False))
+        )
+
+    def _has_address(self, event: Event) -> bool:
+        return any(address in span for address in addresses_of(event) for span in self.addresses)
+
+
+@dataclass(frozen=True)
+class Alert:
+    match: Match
+    command: Sequence[str]
+    timeout_s: float
+
+
+@dataclass(frozen=True)
+class Rules:
+    keep: Sequence[Match] = ()
+    ignore: Sequence[Match] = ()
+    alerts: Sequence[Alert] = ()
+    names: Mapping[int, str] = field(default_factory=dict)
+    duplicate_window_s: float = 0
+    metadata_only: bool = False
+
+    def keeps(self, event: Event) -> bool:
+        """A list of pagers to keep is not meant to throw away cells and signal quality."""
+        if self.ignore and any(match.fits(event) for match in self.ignore):
+            return False
+        if self.keep and event["type"] in ADDRESSED_TYPES:
+            return any(match.fits(event) for match in self.keep)
+        return True
+
+    def with_names(self, event: Event) -> Event:
+        if not self.names:
+            return event
+        return event | {
+            name_field: self.names[event[address_field]]
+            for address_field, name_field in NAME_FIELDS.items()
+            if event.get(address_field) in self.names
+        }

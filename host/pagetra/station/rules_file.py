@@ -1,0 +1,162 @@
+"""Reads rules from TOML. Nothing is skipped: a misspelt filter would quietly lose messages."""
+
+import re
+import shutil
+import tomllib
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from pagetra.byte_input import open_input
+from pagetra.errors import InputError
+from pagetra.station.addresses import parse_addresses
+from pagetra.station.fields import ADDRESSED_TYPES
+from pagetra.station.rules import Alert, Match, Rules
+from pagetra.text_files import decode_text
+from pagetra_firmware.protocols import PROTOCOLS
+
+LARGEST_FILE_BYTES = 16 << 20
+DEFAULT_TIMEOUT_S = 10
+
+_LONGEST_TIME_S = 7 * 24 * 3600
+_TYPES = (*ADDRESSED_TYPES, "cell", "quality", "traffic", "block", "overrun", "notice", "summary")
+
+Reader = Callable[[Any], Any]
+
+
+def read_rules(path: str) -> Rules:
+    with open_input(path) as file:
+        content = b"".join(file.blocks(LARGEST_FILE_BYTES + 1))
+    try:
+        settings = _table(_parse_toml(content), _SETTINGS)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from error
+    return Rules(alerts=settings.pop("alert", ()), **settings)
+
+
+def _parse_toml(content: bytes) -> dict[str, Any]:
+    if len(content) > LARGEST_FILE_BYTES:
+        raise InputError("too large for rules; check that this is the TOML file")
+    text = decode_text(content)
+    readable, undecodable, _ = text.partition("\N{REPLACEMENT CHARACTER}")
+    if undecodable:
+        line_number = readable.count("\n") + 1
+        raise InputError(f"line {line_number} is not UTF-8; save the file as UTF-8")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{error}; correct the TOML there") from error
+
+
+def _table(value: Any, readers: Mapping[str, Reader]) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError(f"{value!r} is not a table; put settings under a [[heading]]")
+    settings = {}
+    for key, setting in value.items():
+        if key not in readers:
+            raise InputError(f"{key!r} is not a setting here; use {', '.join(readers)}")
+        try:
+            settings[key] = readers[key](setting)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from error
+    return settings
+
+
+def _one_or_more(read: Reader) -> Reader:
+    def read_all(value: Any) -> list[Any]:
+        if value == []:
+            raise InputError("the list is empty; fill it or remove it")
+        return [read(item) for item in (value if isinstance(value, list) else [value])]
+
+    return read_all
+
+
+def _one_of(choices: Sequence[str]) -> Reader:
+    def read(value: Any) -> str:
+        if (choice := _text(value).lower()) not in choices:
+            raise InputError(f"{value!r} is unknown; use {', '.join(choices)}")
+        return choice
+
+    return read
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{value!r} is not text; write some between quotes")
+    return value
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r} is not a switch; write true or false, without quotes")
+    return value
+
+
+def _seconds(value: Any) -> float:
+    if type(value) not in (int, float) or not 0 <= value <= _LONGEST_TIME_S:
+        raise InputError(f"{value!r} is not a time; give seconds from 0 to {_LONGEST_TIME_S}")
+    return float(value)
+
+
+def _pattern(value: Any) -> re.Pattern[str]:
+    try:
+        return re.compile(_text(value))
+    except (re.error, OverflowError) as error:
+        raise InputError(f"{error}; correct the regular expression, or use `text`") from error
+
+
+def _command(value: Any) -> list[str]:
+    words = value if isinstance(value, list) else []
+    if not words or not all(isinstance(word, str) and "\0" not in word for word in words):
+        raise InputError('no shell splits it, so write a list: ["program", "argument"]')
+    if not shutil.which(words[0]):
+        raise InputError(f"{words[0]!r} is not a program that can be run; give its full path")
+    return words
+
+
+def _names(value: Any) -> dict[int, str]:
+    if not isinstance(value, dict):
+        raise InputError('write [names], and under it lines like 1234567 = "Fire station"')
+    names: dict[int, str] = {}
+    for key, name in value.items():
+        span = parse_addresses(key)
+        if len(span) > 1 or span[0] in names:
+            raise InputError(f"{key} is a range or a repeat; give each address one name")
+        names[span[0]] = _text(name)
+    return names
+
+
+def _filter(value: Any) -> Match:
+    if value == {}:
+        raise InputError("it has no condition; add one, or remove the heading")
+    return Match(**_table(value, _CONDITIONS))
+
+
+def _alert(value: Any) -> Alert:
+    settings = _table(value, {**_CONDITIONS, "command": _command, "timeout_s": _seconds})
+    command, timeout_s = (
+        settings.pop("command", None),
+        settings.pop("timeout_s", DEFAULT_TIMEOUT_S),
+    )
+    if not command:
+        raise InputError('it has nothing to run; add command = ["program", "argument"]')
+    if not timeout_s:
+        raise InputError("timeout_s: 0 leaves the command no time; give it some seconds")
+    return Alert(Match(**settings), command, timeout_s)
+
+
+_CONDITIONS: dict[str, Reader] = {
+    "types": _one_or_more(_one_of(_TYPES)),
+    "protocols": _one_or_more(_one_of(list(PROTOCOLS))),
+    "addresses": _one_or_more(lambda value: parse_addresses(str(value))),
+    "text": _one_or_more(_text),
+    "pattern": _pattern,
+    "damaged": _flag,
+}
+_SETTINGS: dict[str, Reader] = {
+    "metadata_only": _flag,
+    "duplicate_window_s": _seconds,
+    "names": _names,
+    "keep": _one_or_more(_filter),
+    "ignore": _one_or_more(_filter),
+    "alert": _one_or_more(_alert),
+}

@@ -1,0 +1,59 @@
+"""The tables of a log, and the way from any earlier version to this one."""
+
+import sqlite3
+
+from pagetra.errors import InputError
+
+APPLICATION_ID = int.from_bytes(b"PGTR")
+
+# A log's version is the number of these that it has been through. Add to the end; never edit one.
+MIGRATIONS: list[tuple[str, ...]] = [
+    (
+        """CREATE TABLE events (
+            id INTEGER PRIMARY KEY,
+            time_ms INTEGER NOT NULL,
+            type TEXT NOT NULL,
+            board TEXT,
+            sequence INTEGER,
+            json TEXT NOT NULL
+        )""",
+        "CREATE INDEX events_by_time ON events (time_ms)",
+        "CREATE UNIQUE INDEX events_by_position ON events (board, sequence) WHERE board NOT NULL",
+        "CREATE TABLE positions (board TEXT PRIMARY KEY, sequence INTEGER NOT NULL)",
+        "CREATE TABLE deliveries (destination TEXT PRIMARY KEY, event_id INTEGER NOT NULL)",
+    ),
+]
+
+
+def not_a_log(name: str) -> InputError:
+    return InputError(f"{name} is not a pagetra log, and was left as it is; name another file")
+
+
+def usable_version(connection: sqlite3.Connection, name: str) -> int:
+    """0 for an empty file. Refuses, without writing, another program's file or a newer log."""
+    application_id, version, tables = connection.execute(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+        "FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if application_id != APPLICATION_ID and (application_id or version or tables):
+        raise not_a_log(name)
+    if version > len(MIGRATIONS):
+        raise InputError(
+            f"{name} is a log of version {version}, and this pagetra knows up to "
+            f"{len(MIGRATIONS)}; upgrade pagetra, or name another file"
+        )
+    return int(version)
+
+
+def migrate(connection: sqlite3.Connection, name: str) -> None:
+    """All steps are one transaction, so a failure or a kill leaves the old version whole."""
+    if usable_version(connection, name) == len(MIGRATIONS):
+        return
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        # Asked again, because another process may have got the lock first.
+        for migration in MIGRATIONS[usable_version(connection, name) :]:
+            for statement in migration:
+                connection.execute(statement)
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

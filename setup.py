@@ -23,7 +23,11 @@ setup(
         "pagetra_firmware": "firmware/pagetra_firmware",
         STUBS: f"cmodules/{STUBS}",
     },
-    package_data={"": ["py.typed", "*.pyi"], "pagetra.benchmarks": ["peers/*"]},
+    package_data={
+        "": ["py.typed", "*.pyi"],
+        "pagetra.benchmarks": ["peers/*"],
+        "pagetra.station.report": ["page.*"],
+    },
     include_package_data=False,
     ext_modules=[kernels],
     options={"build": {"build_base": "build/setuptools"}},

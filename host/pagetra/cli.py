@@ -15,6 +15,7 @@ _COMMANDS = (
     "decode",
     "encode",
     "listen",
+    "log",
     "program",
     "flash",
     "deploy",

@@ -4,6 +4,16 @@ from pagetra.boards.board import Event
 
 # What somebody sent to somebody, as against news of the channel or the receiver.
 ADDRESSED_TYPES = ("page", "message", "call")
+EVENT_TYPES = (
+    *ADDRESSED_TYPES,
+    "cell",
+    "quality",
+    "traffic",
+    "block",
+    "overrun",
+    "notice",
+    "summary",
+)
 NAME_FIELDS = {"ric": "name", "src": "src_name", "dst": "dst_name"}
 
 # Any other string counts as content, so a field that a protocol gains is withheld by default.

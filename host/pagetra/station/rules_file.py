@@ -9,7 +9,7 @@ from typing import Any
 from pagetra.byte_input import open_input
 from pagetra.errors import InputError
 from pagetra.station.addresses import parse_addresses
-from pagetra.station.fields import ADDRESSED_TYPES
+from pagetra.station.fields import EVENT_TYPES
 from pagetra.station.rules import Alert, Match, Rules
 from pagetra.text_files import decode_text
 from pagetra_firmware.protocols import PROTOCOLS
@@ -18,7 +18,6 @@ LARGEST_FILE_BYTES = 16 << 20
 DEFAULT_TIMEOUT_S = 10
 
 _LONGEST_TIME_S = 7 * 24 * 3600
-_TYPES = (*ADDRESSED_TYPES, "cell", "quality", "traffic", "block", "overrun", "notice", "summary")
 
 Reader = Callable[[Any], Any]
 
@@ -145,7 +144,7 @@ def _alert(value: Any) -> Alert:
 
 
 _CONDITIONS: dict[str, Reader] = {
-    "types": _one_or_more(_one_of(_TYPES)),
+    "types": _one_or_more(_one_of(EVENT_TYPES)),
     "protocols": _one_or_more(_one_of(list(PROTOCOLS))),
     "addresses": _one_or_more(lambda value: parse_addresses(str(value))),
     "text": _one_or_more(_text),

@@ -1,0 +1,14 @@
+"""`pagetra log`."""
+
+import click
+
+from pagetra.commands.lazy import LazyGroup
+
+_COMMANDS = ("export", "report")
+
+
+@click.group(
+    "log", cls=LazyGroup, modules={name: f"pagetra.commands.log_{name}" for name in _COMMANDS}
+)
+def command() -> None:
+    """Work with receive logs."""

@@ -1,0 +1,35 @@
+"""`pagetra log report`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from pagetra.commands.selection_options import nothing_selected, selection_options
+from pagetra.console import tell
+from pagetra.errors import InputError
+from pagetra.station.log_reader import Selection, read_log
+from pagetra.station.private_file import open_private
+from pagetra.station.report.page import write_report
+
+
+@click.command("report")
+@click.argument("path", metavar="FILE")
+@click.option("--to", "target", metavar="FILE", default="-", help="Write to a private file.")
+@click.option(
+    "--rows",
+    type=click.IntRange(0),
+    default=2000,
+    show_default=True,
+    help="How many of the newest messages the table holds.",
+)
+@selection_options
+def command(path: str, target: str, rows: int, selection: Selection) -> None:
+    """Sum a log up as one HTML page."""
+    if target == "-" and sys.stdout.isatty():
+        raise InputError("the report is HTML, for a browser; add --to report.html")
+    with read_log(path, selection) as reader, open_private(target) as file:
+        event_count = write_report(reader, Path(path).name, rows, file)
+        file.flush()
+    if not event_count:
+        tell(nothing_selected(path, selection))

@@ -1,0 +1,71 @@
+"""The options that choose events from a log."""
+
+import re
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from pagetra.commands.options import Parsed, stacked
+from pagetra.errors import InputError
+from pagetra.station.addresses import parse_addresses
+from pagetra.station.fields import EVENT_TYPES
+from pagetra.station.log_reader import Selection
+from pagetra.station.rules import Match
+from pagetra.station.times import now_ms, parse_time_ms
+
+_UNITS_MS = {"s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000}
+
+
+def _parse_moment_ms(text: str) -> int:
+    if ago := re.fullmatch(r"([0-9]{1,6}) ?([smhd])", text.strip()):
+        return now_ms() - int(ago[1]) * _UNITS_MS[ago[2]]
+    try:
+        return parse_time_ms(text.strip())
+    except ValueError as error:
+        raise InputError(
+            f"{text!r} is not a time; write 2025-03-01, 2025-03-01T14:30, or 12h for 12 hours ago"
+        ) from error
+
+
+_MOMENT = Parsed("time", _parse_moment_ms)
+
+_options = stacked(
+    click.option(
+        "--since", "since_ms", type=_MOMENT, help="From 2025-03-01T14:30 (UTC), or 12h ago."
+    ),
+    click.option("--until", "until_ms", type=_MOMENT, help="Before this time."),
+    click.option(
+        "--address",
+        "--ric",
+        "addresses",
+        type=Parsed("n[-m]", parse_addresses),
+        multiple=True,
+        help="A RIC, sender or recipient, or a range; may repeat.",
+    ),
+    click.option("--text", multiple=True, help="Text that holds this, in any case; may repeat."),
+    click.option(
+        "--type", "types", type=click.Choice(EVENT_TYPES), multiple=True, help="May repeat."
+    ),
+)
+
+
+def selection_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The command gets them all as one argument, `selection: Selection`."""
+
+    @wraps(command)
+    def gathering(since_ms: int | None, until_ms: int | None, **given: Any) -> Any:
+        if since_ms is not None and until_ms is not None and since_ms >= until_ms:
+            raise InputError("--since is not before --until; swap them, or move --until on")
+        conditions = {name: given.pop(name) for name in ("addresses", "text", "types")}
+        match = Match(**conditions) if any(conditions.values()) else None
+        return command(selection=Selection(since_ms, until_ms, match), **given)
+
+    return _options(gathering)
+
+
+def nothing_selected(path: str, selection: Selection) -> str:
+    if selection == Selection():
+        return f"{path} holds no events yet"
+    return f"no event in {path} fits; widen the filters, and mind that times are UTC"

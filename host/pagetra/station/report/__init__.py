@@ -1,0 +1,1 @@
+"""A log as one HTML page that needs nothing else."""

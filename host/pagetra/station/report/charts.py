@@ -1,0 +1,89 @@
+"""The geometry of the charts. Every position is a percentage of the plot, from its top left."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pagetra.station.report.survey import MEASURES, Survey
+
+_MOST_GRID_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Axis:
+    lowest: float
+    step: float
+    steps: int
+
+    @classmethod
+    def covering(cls, lowest: float, highest: float, finest_step: float = 0) -> "Axis":
+        rough_step = max((highest - lowest) / _MOST_GRID_STEPS, finest_step) or 1
+        decade = 10 ** math.floor(math.log10(rough_step))
+        step = next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= rough_step)
+        first = math.floor(lowest / step)
+        return cls(first * step, step, max(math.ceil(highest / step) - first, 1))
+
+    def y(self, value: float) -> float:
+        return round(100 - 100 * (value - self.lowest) / (self.step * self.steps), 2)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        values = (self.lowest + index * self.step for index in range(self.steps + 1))
+        return [(self.y(value), f"{round(value, 9):,g}") for value in values]
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What is drawn for one interval: a part of a bar, or a dot, which has no height."""
+
+    x: float
+    y: float
+    label: str
+    height: float = 0
+    kind: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    unit: str
+    axis: Axis
+    marks: list[Mark]
+
+
+def traffic_chart(survey: Survey) -> Chart:
+    timeline = survey.timeline
+    totals = [
+        sum(counts[index] for counts in survey.traffic.values()) for index in range(timeline.count)
+    ]
+    axis = Axis.covering(0, max(totals), finest_step=1)
+    marks = []
+    for index in range(timeline.count):
+        stacked = 0
+        for kind, counts in survey.traffic.items():
+            if count := counts[index]:
+                stacked += count
+                label = f"{timeline.start_in_words(index)}: {count:,} × {kind}"
+                x, height = round(100 * index / timeline.count, 3), round(100 - axis.y(count), 2)
+                marks.append(Mark(x, axis.y(stacked), label, height, kind))
+    return Chart("Heard", f"per {timeline.step_in_words}", axis, marks)
+
+
+def quality_charts(survey: Survey) -> Iterator[Chart]:
+    timeline = survey.timeline
+    for measure in MEASURES:
+        means = survey.means.get(measure.field, {})
+        values = {index: measure.scale * mean.total / mean.count for index, mean in means.items()}
+        if not values:
+            continue
+        # Decibels have no natural zero; everything else is drawn against it.
+        shown = [*values.values(), *([] if measure.unit.startswith("dB") else [0])]
+        axis = Axis.covering(min(shown), max(shown))
+        marks = [
+            Mark(
+                round(100 * (index + 0.5) / timeline.count, 3),
+                axis.y(value),
+                f"{timeline.start_in_words(index)}: {value:.4g}",
+            )
+            for index, value in values.items()
+        ]
+        yield Chart(measure.title, measure.unit, axis, marks)

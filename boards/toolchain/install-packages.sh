@@ -17,6 +17,10 @@ has_library() {
     [ -e "$("$1" -print-file-name="$2")" ]
 }
 
+has_daemon() {
+    command -v "$1" || [ -x "/usr/sbin/$1" ]
+}
+
 for group in "$@"; do
     case $group in
     host)
@@ -40,6 +44,9 @@ for group in "$@"; do
     rv32-emu) need qemu-system-misc command -v qemu-system-riscv32 ;;
     lx106) need gcc-xtensa-lx106 command -v xtensa-lx106-elf-gcc ;;
     test)
+        need chromium command -v chromium
+        need mosquitto has_daemon mosquitto
+        need openssl command -v openssl
         need multimon-ng command -v multimon-ng
         need libitpp-dev command -v itpp-config
         need libosmocore-dev test -e /usr/include/osmocom/core/conv.h
@@ -71,3 +78,10 @@ echo "Installing$missing" >&2
 $as_root apt-get -qq update
 $as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 \
     install --no-install-recommends $missing
+
+# Debian starts a broker when it installs one. The tests start their own, and need no other.
+case "$missing " in
+*" mosquitto "*)
+    [ ! -d /run/systemd/system ] || $as_root systemctl --quiet disable --now mosquitto
+    ;;
+esac

@@ -5,6 +5,11 @@
 set -eu
 
 cd "$1/micropython"
+
+# The allocator scans from its first hole for anything larger than one block, which with our large
+# buffers took a sixth of the core. This leaves small holes behind until the next collection.
+! grep -q 'if (n_free == 1) {' py/gc.c || sed -i 's/if (n_free == 1) {/if (n_free <= 16) {/' py/gc.c
+
 [ ! -e .adapted-for-pico ] || exit 0
 
 for library in pico-sdk tinyusb; do

@@ -3,16 +3,12 @@
 #include <string.h>
 
 #include "common/fixed.h"
+#include "dmr/trellis_step.h"
 
-#define STATE_MASK (PT_TRELLIS_STATES - 1)
 #define UNREACHED (1 << 28)
 
-// The point sent in each state for each tribit, which is then the next state.
-static const uint8_t POINTS[PT_TRELLIS_STATES][PT_TRELLIS_STATES] = {
-    {0, 8, 4, 12, 2, 10, 6, 14}, {4, 12, 2, 10, 6, 14, 0, 8}, {1, 9, 5, 13, 3, 11, 7, 15},
-    {5, 13, 3, 11, 7, 15, 1, 9}, {3, 11, 7, 15, 1, 9, 5, 13}, {7, 15, 1, 9, 5, 13, 3, 11},
-    {2, 10, 6, 14, 0, 8, 4, 12}, {6, 14, 0, 8, 4, 12, 2, 10},
-};
+#define LIST_ROW(...) {__VA_ARGS__},
+static const uint8_t POINTS_INTO[][PT_TRELLIS_STATES] = {PT_TRELLIS_POINTS_INTO(LIST_ROW)};
 static const int8_t POINT_LEVELS[PT_TRELLIS_POINTS][2] = {
     {1, -1}, {-1, -1}, {3, -3}, {-3, -3}, {-3, -1}, {3, -1}, {-1, -3}, {1, -3},
     {-3, 3}, {3, 3},   {-1, 1}, {1, 1},   {1, 3},   {-1, 3}, {3, 1},   {-3, 1},
@@ -38,24 +34,6 @@ static void weigh_points(const pt_level_t *pair, int32_t *costs) {
     }
 }
 
-// With the state in a cost's low bits, one comparison picks both.
-static void take_step(const int32_t *from, const int32_t *costs, int32_t *to) {
-    int32_t tagged[PT_TRELLIS_STATES];
-    PT_UNROLL
-    for (int state = 0; state < PT_TRELLIS_STATES; state++) {
-        tagged[state] = (from[state] & ~STATE_MASK) + state;
-    }
-    PT_UNROLL
-    for (int next = 0; next < PT_TRELLIS_STATES; next++) {
-        int32_t best = tagged[0] + costs[POINTS[0][next]];
-        PT_UNROLL
-        for (int state = 1; state < PT_TRELLIS_STATES; state++) {
-            best = pt_min(best, tagged[state] + costs[POINTS[state][next]]);
-        }
-        to[next] = best;
-    }
-}
-
 // Gives the path of `self->last`.
 static void follow_detour(pt_trellis_t *self, uint8_t *block) {
     uint8_t *path = self->paths[self->path_count++];
@@ -64,7 +42,7 @@ static void follow_detour(pt_trellis_t *self, uint8_t *block) {
     }
     path[self->last.step] = self->last.state;
     for (int step = self->last.step; step > 0; step--) {
-        path[step - 1] = self->survivors[step][path[step]] & STATE_MASK;
+        path[step - 1] = self->survivors[step][path[step]] & PT_TRELLIS_STATE_MASK;
     }
     for (const uint8_t *tribit = path + 1; tribit < path + PT_TRELLIS_STEPS;) {
         uint32_t bits = 0;
@@ -84,7 +62,7 @@ void pt_trellis_decode(pt_trellis_t *self, const pt_level_t levels[PT_TRELLIS_LE
     }
     for (int step = 0; step < PT_TRELLIS_STEPS; step++) {
         weigh_points(pair_of_step(levels, step), self->point_costs[step]);
-        take_step(self->survivors[step], self->point_costs[step], self->survivors[step + 1]);
+        pt_trellis_step(self->survivors[step], self->point_costs[step], self->survivors[step + 1]);
     }
     self->path_count = self->detour_count = 0;
     self->last = (pt_detour_t){0, 0, PT_TRELLIS_STEPS, 0};
@@ -112,10 +90,11 @@ bool pt_trellis_next(pt_trellis_t *self, uint8_t block[PT_TRELLIS_BYTES]) {
     const uint8_t *path = self->paths[parent];
     for (int step = self->last.step - 1; step > 0; step--) {
         uint8_t next = path[step + 1];
-        int32_t base = self->last.cost - (self->survivors[step + 1][next] & ~STATE_MASK);
+        int32_t base =
+            self->last.cost - (self->survivors[step + 1][next] & ~PT_TRELLIS_STATE_MASK);
         for (uint8_t state = 0; state < PT_TRELLIS_STATES; state++) {
-            int32_t way = (self->survivors[step][state] & ~STATE_MASK) +
-                          self->point_costs[step][POINTS[state][next]];
+            int32_t way = (self->survivors[step][state] & ~PT_TRELLIS_STATE_MASK) +
+                          self->point_costs[step][POINTS_INTO[next][state]];
             if (state != path[step]) {
                 offer_detour(self, (pt_detour_t){base + way, parent, (uint8_t)step, state});
             }

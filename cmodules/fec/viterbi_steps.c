@@ -1,5 +1,7 @@
 #include "fec/viterbi_steps.h"
 
+#if !PT_THUMB
+
 // Every polynomial has both end taps, so a butterfly's four branches share one metric.
 #define BUTTERFLY(j, branch)                                                                      \
     do {                                                                                          \
@@ -39,3 +41,5 @@ void pt_viterbi_steps(int16_t metrics[PT_VITERBI_STATES], const pt_soft_t *soft,
         metrics[state] = (int16_t)(from[state] - from[0]);
     }
 }
+
+#endif

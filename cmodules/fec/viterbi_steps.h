@@ -4,6 +4,7 @@
 // state s came from s/2 + 8, and a tie clears it.
 #pragma once
 
+#include "common/thumb.h"
 #include "fec/viterbi.h"
 
 // Runs `count` rows. Metrics are larger for better paths, and on return are relative to state 0.

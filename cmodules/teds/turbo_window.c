@@ -62,11 +62,12 @@ static void normalise(const int16_t *from, int16_t *to) {
 }
 
 PT_INLINE void run(pt_turbo_window_t *window, const uint8_t *corrections) {
-    memcpy(window->stored[0], window->forward, sizeof window->forward);
+    memcpy(window->stored.narrow[0], window->forward, sizeof window->forward);
     for (int32_t i = 0; i < window->count; i++) {
-        step_forward(window->stored[i], window->stored[i + 1], window->branches[i], corrections);
+        step_forward(window->stored.narrow[i], window->stored.narrow[i + 1], window->branches[i],
+                     corrections);
     }
-    normalise(window->stored[window->count], window->forward);
+    normalise(window->stored.narrow[window->count], window->forward);
 
     int16_t spare[PT_TURBO_STATES];
     int16_t *after = window->backward, *next = spare;
@@ -77,8 +78,8 @@ PT_INLINE void run(pt_turbo_window_t *window, const uint8_t *corrections) {
                 normalise(after, after);
             }
             window->posteriors[i] =
-                (int16_t)(best_for(0, window->stored[i], after, branch, corrections) -
-                          best_for(1, window->stored[i], after, branch, corrections));
+                (int16_t)(best_for(0, window->stored.narrow[i], after, branch, corrections) -
+                          best_for(1, window->stored.narrow[i], after, branch, corrections));
         }
         step_backward(after, next, branch, corrections);
         int16_t *spent = after;
@@ -87,9 +88,11 @@ PT_INLINE void run(pt_turbo_window_t *window, const uint8_t *corrections) {
     }
 }
 
+#if !PT_THUMB
 void pt_turbo_window_max_log(pt_turbo_window_t *window) {
     run(window, NULL);
 }
+#endif
 
 void pt_turbo_window_log(pt_turbo_window_t *window,
                          const uint8_t corrections[PT_TURBO_CORRECTIONS]) {

@@ -7,6 +7,8 @@
 
 #include <stdint.h>
 
+#include "common/thumb.h"
+
 #define PT_TURBO_STATES 8
 #define PT_TURBO_MAX_WINDOW 64
 #define PT_TURBO_TRAINING 32 // steps past the block, from which the backward pass starts
@@ -24,7 +26,10 @@ typedef struct {
     int32_t count, training;
     pt_branch_t branches[PT_TURBO_MAX_WINDOW + PT_TURBO_TRAINING];
     int16_t posteriors[PT_TURBO_MAX_WINDOW];
-    int16_t stored[PT_TURBO_MAX_WINDOW + 1][PT_TURBO_STATES];
+    union { // forward metrics before each step
+        int16_t narrow[PT_TURBO_MAX_WINDOW + 1][PT_TURBO_STATES];
+        int32_t wide[PT_THUMB ? PT_TURBO_MAX_WINDOW + 1 : 1][PT_TURBO_STATES];
+    } stored;
 } pt_turbo_window_t;
 
 void pt_turbo_window_max_log(pt_turbo_window_t *window);

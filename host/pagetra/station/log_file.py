@@ -10,6 +10,7 @@ from pagetra.errors import InputError, PagetraError
 from pagetra.station.schema import migrate, not_a_log, usable_version
 
 LOCK_PATIENCE_S = 5.0
+SQLITE_START = b"SQLite format 3\0"
 
 _OWNER_ONLY = 0o600
 _FAILURES = {
@@ -91,11 +92,15 @@ def _check_access(path: str, flags: int) -> None:
     if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
         raise InputError(f"{path} cannot be a log; name an ordinary file")
     try:
-        os.close(os.open(path, flags, _OWNER_ONLY))
+        with open(os.open(path, flags, _OWNER_ONLY), "rb") as file:
+            start = file.read(len(SQLITE_START))
     except OSError as error:
         raise InputError(
             f"cannot open the log {path}: {error.strerror}; check the path and its permissions"
         ) from error
+    # SQLite would take a very short file for an empty one, and write over it.
+    if not SQLITE_START.startswith(start):
+        raise not_a_log(path)
 
 
 def _make_private(path: str) -> None:

@@ -8,8 +8,7 @@ from tempfile import NamedTemporaryFile
 from typing import TextIO, cast
 
 from pagetra.errors import InputError
-
-_SQLITE_START = b"SQLite format 3\0"
+from pagetra.station.log_file import SQLITE_START
 
 
 @contextmanager
@@ -45,5 +44,5 @@ def _check_replaceable(path: str) -> None:
     if not os.path.isfile(path):
         raise InputError(f"{path} is not an ordinary file; name one, or - for standard output")
     with open(path, "rb") as file:
-        if file.read(len(_SQLITE_START)) == _SQLITE_START:
+        if file.read(len(SQLITE_START)) == SQLITE_START:
             raise InputError(f"{path} is a database and would be overwritten; name another file")

@@ -92,7 +92,7 @@ def _flag(value: Any) -> bool:
 
 def _seconds(value: Any) -> float:
     if type(value) not in (int, float) or not 0 <= value <= _LONGEST_TIME_S:
-        raise InputError(f"{value!r} is not a time; give seconds from 0 to {_LONGEST_TIME_S}")
+        raise InputError(f"{value!r} is not a time; give 0 to {_LONGEST_TIME_S} seconds, unquoted")
     return float(value)
 
 
@@ -120,7 +120,7 @@ def _names(value: Any) -> dict[int, str]:
         span = parse_addresses(key)
         if len(span) > 1 or span[0] in names:
             raise InputError(f"{key} is a range or a repeat; give each address one name")
-        names[span[0]] = _text(name)
+        names[span[0]] = " ".join(_text(name).split())  # pasted names bring odd spaces
     return names
 
 

@@ -52,7 +52,7 @@ class Timeline:
         if tick_ms >= _UNITS_MS["day"]:
             form = "%Y-%m-%d"
         else:
-            form = "%m-%d %H:%M" if tick_ms >= _UNITS_MS["minute"] else "%H:%M:%S"
+            form = "%d %b %H:%M" if tick_ms >= _UNITS_MS["minute"] else "%H:%M:%S"
         return [
             (offset_ms / length_ms, as_datetime(self.start_ms + offset_ms).strftime(form))
             for offset_ms in range(-self.start_ms % tick_ms, length_ms, tick_ms)

@@ -1,0 +1,213 @@
+"""Against a real Mosquitto, which each test starts on loopback."""
+
+import getpass
+import json
+import os
+import shutil
+import socket
+import subprocess
+import time
+from contextlib import contextmanager
+
+import pytest
+from paho.mqtt.client import CallbackAPIVersion, Client
+
+from command_line import PAGETRA, decoded
+from logs import HOSTILE_TEXTS, exported, numbered, page, texts, through_station
+from pagetra.station import StationOptions, event_log, open_station
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+
+
+class Mosquitto:
+    """A broker, and a subscriber whose session outlasts the broker's restarts."""
+
+    def __init__(self, program, folder):
+        self._program, self._folder = program, folder
+        with (
+            socket.create_server(("127.0.0.1", 0)) as a,
+            socket.create_server(("127.0.0.1", 0)) as b,
+        ):
+            self.port, self.second_port = a.getsockname()[1], b.getsockname()[1]
+        self.url = f"mqtt://127.0.0.1:{self.port}"
+        self.messages = []
+        self._process = None
+
+    def start(self, second_listener=""):
+        configuration = self._folder / "mosquitto.conf"
+        configuration.write_text(
+            f"per_listener_settings true\nuser {getpass.getuser()}\nmax_queued_messages 0\n"
+            f"persistence true\npersistence_location {self._folder}{os.sep}\n"
+            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n"
+            + (second_listener and f"listener {self.second_port} 127.0.0.1\n{second_listener}\n")
+        )
+        record = self._folder / "mosquitto.txt"
+        with record.open("w") as file:
+            self._process = subprocess.Popen([self._program, "-c", configuration], stderr=file)
+        wait_until(lambda: " running" in record.read_text() or self._process.poll() is not None)
+        assert self._process.poll() is None, record.read_text()
+
+    def stop(self):
+        if self._process:
+            self._process.terminate()
+            self._process.wait()
+
+    @contextmanager
+    def subscribed(self):
+        answers = []
+        client = Client(CallbackAPIVersion.VERSION2, "collector", clean_session=False)
+        client.reconnect_delay_set(0.05, 0.2)
+        client.on_connect = lambda *_: client.subscribe("#", qos=1)
+        client.on_subscribe = lambda *_: answers.append(True)
+        client.on_message = lambda _, __, message: self.messages.append(message)
+        client.connect("127.0.0.1", self.port)
+        client.loop_start()
+        try:
+            wait_until(lambda: answers)
+            yield
+        finally:
+            client.disconnect()
+            client.loop_stop()
+
+    def events(self, count):
+        """The distinct events so far, once there are that many."""
+        wait_until(lambda: len({message.payload for message in self.messages[:]}) >= count)
+        return list(
+            map(json.loads, dict.fromkeys(message.payload for message in self.messages[:]))
+        )
+
+
+@pytest.fixture
+def broker(require_program, tmp_path, monkeypatch):
+    monkeypatch.delenv("PAGETRA_MQTT_PASSWORD", raising=False)
+    program = shutil.which("mosquitto", path="/usr/sbin") or require_program("mosquitto")
+    mosquitto = Mosquitto(program, tmp_path)
+    yield mosquitto
+    mosquitto.stop()
+
+
+def test_every_event_arrives_though_the_broker_stops_and_restarts(broker, log, capsys):
+    broker.start()
+    options = StationOptions(str(log), mqtt_url=broker.url, station_name="mast")
+    with broker.subscribed(), open_station(options, lambda event: None) as station:
+        for start in (0, 1000, 2000):
+            station.add_many(numbered(range(start, start + 800)))
+            broker.events(start + 1)  # so the stop comes amid deliveries
+            broker.stop()
+            station.add_many(numbered(range(start + 800, start + 1000)))
+            wait_until(lambda: "events are queued" in capsys.readouterr().err)
+            broker.start()
+        arrived = broker.events(3000)
+    assert sorted(event["sequence"] for event in arrived) == list(range(3000))
+    assert {(m.topic, m.qos) for m in broker.messages} == {("pagetra/mast/pocsag/page", 1)}
+
+
+def test_the_queue_outlasts_our_own_end_and_a_kill(broker, log, recording):
+    to_broker = ["--log", log, "--mqtt", broker.url, "--station", "mast"]
+    through_station([page("before any broker")], log_path=log)
+    result = decoded(recording, *to_broker)
+    assert result.status == 0
+    assert "2 events have not reached" in result.err
+    with subprocess.Popen(
+        [*PAGETRA, "decode", "-", *to_broker], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as process:
+        process.stdin.write(recording.read_bytes() + bytes(50_000))
+        process.stdin.flush()
+        assert b"Fire" in process.stdout.readline()
+        process.kill()
+
+    broker.start()
+    with broker.subscribed():
+        for _ in range(2):
+            assert decoded(recording, *to_broker).err == ""
+        arrived = broker.events(7)
+    assert len(broker.messages) == 7
+    logged = enumerate(exported(log), start=1)
+    assert arrived == [{**event, "station": "mast", "id": n} for n, event in logged][1:]
+
+
+def test_topics_take_nothing_from_the_air(broker):
+    broker.start()
+    events = [*map(page, HOSTILE_TEXTS), page("odd", protocol="#/+")]
+    with broker.subscribed():
+        through_station(events, mqtt_url=f"{broker.url}/county/north", station_name="mast")
+        assert texts(broker.events(len(events))) == texts(events)
+    assert {message.topic for message in broker.messages} == {
+        "county/north/mast/pocsag/page",
+        "county/north/mast/other/page",
+    }
+
+
+def test_metadata_only_also_covers_what_was_queued_before(broker, log):
+    options = {"log_path": log, "mqtt_url": broker.url, "station_name": "mast"}
+    through_station([page("SECRET")], **options)
+    broker.start()
+    with broker.subscribed():
+        through_station([page("SECRET", raw="SECRET")], metadata_only=True, **options)
+        assert [event["ric"] for event in broker.events(2)] == [8, 8]
+    assert not any(b"SECRET" in message.payload for message in broker.messages)
+
+
+def test_tls_checks_the_certificate_and_sends_the_password(
+    broker, log, recording, tmp_path, monkeypatch, require_program
+):
+    key, certificate, users = (tmp_path / name for name in ("key.pem", "ca.pem", "users"))
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+    names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run([require_program("openssl"), *request.split(), *names], check=True)
+    subprocess.run(
+        [require_program("mosquitto_passwd"), "-c", "-b", users, "mast", "right"], check=True
+    )
+    broker.start(f"certfile {certificate}\nkeyfile {key}\npassword_file {users}")
+    arguments = [recording, "--log", log, "--mqtt", f"mqtts://mast@127.0.0.1:{broker.second_port}"]
+    with broker.subscribed():
+        monkeypatch.setenv("PAGETRA_MQTT_PASSWORD", "right")
+        assert "certificate is not trusted" in decoded(*arguments).err
+        monkeypatch.setenv("PAGETRA_MQTT_PASSWORD", "wrong")
+        assert "check the user" in decoded(*arguments, "--mqtt-ca", certificate).err
+        assert not broker.messages
+        monkeypatch.setenv("PAGETRA_MQTT_PASSWORD", "right")
+        assert decoded(*arguments, "--mqtt-ca", certificate).err == ""
+        assert texts(broker.events(6)) == ["Fire at the mill"] * 3
+
+
+def test_without_a_log_undelivered_events_are_a_failure(broker, recording):
+    result = decoded(recording, "--mqtt", broker.url)
+    assert result.status == 1
+    assert "add --log" in result.err
+
+
+def test_a_temporary_log_sheds_only_what_was_delivered(monkeypatch):
+    monkeypatch.setattr(event_log, "CAPACITY", 1)
+    queue = event_log.EventLog(None)
+    queue.open_queue("fast")
+    queue.open_queue("witness")  # never served, so its count is that of the rows
+    queue.append(numbered(range(1, 7)), {})
+    queue.mark_delivered("fast", 4)
+    assert (queue.count_queued("fast"), queue.count_queued("witness")) == (2, 4)
+    queue.close()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--mqtt", "mqtt://me:hunter2@{}"], "PAGETRA_MQTT_PASSWORD"),
+        (["--mqtt", "mqtt://{}?password=hunter2"], "not a broker's URL"),
+        (["--mqtt", "{}"], "not a broker's URL"),
+        (["--mqtt", "mqtt://{}x"], "not a broker's URL"),
+        (["--mqtt", "mqtt://{}/a/+"], "cannot start a topic"),
+        (["--mqtt", "mqtt://{}", "--station", "a/#"], "cannot be a --station"),
+        (["--mqtt", "mqtt://{}", "--mqtt-ca", "ca.pem"], "mqtts://"),
+        (["--mqtt", "mqtts://{}", "--mqtt-ca", "absent.pem"], "PEM file"),
+        (["--station", "mast"], "add --mqtt"),
+    ],
+)
+def test_unusable_options_are_refused(broker, recording, arguments, cause):
+    result = decoded(recording, *(word.format(f"127.0.0.1:{broker.port}") for word in arguments))
+    assert result.is_refusal(cause)
+    assert "hunter2" not in result.err

@@ -11,11 +11,14 @@
 #define PT_UNROLL
 #endif
 
-// For a function that must be specialised to its caller's constants, even in a build for size.
+// For a function that must be specialised to its caller's constants, even in a build for size;
+// and for a loop that must have a small processor's few registers to itself.
 #if defined(__GNUC__)
 #define PT_INLINE static inline __attribute__((always_inline))
+#define PT_APART __attribute__((noinline))
 #else
 #define PT_INLINE static inline
+#define PT_APART
 #endif
 
 PT_INLINE int32_t pt_abs(int32_t value) {

@@ -9,10 +9,9 @@
 
 #define LIST_ROW(...) {__VA_ARGS__},
 static const uint8_t POINTS_INTO[][PT_TRELLIS_STATES] = {PT_TRELLIS_POINTS_INTO(LIST_ROW)};
-static const int8_t POINT_LEVELS[PT_TRELLIS_POINTS][2] = {
-    {1, -1}, {-1, -1}, {3, -3}, {-3, -3}, {-3, -1}, {3, -1}, {-1, -3}, {1, -3},
-    {-3, 3}, {3, 3},   {-1, 1}, {1, 1},   {1, 3},   {-1, 3}, {3, 1},   {-3, 1},
-};
+// By its first level and its second, each from -3 up.
+static const uint8_t POINT_AT[4][4] = {
+    {3, 4, 15, 8}, {6, 1, 10, 13}, {7, 0, 11, 12}, {2, 5, 14, 9}};
 
 // The interleaver deals the points to four stretches in turn.
 static const pt_level_t *pair_of_step(const pt_level_t *levels, int step) {
@@ -20,17 +19,24 @@ static const pt_level_t *pair_of_step(const pt_level_t *levels, int step) {
     return levels + STRETCHES[step & 3] + 2 * (step >> 2);
 }
 
-// Squared distance, less what all levels share, and times 8 / 20.
-PT_INLINE int32_t cost_of(int32_t received, int32_t level) {
-    return 8 * (5 * level * level - level * received);
+// Squared distance, less what all levels share, and times 8 / 20. For levels -3, -1, 1 and 3.
+PT_INLINE void weigh_levels(int32_t received, int32_t costs[4]) {
+    costs[0] = 360 + 24 * received;
+    costs[1] = 40 + 8 * received;
+    costs[2] = 40 - 8 * received;
+    costs[3] = 360 - 24 * received;
 }
 
-static void weigh_points(const pt_level_t *pair, int32_t *costs) {
-    int32_t first = pair[0], second = pair[1];
+PT_APART static void weigh_points(const pt_level_t *pair, int32_t *costs) {
+    int32_t seconds[4], firsts[4];
+    weigh_levels(pair[0], firsts);
+    weigh_levels(pair[1], seconds);
     PT_UNROLL
-    for (int point = 0; point < PT_TRELLIS_POINTS; point++) {
-        costs[point] =
-            cost_of(first, POINT_LEVELS[point][0]) + cost_of(second, POINT_LEVELS[point][1]);
+    for (int first = 0; first < 4; first++) {
+        PT_UNROLL
+        for (int second = 0; second < 4; second++) {
+            costs[POINT_AT[first][second]] = firsts[first] + seconds[second];
+        }
     }
 }
 

@@ -159,3 +159,9 @@ def teds_header(state: State, /) -> int:
 
 def teds_payload(state: State, axis_bits: int, soft: Buffer, /) -> int:
     """Write the payload's soft bits, and return how many."""
+
+def bits_read(data: Buffer, start: int, count: int, /) -> int:
+    """A field of up to 24 packed bits, top bit first."""
+
+def bits_copy(data: Buffer, start: int, count: int, copy: Buffer, /) -> int:
+    """Copy packed bits to the start of a buffer. Zeros complete its last byte."""

@@ -17,7 +17,7 @@ static inline int quadrant_of(pt_complex_t z) {
 }
 
 // Tunes, and returns the level.
-static int32_t mix(pt_iq_t *mixed, const pt_iq_t *samples, pt_tuning_t tuning) {
+PT_APART static int32_t mix(pt_iq_t *mixed, const pt_iq_t *samples, pt_tuning_t tuning) {
     uint32_t sizes = 0;
     for (int i = 0; i < PT_DETECTOR_SAMPLES; i++) {
         sizes |= (uint32_t)(pt_abs(samples[i].re) | pt_abs(samples[i].im));
@@ -35,7 +35,7 @@ static int32_t mix(pt_iq_t *mixed, const pt_iq_t *samples, pt_tuning_t tuning) {
     return pt_decibel_tenths(power) + (shift - PT_SINE_SHIFT) * 602 / 10 - FULL_SCALE_DB_TENTHS;
 }
 
-static void filter_symbols(pt_detector_t *self, uint32_t phase) {
+PT_APART static void filter_symbols(pt_detector_t *self, uint32_t phase) {
     int32_t total = 0;
     for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
         pt_complex_t z = pt_tetra_filter(self->mixed + 2 * k, phase);
@@ -60,7 +60,7 @@ static inline pt_complex_t follow(pt_complex_t carrier, pt_complex_t z, int quad
 
 // The forward carrier lags by eight symbols' worth of any frequency error. With the decisions,
 // each symbol's leak into its neighbours shows the timing (Mueller and Mueller).
-static pt_findings_t look_forward(pt_detector_t *self) {
+PT_APART static pt_findings_t look_forward(pt_detector_t *self) {
     pt_complex_t carrier = {0, 0}, last = {0, 0}, lag = {0, 0}, leak = {0, 0};
     int last_quadrant = 0;
     for (int k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
@@ -88,7 +88,7 @@ static inline int32_t best_fit(int32_t re, int32_t im) {
 }
 
 // Returns the steps' summed turn past their decisions.
-static pt_complex_t decide_backward(const pt_detector_t *self, pt_soft_t *soft) {
+PT_APART static pt_complex_t decide_backward(const pt_detector_t *self, pt_soft_t *soft) {
     pt_complex_t later = {0, 0}, turn = {0, 0};
     for (int k = PT_BURST_SYMBOLS; k > 0; k--) {
         pt_complex_t before = pt_widen(self->symbols[k - 1]), z = pt_widen(self->symbols[k]);

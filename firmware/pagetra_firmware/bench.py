@@ -66,6 +66,7 @@ def time_code(request: "Message") -> "Message":
         bits = payload[: len(bits)]
     else:
         raise ValueError(f"unknown code {code}")
+    elapsed_us -= _microseconds(lambda: None, repeats)  # Python's loop is not the kernel's
     return {"elapsed_us": elapsed_us, "clock_hz": _clock_hz(), "check": crc32(bits)}
 
 

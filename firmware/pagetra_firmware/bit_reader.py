@@ -1,6 +1,8 @@
 """Reads fields from packed bytes, most significant bit first."""
 
-_SMALL_INT_BITS = 30  # wider values are allocated on a 32-bit board
+from pagetra_kernels import bits_copy, bits_read
+
+_KERNEL_FIELD_BITS = 24
 
 
 class BitReader:
@@ -20,28 +22,21 @@ class BitReader:
         return self._end - self._position
 
     def take(self, bit_count: int) -> int:
+        if bit_count > _KERNEL_FIELD_BITS:
+            return int.from_bytes(self.take_bytes(bit_count), "big") >> (-bit_count & 7)
         start = self._position
-        end = start + bit_count
-        if not start <= end <= self._end:
+        if not 0 <= bit_count <= self._end - start:
             raise ValueError("too few bits")
-        if not bit_count:
-            return 0
-        self._position = end
-        data, index, last, spare_bits = self._data, start >> 3, (end - 1) >> 3, -end & 7
-        if bit_count > _SMALL_INT_BITS:
-            value = int.from_bytes(data[index : last + 1], "big")
-            return value >> spare_bits & ((1 << bit_count) - 1)
-        value = data[index] & 0xFF >> (start & 7)
-        if index == last:
-            return value >> spare_bits
-        while index + 1 < last:
-            index += 1
-            value = value << 8 | data[index]
-        return value << (8 - spare_bits) | data[last] >> spare_bits
+        self._position = start + bit_count
+        return bits_read(self._data, start, bit_count)
 
     def take_bytes(self, bit_count: int) -> bytes:
         """Zeros complete the last byte."""
-        return pack_bits(self.take(bit_count), bit_count)
+        start = self._position
+        self.skip(bit_count)
+        copy = bytearray((bit_count + 7) >> 3)
+        bits_copy(self._data, start, bit_count, copy)
+        return bytes(copy)
 
     def take_reader(self, bit_count: int) -> "BitReader":
         """A reader that is confined to the next bits."""

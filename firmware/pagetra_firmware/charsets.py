@@ -7,6 +7,8 @@ _SURROGATE_MASK = 0xFC00
 
 
 def decode_latin1(data: bytes | bytearray | memoryview) -> str:
+    if not data or max(data) < 0x80:  # a board takes far longer a character at a time
+        return str(data, "ascii")
     return "".join([chr(byte) for byte in data])
 
 

@@ -29,7 +29,7 @@ def outcome(kernel, *arguments):
 
 def try_calls(kernels):
     encode, correct, take = kernels.bch_encode, kernels.bch_correct, kernels.pocsag_take
-    bits, record = bytearray(32), bytearray(32)
+    bits, record = bytearray(32), bytearray(36)
     state = kernels.pocsag_open(AUDIO, RATE_HZ, LANE_1200, EITHER_POLARITY)
     return {
         "integer": outcome(encode, 1, bits),

@@ -51,5 +51,5 @@ class SlotClock:
         self.frame_count += self.slot == 1
 
     def stamp(self, event: "Event") -> "Event":
-        event.update({"slot": self.slot, "frame": self.frame, "multiframe": self.multiframe})
+        event["slot"], event["frame"], event["multiframe"] = self.slot, self.frame, self.multiframe
         return event

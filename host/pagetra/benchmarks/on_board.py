@@ -56,7 +56,8 @@ def _time_receiver(board: LinkedBoard, name: str, channel: BusyChannel) -> Itera
     expected = channel.texts_a_loop * channel.repeats
     if reply["last_text"] != channel.text or not expected - 2 <= reply["texts"] <= expected + 2:
         raise PagetraError(
-            f"{name}: the board gave {reply['texts']} messages of {expected}; run `pagetra selftest`"
+            f"{name}: the board gave {reply['texts']} messages of {expected}; "
+            "run `pagetra selftest`"
         )
     signal_us = 1e6 * channel.repeats * len(channel.loop) / bytes_a_second
     yield Figure(name, round(reply["elapsed_us"] / signal_us, 3), "of one core")

@@ -10,7 +10,7 @@ NO_KERNELS := $(BOARD) lacks its kernels: put Espressif's xtensa-esp32-elf-gcc o
 
 ifeq ($(BOARD),pico)
 SOURCES := boards/pico
-MODULES := $(filter-out __init__.py main.py manifest.py,$(notdir $(wildcard boards/pico/*.py)))
+MODULES := $(filter-out main.py manifest.py usb_port.py,$(notdir $(wildcard boards/pico/*.py)))
 else
 SOURCES := boards
 MODULES := $(patsubst boards/%,%,$(wildcard boards/esp32_common/*.py))

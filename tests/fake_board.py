@@ -14,7 +14,7 @@ TICKS_A_MS = 76.8
 
 
 class FakeCapture:
-    source, rate_hz = "pin", 76800
+    source, rate_hz, latency_us = "pin", 76800, 0
 
     def __init__(self):
         self.air = bytearray()
@@ -58,6 +58,8 @@ class FakeCapture:
 
 
 class FakeRadio:
+    warm_up_us = 1000
+
     def __init__(self):
         self.is_awake = False
         self.fault = self.tuning = None
@@ -104,7 +106,7 @@ class FakeBoard:
         self.hardware = Hardware(
             name="fake",
             port=self.port,
-            captures={"sx127x": lambda: self.capture},
+            captures={"sx127x": lambda rate_hz: self.capture},
             radios={"sx127x": lambda: self.radio},
             default_front_end="sx127x",
             mcu_pins=McuPins(watch_pclk=self._watch_pclk, pdat=lambda: self.pdat, **mcu_outputs),

@@ -1,7 +1,8 @@
 """An emulated Pico with its pins wired to a test, as boards/pico/README.md numbers them."""
 
-import math
 from itertools import islice, pairwise
+
+import numpy as np
 
 from mcu import PageListener
 from pagetra.boards.client import Client
@@ -9,26 +10,6 @@ from pagetra.boards.rp2040 import EmulatedPico
 
 GPIOS = {"bsa": 2, "bsb": 3, "send": 8, "sclk": 9, "sdat": 10, "dfin": 11, "led": 25}
 PCLK, PDAT, DATA, VBUS = 6, 7, 21, 24
-CYCLE_NS = 8
-
-
-def keep_pio_running(mcu):
-    """The emulator's PIO stalls while the core waits, unless an alarm falls on each of its steps.
-
-    The chip's stalls only in `lightsleep`, which waits with interrupts masked.
-    """
-    pio = mcu.pio[0]
-
-    def aim():
-        cycles = math.ceil((pio.next_due_fp - pio.cycle_fp) / 256)
-        if pio.stopped or (mcu.core.waiting and mcu.core.pm):
-            cycles = 25_000
-        on_step.schedule(min(max(cycles, 1), 25_000) * CYCLE_NS + 0.01)
-
-    # An alarm fires before the PIO has caught up with the clock, so a second one looks at it.
-    after_step = mcu.clock.create_alarm(aim)
-    on_step = mcu.clock.create_alarm(lambda: after_step.schedule(CYCLE_NS + 0.01))
-    aim()
 
 
 class Bench:
@@ -36,7 +17,6 @@ class Bench:
         self.pico = EmulatedPico(image)
         self.gpio, self.clock = self.pico.mcu.gpio, self.pico.mcu.clock
         self.gpio[VBUS].set_input_value(True)
-        keep_pio_running(self.pico.mcu)
         self.client = Client(self.pico)
         self.mcu = PageListener()
         self.edges = {name: [] for name in GPIOS}
@@ -70,6 +50,27 @@ class Bench:
     def transmit(self, runs):
         """Play (level, seconds) as a radio would: only once BSA has been high for 1 ms."""
         self.play((DATA, level and self._is_radio_warm(), time_s) for level, time_s in runs)
+
+    def drive_adc(self, waves, rate_hz):
+        """Put waves on the ADC's inputs from its next start on, in steps from mid-scale.
+
+        Each conversion takes the value at its own moment. Returns the list that they go into.
+        """
+        adc, conversions, start_s = self.pico.mcu.adc, [], None
+        convert, waves = adc.on_adc_read, np.array(waves)
+
+        def sample(channel):
+            nonlocal start_s
+            start_s = start_s or self.now_s
+            place = (self.now_s - start_s) * rate_hz
+            index, wave = int(place), waves[channel]
+            level = np.interp(place - index, (0, 1), wave.take((index, index + 1), mode="clip"))
+            adc.channel_values[channel] = 2048 + round(level)
+            conversions.append(adc.channel_values[channel])
+            convert(channel)
+
+        adc.on_adc_read = sample
+        return conversions
 
     def _is_radio_warm(self):
         time_s, level = self.edges["bsa"][-1] if self.edges["bsa"] else (0, 0)

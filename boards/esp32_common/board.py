@@ -74,7 +74,8 @@ def assemble(
         poll.poll(0)
         return i2s
 
-    def make_capture() -> I2sCapture:
+    def make_capture(rate_hz: int) -> I2sCapture:
+        assert rate_hz == I2sCapture.rate_hz
         clock: Any = time
         return I2sCapture(open_i2s, clock)
 

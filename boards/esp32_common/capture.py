@@ -44,6 +44,7 @@ class I2sCapture:
 
     source = "pin"
     rate_hz = 76_800
+    latency_us = _BLOCK_US
 
     def __init__(self, open_i2s: "Callable[[int, int], I2s]", clock: "Clock") -> None:
         self.overruns = 0

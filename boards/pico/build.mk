@@ -26,6 +26,6 @@ $(WORK)/configured: $(WORK)/inputs.txt boards/pico/build.mk
 	@echo "CMAKE pico"
 	@$(call quietly,cmake -G "Unix Makefiles" -S $(MPY_DIR)/ports/rp2 -B $(WORK) \
 		-DMICROPY_BOARD=RPI_PICO -DPICO_NO_PICOTOOL=1 -DPython3_EXECUTABLE=$(VENV)/bin/python \
-		-DUSER_C_MODULES=$(ROOT)/cmodules/micropython.cmake \
+		-DUSER_C_MODULES=$(ROOT)/boards/pico/micropython.cmake \
 		-DMICROPY_FROZEN_MANIFEST=$(ROOT)/boards/pico/manifest.py)
 	@touch $@

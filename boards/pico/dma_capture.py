@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 
 _RING_ADDRESS_BITS = 14
-RING_BYTES = 1 << _RING_ADDRESS_BITS  # 1.7 s of a data pin, 0.43 s of audio
+RING_BYTES = 1 << _RING_ADDRESS_BITS  # 1.7 s of a data pin, 0.43 s of audio, 0.11 s of I/Q
 # A second channel starts the first again after each lap, so the count left tells the position.
 _LAP_ITEMS = 1 << 24
 _CHANNELS_ADDRESS = 0x50000000
@@ -49,6 +49,8 @@ _WAKING_US = 2000  # allowed for the PLL to start again
 
 class DmaCapture:
     """`may_stop_clocks()` says whether a doze may halt everything but the timer."""
+
+    latency_us = 1_000_000 // _GRAINS_A_SECOND
 
     def __init__(self, sampler: "Sampler", may_stop_clocks: "Callable[[], bool]") -> None:
         self.source, self.rate_hz, self.overruns = sampler.source, sampler.rate_hz, 0

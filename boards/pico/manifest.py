@@ -5,5 +5,6 @@ import os
 freeze("$(PORT_DIR)/modules")
 package("pagetra_firmware", base_path="../../firmware")
 for name in sorted(os.listdir()):
-    if name.endswith(".py") and name not in ("__init__.py", "manifest.py"):
+    if name.endswith(".py") and name not in ("main.py", "manifest.py"):
         module(name)
+module("main.py", base_path="image")

@@ -1,9 +1,11 @@
-"""The RP2040's two steady sources of samples: a pin read by PIO, and the ADC."""
+"""The RP2040's steady sources of samples: a pin read by PIO, and the ADC."""
 
 import machine
 import micropython
 import rp2
 from dma_capture import RING_BYTES
+
+from pagetra_kernels import adc_iq_convert, adc_iq_open
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,16 +37,15 @@ _FIRST_ADC_GPIO = 26
 
 
 class PinSampler:
-    """A data pin at the pager's time base, 8 ticks an item."""
+    """A data pin, 8 ticks an item."""
 
     source = "pin"
-    rate_hz = 76800
-    items_a_second = rate_hz // 8
     item_bytes = 1
     fifo_address = _PIO0_RXF0
     data_request = _DREQ_PIO0_RX0
 
-    def __init__(self, gpio: int) -> None:
+    def __init__(self, rate_hz: int, gpio: int) -> None:
+        self.rate_hz, self.items_a_second = rate_hz, rate_hz // 8
         self._gpio = gpio
 
     def start(self) -> None:
@@ -59,16 +60,16 @@ class PinSampler:
         _copy_ticks(ring, first_item, samples, len(samples))
 
 
-class AdcSampler:
+class _AdcSampler:
     """ADC pins in rising order, converted in turn. A sample is one item from each."""
 
+    source: str
     item_bytes = 2
     fifo_address = _ADC_FIFO
     data_request = _DREQ_ADC
 
-    def __init__(self, source: str, rate_hz: int, gpios: tuple[int, ...]) -> None:
-        self.source, self.rate_hz = source, rate_hz
-        self.items_a_second = rate_hz * len(gpios)
+    def __init__(self, rate_hz: int, *gpios: int) -> None:
+        self.rate_hz, self.items_a_second = rate_hz, rate_hz * len(gpios)
         self._gpios = gpios
 
     def start(self) -> None:
@@ -76,7 +77,9 @@ class AdcSampler:
             machine.ADC(gpio)  # Powers the converter, and makes the pad analogue.
         inputs = [gpio - _FIRST_ADC_GPIO for gpio in self._gpios]
         in_turn = sum(1 << number for number in inputs) if len(inputs) > 1 else 0
-        machine.mem32[_ADC_DIV] = _ADC_CLOCK_HZ * 256 // self.items_a_second - 256
+        # The period is set in 256ths of a clock. The nearest is 2 ppm off for I/Q at 36000.
+        period = (_ADC_CLOCK_HZ * 256 + self.items_a_second // 2) // self.items_a_second
+        machine.mem32[_ADC_DIV] = period - 256
         machine.mem32[_ADC_FCS] = _FCS_EN | _FCS_DREQ_EN | _FCS_THRESH_1
         selection = in_turn << _CS_RROBIN_SHIFT | inputs[0] << _CS_AINSEL_SHIFT
         machine.mem32[_ADC_CS] = selection | _CS_EN | _CS_START_MANY
@@ -89,8 +92,25 @@ class AdcSampler:
             machine.mem32[_ADC_FIFO]
         machine.mem32[_ADC_FCS] = machine.mem32[_ADC_CS] = 0
 
+
+class AudioSampler(_AdcSampler):
+    source = "audio"
+
     def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
         _copy_levels(ring, first_item, samples, len(samples) // 2)
+
+
+class IqSampler(_AdcSampler):
+    """I on the first pin, and Q on the second."""
+
+    source = "iq"
+
+    def start(self) -> None:
+        self._converter = adc_iq_open()
+        super().start()
+
+    def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
+        adc_iq_convert(self._converter, ring, first_item % (RING_BYTES // 2), samples)
 
 
 def _sample_pin() -> None:

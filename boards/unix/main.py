@@ -10,6 +10,7 @@ import time
 from pagetra_firmware.application import run
 from pagetra_firmware.hardware import Hardware
 from pagetra_firmware.link.stdio import StdioPort
+from pagetra_firmware.streaming import SAMPLE_BITS
 
 _FOREVER_MS = -1
 
@@ -51,9 +52,11 @@ def _read_available(max_bytes: int) -> bytes:
 class ReplayCapture:
     """A file of raw samples as fast as they are wanted, and after it silence at its true pace."""
 
-    def __init__(self, source: str, rate_hz: int, sample_bits: int) -> None:
+    latency_us = 0
+
+    def __init__(self, source: str, rate_hz: int) -> None:
         self.source, self.rate_hz, self.overruns = source, rate_hz, 0
-        self._sample_bits = sample_bits
+        self._sample_bits = SAMPLE_BITS[source]
         self._unread = b""
 
     def start(self) -> None:
@@ -90,8 +93,9 @@ run(
         name="unix",
         port=port,
         captures={
-            "pin": lambda: ReplayCapture("pin", 76800, sample_bits=1),
-            "adc": lambda: ReplayCapture("audio", 19200, sample_bits=16),
+            "pin": lambda rate_hz: ReplayCapture("pin", rate_hz),
+            "adc": lambda rate_hz: ReplayCapture("audio", rate_hz),
+            "iq": lambda rate_hz: ReplayCapture("iq", rate_hz),
         },
         default_front_end="adc",
         folder=os.getenv("PAGETRA_SETTINGS") or sys.executable.rsplit("/", 1)[0],

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
         source: str  # as `pagetra_firmware.protocols` names them
         rate_hz: int
+        latency_us: int  # the longest from a sample's moment until it can be read
         overruns: int  # how often the reader came too late
 
         def start(self) -> None:
@@ -41,6 +42,8 @@ if TYPE_CHECKING:
             """Some of the oldest unread samples, or none. Valid until the next call."""
 
     class Radio(Protocol):
+        warm_up_us: int  # from `wake` to good data
+
         def start(self, frequency_hz: int, trim_hz: int) -> None:
             """Probe and configure it, and leave it asleep. Raises `radios.RadioError`."""
 
@@ -102,9 +105,9 @@ def _unconnected(level: int) -> None:
 class Hardware:
     """All that a board has. Leave out what it lacks.
 
-    `captures` and `radios` make the parts of each front end, under its name in the settings:
-    `sx127x`, `cc1101`, `pin` or `adc`. Only the chosen ones are made, anew when settings change.
-    Settings that name no front end get `default_front_end`.
+    `captures` and `radios` make the parts of each front end, under its name in
+    `pagetra_firmware.front_ends`; a capture is given its rate in Hz. Only the chosen ones are
+    made, anew when settings change. Settings that name no front end get `default_front_end`.
     `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings.
     """
 
@@ -113,7 +116,7 @@ class Hardware:
         *,
         name: str,
         port: "Port",
-        captures: "dict[str, Callable[[], Capture]]",
+        captures: "dict[str, Callable[[int], Capture]]",
         default_front_end: str,
         radios: "dict[str, Callable[[], Radio]] | None" = None,
         bsa: "Output" = _unconnected,

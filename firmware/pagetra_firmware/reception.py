@@ -1,27 +1,28 @@
 """One spell on air: a radio, its capture and a receiver, as one set of settings names them."""
 
+from pagetra_firmware.front_ends import capture_rate_hz
 from pagetra_firmware.protocols import open_receiver
 from pagetra_firmware.settings import receiver_options
+from pagetra_firmware.streaming import SAMPLE_BITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
 
-    from pagetra_firmware.hardware import Hardware, Radio
+    from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.pocsag.batches import Page
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings import Settings
 
-_RADIO_WARM_UP_US = 1000
-# From a sample's arrival until the loop has acted on it.
-_LATENCY_US = 2000
+_OTHER_RECEIVER_WARM_UP_US = 1000  # for one that BSA switches
+_LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
 _BLOCK_MS = 20
 _LONGEST_DOZE_MS = 100  # after which the link and the MCU port get a look
 
 
 class Reception:
-    """Making one checks the settings and raises ValueError; `start` touches the hardware.
+    """Making one checks the settings and raises ValueError; `start` sets the hardware going.
 
     Every event goes to `on_event`, with its time counted from the start.
     """
@@ -42,10 +43,10 @@ class Reception:
         self._rssi_dbm: int | None = None  # when last measured
         self._hardware, self._settings = hardware, settings
         self._on_event, self._on_page = on_event, on_page
-        self._capture = hardware.captures[front_end]()
-        self._sample_bits = {"pin": 1, "bits": 8, "audio": 16, "iq": 32}[self._capture.source]
+        self._capture = hardware.captures[front_end](capture_rate_hz(settings["mode"], front_end))
+        self._sample_bits = SAMPLE_BITS[self._capture.source]
         self._is_pager: bool = settings["pager"]
-        self._radio: Radio | None = None
+        self._radio = hardware.radios[front_end]() if front_end in hardware.radios else None
         self._is_rf_on = False
         self._spare_millisamples = 0
         self._overruns_seen = 0
@@ -53,10 +54,8 @@ class Reception:
 
     def start(self) -> None:
         """Raises RadioError if the radio does not answer."""
-        if make_radio := self._hardware.radios.get(self._settings["front_end"]):
-            radio = make_radio()
-            radio.start(self._settings["frequency_hz"], self._settings["trim_hz"])
-            self._radio = radio
+        if self._radio:
+            self._radio.start(self._settings["frequency_hz"], self._settings["trim_hz"])
         self._capture.start()
         self._overruns_seen = self._capture.overruns
         if self._is_pager:
@@ -68,7 +67,6 @@ class Reception:
         """Switch RF off, and deliver a page that was under way."""
         self._switch_rf(False, False)
         self._capture.stop()
-        self._radio = None
         self._close_receiver()
 
     def mode(self) -> str:
@@ -112,7 +110,8 @@ class Reception:
     def _open_receiver(self) -> None:
         options = receiver_options(self._settings)
         if self._is_pager:
-            options["warm_up_us"] = _RADIO_WARM_UP_US + _LATENCY_US
+            warm_up_us = self._radio.warm_up_us if self._radio else _OTHER_RECEIVER_WARM_UP_US
+            options["warm_up_us"] = warm_up_us + self._capture.latency_us + _LOOP_LATENCY_US
         # What a receiver offers beyond feed and flush depends on the options.
         receiver: Any = open_receiver(
             self._settings["mode"], self._capture.source, self._capture.rate_hz, options

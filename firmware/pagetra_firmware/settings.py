@@ -4,6 +4,7 @@ import binascii
 import json
 import os
 
+from pagetra_firmware.front_ends import SOURCES, capture_rate_hz
 from pagetra_firmware.protocols import PROTOCOLS
 
 TYPE_CHECKING = False
@@ -16,13 +17,19 @@ if TYPE_CHECKING:
 
 SETTINGS_VERSION = 1
 MAX_RICS = 32
-FRONT_ENDS = ("sx127x", "cc1101", "pin", "adc")
+FRONT_ENDS = sorted(SOURCES)
 RANGES = {
     "frequency_hz": (100_000_000, 1_020_000_000),
     "trim_hz": (-100_000, 100_000),
     "bsb_lead_us": (0, 20_000),
     "wake_bits": (64, 8192),
+    "slot": (0, 4),  # 0 is none
 }
+_OPTIONS_OF_MODE = {
+    "pocsag": ("bauds", "polarity", "charset", "kind", "kinds"),
+    "tetra": ("slot", "tch", "interleave"),
+}
+_PAGER_OPTIONS = ("pager", "rics", "bsb_lead_us", "wake_bits")
 _HIGHEST_RIC = (1 << 21) - 1
 _MAX_FILE_BYTES = 4096
 
@@ -42,6 +49,9 @@ def default_settings(front_end: str) -> "Settings":
         "charset": "US",
         "kind": "auto",
         "kinds": {},
+        "slot": 0,
+        "tch": "4.8",
+        "interleave": 1,
     }
 
 
@@ -59,9 +69,9 @@ def changed(settings: "Settings", changes: "Settings") -> "Settings":
 
 
 def receiver_options(settings: "Settings") -> "Options":
-    names = ["bauds", "polarity", "charset", "kind", "kinds"]
+    names: tuple[str, ...] = _OPTIONS_OF_MODE.get(settings["mode"], ())
     if settings["pager"]:
-        names += ["pager", "rics", "bsb_lead_us", "wake_bits"]
+        names += _PAGER_OPTIONS
     return {name: settings[name] for name in names if settings[name]}
 
 
@@ -69,6 +79,9 @@ def _check(settings: "Settings") -> None:
     for name, choices in (("mode", PROTOCOLS), ("front_end", FRONT_ENDS)):
         if settings[name] not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}")
+    capture_rate_hz(settings["mode"], settings["front_end"])
+    if settings["pager"] and settings["mode"] != "pocsag":
+        raise ValueError("only POCSAG has a pager; give --monitor")
     for name, (lowest, highest) in RANGES.items():
         if not lowest <= settings[name] <= highest:
             raise ValueError(f"{name} must be from {lowest} to {highest}")

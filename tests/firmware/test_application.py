@@ -1,6 +1,6 @@
 import pytest
 
-from fake_board import FakeBoard
+from fake_board import TICKS_A_MS, FakeBoard
 from pagetra.errors import BoardError, InputError
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
@@ -56,6 +56,24 @@ def test_radio_and_processor_sleep_while_the_lines_are_low(pager):
     assert awake == {False, True}
     assert pager.capture.dozed_ticks > 0.9 * pager.capture.now_ticks
     assert pager.status()["rssi_dbm"] == -97
+
+
+@pytest.mark.parametrize(("part", "delay"), [("radio", "warm_up_us"), ("capture", "latency_us")])
+def test_a_slow_radio_or_a_late_capture_is_woken_earlier(board, part, delay):
+    def first_look_ms():
+        board.program(pager=True, rics=[OURS.ric], bauds=[1200])
+        while board.radio.is_awake:
+            board.turn(1)
+        while not board.radio.is_awake:
+            board.turn(1)
+        start_ticks = board.capture.now_ticks
+        while board.radio.is_awake:
+            board.turn(1)
+        return (board.capture.now_ticks - start_ticks) / TICKS_A_MS
+
+    usual_ms, part = first_look_ms(), getattr(board, part)
+    setattr(part, delay, getattr(part, delay) + 5000)
+    assert first_look_ms() - usual_ms == pytest.approx(5, abs=0.2)
 
 
 def test_a_monitor_reports_all_rates_but_sounds_only_for_its_rics(board):

@@ -53,6 +53,11 @@ def test_a_newer_version_is_not_guessed_at(file, monkeypatch):
         ({"rics": [1 << 21]}, "a RIC must"),
         ({"rics": list(range(33))}, "at most 32"),
         ({"pager": True, "rics": [1]}, "one bit rate"),
+        ({"mode": "tetra", "front_end": "sx127x"}, "cannot receive tetra; give --front-end iq$"),
+        ({"mode": "dmr", "front_end": "cc1101"}, "give --front-end adc or iq$"),
+        ({"front_end": "iq"}, "give --front-end adc or cc1101 or pin or sx127x$"),
+        ({"mode": "dmr", "front_end": "adc", "pager": True}, "give --monitor"),
+        ({"slot": 5}, "from 0 to 4"),
     ],
 )
 def test_refusals(changes, cause):

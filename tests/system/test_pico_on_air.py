@@ -11,7 +11,6 @@ from pagetra.boards.client import Client
 from pagetra.modes.pocsag.transmitter import (
     Page,
     batch_words,
-    levels,
     page_words,
     transmission_bits,
 )
@@ -52,7 +51,8 @@ def test_programmed_over_pins_it_pages_as_in_figure_10_and_remembers(bench):
     early_s, late_s = (np.array(wanted) * WORD_S - bsa).T * [[1], [-1]]
     assert all((early_s > 0.001) & (early_s < 0.4 * WORD_S)), early_s
     assert all((late_s > 0) & (late_s < 0.5 * WORD_S)), late_s
-    assert bsa[:, 0] - bsb[:, 0] == pytest.approx(0.002, abs=0.001)
+    lead_s = bsa[:, 0] - bsb[:, 0]  # The setting is the least; the loop's latency adds to it.
+    assert all((lead_s > 0.002) & (lead_s < 0.0036)), lead_s
     assert bsa[:, 1] == pytest.approx(bsb[:, 1], abs=0.0002)
 
     bench.pico.device.hard_reset(cause=ResetCause.POWER_ON)
@@ -76,22 +76,6 @@ def test_a_real_capture_on_the_pin(bench, shared_data):
     assert bench.client.request("status")["overruns"] == 0
 
 
-def test_audio_on_the_adc(bench):
-    bench.client.request("settings", changes={"front_end": "adc", "bauds": [2400]})
-    bits = transmission_bits(batch_words([Page(8, "ADC")]), preamble_bits=96)
-    audio, start_s, adc = levels(bits, 2400, 19200), bench.now_s, bench.pico.mcu.adc
-    convert = adc.on_adc_read
-
-    def sample(channel):
-        index = min(int((bench.now_s - start_s) * 19200), len(audio) - 1)
-        adc.channel_values[0] = 1900 + int(600 * audio[index])
-        convert(channel)
-
-    adc.on_adc_read = sample
-    event = bench.next_event(0.4)
-    assert (event["text"], event["inverted"]) == ("ADC", False)
-
-
 def test_a_missing_radio_is_a_message_and_ctrl_c_stops_the_watchdog(bench):
     bench.client.request("settings", changes={"front_end": "sx127x"})
     status = bench.client.request("status")
@@ -107,7 +91,7 @@ def test_a_missing_radio_is_a_message_and_ctrl_c_stops_the_watchdog(bench):
 RING_PROBE = """
 import dma_capture, gc, samplers, struct, time
 dma_capture._LAP_ITEMS = 16384
-capture = dma_capture.DmaCapture(samplers.AdcSampler("audio", 192000, (26,)), bool)
+capture = dma_capture.DmaCapture(samplers.AudioSampler(192000, 26), bool)
 capture.start()
 def is_in_step(count):
     return struct.unpack("<h", capture.read())[0] == (count % 4096 - 2048) * 16

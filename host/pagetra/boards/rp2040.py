@@ -1,6 +1,7 @@
 """An emulated Raspberry Pi Pico as a board, running the image that real ones get."""
 
 import dataclasses
+import math
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
@@ -13,10 +14,25 @@ try:
     from rp2040py.device.base_device import BaseDevice
     from rp2040py.execute_batch import execute_batch
     from rp2040py.memory_map import FLASH_START_ADDRESS
+    from rp2040py.peripherals import adc
 except ImportError as error:
     raise BoardError("board rp2040-emu needs rp2040py; run `pip install rp2040py`") from error
 
 _CONTROL_ENDPOINT = 0
+_CYCLE_NS = 8
+_LONGEST_PIO_WATCH_CYCLES = 25_000
+
+
+class _RoundRobinAdc(adc.RPADC):
+    """The emulator's own masks the next input's number wrongly, and so never leaves input 0."""
+
+    @property
+    def _active_channel(self) -> int:
+        return self.cs >> adc.CS_AINSEL_SHIFT & adc.CS_AINSEL_MASK
+
+    @_active_channel.setter
+    def _active_channel(self, channel: int) -> None:
+        self.cs ^= (self._active_channel ^ channel) << adc.CS_AINSEL_SHIFT
 
 
 class EmulatedPico:
@@ -41,6 +57,8 @@ class EmulatedPico:
         self._waiting_read: tuple[int, int] | None = None
         self._read_control_endpoint = self.mcu.usb_ctrl.on_endpoint_read
         self.mcu.usb_ctrl.on_endpoint_read = self._on_endpoint_read
+        self.mcu.adc.__class__ = _RoundRobinAdc
+        self._keep_pio_running()
         self.mcu.core.pc = FLASH_START_ADDRESS
         self.device.simulator.stopped = False
 
@@ -66,6 +84,24 @@ class EmulatedPico:
             raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
         self._deliver()
         execute_batch(self.device.simulator, 1)
+
+    def _keep_pio_running(self) -> None:
+        """The emulator's PIO stalls while the core waits, unless an alarm falls on each step.
+
+        The chip's stalls only in `lightsleep`, which waits with interrupts masked.
+        """
+        pio, core, clock = self.mcu.pio[0], self.mcu.core, self.mcu.clock
+
+        def aim() -> None:
+            cycles = _LONGEST_PIO_WATCH_CYCLES
+            if not (pio.stopped or (core.waiting and core.pm)):
+                cycles = min(cycles, max(1, math.ceil((pio.next_due_fp - pio.cycle_fp) / 256)))
+            on_step.schedule(cycles * _CYCLE_NS + 0.01)
+
+        # An alarm fires before the PIO has caught up with the clock, so a second one looks at it.
+        after_step = clock.create_alarm(aim)
+        on_step = clock.create_alarm(lambda: after_step.schedule(_CYCLE_NS + 0.01))
+        aim()
 
     def _on_endpoint_read(self, endpoint: int, max_bytes: int) -> None:
         if endpoint != _CONTROL_ENDPOINT:

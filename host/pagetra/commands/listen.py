@@ -49,7 +49,7 @@ def command(
                     tell(event["text"])
                 elif event["type"] != "page" or not rics or event["ric"] in rics:
                     write(timed(event))
-                    printed += event["type"] not in ("overrun", "quality")
+                    printed += event["type"] in ("page", "message")
                     if printed == count:
                         break
         finally:

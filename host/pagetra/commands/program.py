@@ -15,7 +15,7 @@ from pagetra_firmware.protocols import PROTOCOLS
 from pagetra_firmware.settings import FRONT_ENDS, RANGES
 
 _BSB_LEAD_MS = number("ms", *(limit / 1000 for limit in RANGES["bsb_lead_us"]))
-_RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds")
+_RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "interleave")
 
 
 @click.command("program")
@@ -27,13 +27,14 @@ _RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds")
 @click.option(
     "--front-end",
     type=click.Choice(FRONT_ENDS, case_sensitive=False),
-    help="A radio chip, a plain data pin, or audio on the ADC.",
+    help="A radio chip, a plain data pin, or audio or I/Q on the ADC.",
 )
 @click.option("--frequency", "frequency_hz", type=HERTZ, help="The channel, such as 439.9875M.")
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
 @click.option("--ric", "rics", type=RIC, multiple=True, help="The own RICs; may be repeated.")
 @click.option("--no-rics", is_flag=True, help="Forget the own RICs.")
 @receiver_options
+@click.option("--no-slot", is_flag=True, help="TETRA: give no traffic.")
 @click.option("--bsb-lead", "bsb_lead_ms", type=_BSB_LEAD_MS, help="How long BSB precedes BSA.")
 @click.option(
     "--wake-bits",
@@ -68,6 +69,8 @@ def _gather_changes(given: dict[str, Any]) -> dict[str, Any]:
             changes[name] = given[name]
     if given["rics"] or given["no_rics"]:
         changes["rics"] = list(given["rics"])
+    if given["no_slot"]:
+        changes.setdefault("slot", 0)
     if given["kinds"]:
         changes.setdefault("kinds", {})
     if given["bsb_lead_ms"] is not None:
@@ -78,11 +81,23 @@ def _gather_changes(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _describe(settings: dict[str, Any], status: dict[str, Any]) -> Iterator[tuple[str, object]]:
-    kinds = [f"{ric}={kind}" for ric, kind in sorted(settings["kinds"].items())]
     yield "mode", f"{settings['mode']} {'pager' if settings['pager'] else 'monitor'}"
     yield "front end", settings["front_end"]
     yield "frequency", f"{settings['frequency_hz'] / 1e6:.6f} MHz"
     yield "trim", f"{settings['trim_hz']} Hz"
+    if settings["mode"] == "pocsag":
+        yield from _describe_paging(settings)
+    elif settings["mode"] == "tetra":
+        traffic = "slot {slot}, TCH/{tch}, interleaved over {interleave}".format_map(settings)
+        yield "traffic", traffic if settings["slot"] else "none"
+    yield "state", status["state"]
+    if "rssi_dbm" in status:
+        yield "RSSI", f"{status['rssi_dbm']} dBm"
+    yield "overruns", status["overruns"]
+
+
+def _describe_paging(settings: dict[str, Any]) -> Iterator[tuple[str, object]]:
+    kinds = [f"{ric}={kind}" for ric, kind in sorted(settings["kinds"].items())]
     yield "RICs", " ".join(map(str, settings["rics"])) or "none"
     yield "baud", " ".join(map(str, settings["bauds"])) or "all"
     yield "polarity", settings["polarity"]
@@ -90,7 +105,3 @@ def _describe(settings: dict[str, Any], status: dict[str, Any]) -> Iterator[tupl
     yield "wake", f"every {settings['wake_bits']} bits"
     yield "charset", settings["charset"]
     yield "type", " ".join([settings["kind"], *kinds])
-    yield "state", status["state"]
-    if "rssi_dbm" in status:
-        yield "RSSI", f"{status['rssi_dbm']} dBm"
-    yield "overruns", status["overruns"]

@@ -50,7 +50,9 @@ def test_settings_add_up_and_survive_a_restart():
     ("arguments", "cause"),
     [
         (["--pager"], "give --ric and one --baud"),
-        (["--front-end", "cc1101"], "choose adc or pin"),
+        (["--front-end", "cc1101"], "choose adc or iq or pin"),
+        (["--mode", "tetra"], "give --front-end iq"),
+        (["--mode", "tetra", "--front-end", "iq", "--tch", 7.2, "--interleave", 4], "not at all"),
         (["--frequency", "439"], "frequency_hz must be from"),
     ],
 )
@@ -64,6 +66,31 @@ def test_listen_prints_what_decode_prints(air):
     pages = decoded(air, "--rate", 19200, "--charset", "de").events("page")
     assert listen("--count", 2, "--duration", 60, "--output", "json").records == pages
     assert pages[0]["text"] == "Grüße"
+
+
+@pytest.mark.parametrize(
+    ("mode", "front_end", "name", "rate_hz"),
+    [
+        ("tetra", "iq", "air.cs16", 36000),
+        ("dmr", "iq", "air.cs16", 24000),
+        ("dmr", "adc", "air.raw", 24000),
+    ],
+)
+def test_each_protocol_is_captured_at_its_rate(
+    monkeypatch, tmp_path, mode, front_end, name, rate_hz
+):
+    path = tmp_path / name
+    assert pagetra("encode", "--mode", mode, "--text", "Hi", "--rate", rate_hz, path).status == 0
+    monkeypatch.setenv("PAGETRA_REPLAY", str(path))
+    program("--mode", mode, "--front-end", front_end)
+    assert listen("--count", 1, "--duration", 60, "--output", "json").records[-1]["text"] == "Hi"
+
+
+def test_a_traffic_channel_is_stored_and_forgotten():
+    traffic = ["--slot", 3, "--tch", 2.4, "--interleave", 8]
+    assert program("--mode", "tetra", "--front-end", "iq", *traffic).status == 0
+    assert "traffic     slot 3, TCH/2.4, interleaved over 8\n" in program().out
+    assert "traffic     none\n" in program("--no-slot").out
 
 
 def test_listen_to_a_pager(air):

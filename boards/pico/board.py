@@ -1,0 +1,112 @@
+"""A Raspberry Pi Pico as the hardware that the application runs on. README.md has the wiring."""
+
+import machine
+from dma_capture import DmaCapture
+from machine import I2C, PWM, SPI, Pin
+from samplers import AudioSampler, IqSampler, PinSampler
+
+from pagetra_firmware.display import Display
+from pagetra_firmware.hardware import Hardware, McuPins
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.hardware import Radio
+    from pagetra_firmware.link.server import Port
+
+BSA, BSB = 2, 3
+SDA, SCL = 4, 5
+PCLK, PDAT, SEND, SCLK, SDAT, DFIN = 6, 7, 8, 9, 10, 11
+BUZZER = 15
+MISO, SELECT, SCK, MOSI, RESET, DATA = 16, 17, 18, 19, 20, 21
+VBUS, LED = 24, 25
+AUDIO = IN_PHASE = 26
+QUADRATURE = 27
+
+_SPI_HZ = 2_000_000
+_I2C_TIMEOUT_US = 3000  # A stuck bus would hold the loop for the default 50 ms.
+_BUZZER_HZ = 2700
+_WATCHDOG_MS = 8000
+_WATCHDOG_CTRL = 0x40058000
+
+_vbus = Pin(VBUS, Pin.IN)
+
+
+class Watchdog:
+    def start(self) -> None:
+        self._timer = machine.WDT(timeout=_WATCHDOG_MS)
+
+    def feed(self) -> None:
+        self._timer.feed()
+
+    def stop(self) -> None:
+        machine.mem32[_WATCHDOG_CTRL] = 0  # The chip allows it, though `machine.WDT` does not.
+
+
+def radio_bus() -> SPI:
+    return SPI(0, _SPI_HZ, sck=Pin(SCK), mosi=Pin(MOSI), miso=Pin(MISO))
+
+
+def make_sx127x() -> "Radio":
+    from pagetra_firmware.radios.sx127x import SX127x
+
+    select, reset = Pin(SELECT, Pin.OUT, value=1), Pin(RESET, Pin.OPEN_DRAIN, value=1)
+    return SX127x(radio_bus(), select=select, reset=reset)
+
+
+def make_cc1101() -> "Radio":
+    from pagetra_firmware.radios.cc1101 import CC1101
+
+    return CC1101(radio_bus(), select=Pin(SELECT, Pin.OUT, value=1), miso=Pin(MISO))
+
+
+def is_on_battery() -> bool:
+    return not _vbus()
+
+
+def capture_pin(rate_hz: int) -> DmaCapture:
+    return DmaCapture(PinSampler(rate_hz, DATA), is_on_battery)
+
+
+def capture_audio(rate_hz: int) -> DmaCapture:
+    return DmaCapture(AudioSampler(rate_hz, AUDIO), is_on_battery)
+
+
+def capture_iq(rate_hz: int) -> DmaCapture:
+    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), is_on_battery)
+
+
+def wire_mcu_port() -> McuPins:
+    pclk = Pin(PCLK, Pin.IN, Pin.PULL_DOWN)
+    return McuPins(
+        watch_pclk=lambda handler: pclk.irq(handler, Pin.IRQ_RISING, hard=True),
+        pdat=Pin(PDAT, Pin.IN, Pin.PULL_DOWN),
+        send=Pin(SEND, Pin.OUT, value=1),
+        sclk=Pin(SCLK, Pin.OUT, value=0),
+        sdat=Pin(SDAT, Pin.OUT, value=0),
+        dfin=Pin(DFIN, Pin.OUT, value=1),
+    )
+
+
+def assemble(port: "Port", max_payload_bytes: int) -> Hardware:
+    tone = PWM(Pin(BUZZER), freq=_BUZZER_HZ, duty_u16=0)
+    return Hardware(
+        name="pico",
+        port=port,
+        max_payload_bytes=max_payload_bytes,
+        captures={
+            "sx127x": capture_pin,
+            "cc1101": capture_pin,
+            "pin": capture_pin,
+            "adc": capture_audio,
+            "iq": capture_iq,
+        },
+        default_front_end="pin",
+        radios={"sx127x": make_sx127x, "cc1101": make_cc1101},
+        bsa=Pin(BSA, Pin.OUT, value=0),
+        bsb=Pin(BSB, Pin.OUT, value=0),
+        led=Pin(LED, Pin.OUT, value=0),
+        buzzer=lambda level: tone.duty_u16(level << 15),
+        mcu_pins=wire_mcu_port(),
+        display=Display(I2C(0, sda=Pin(SDA), scl=Pin(SCL), timeout=_I2C_TIMEOUT_US)),
+        watchdog=Watchdog(),
+    )

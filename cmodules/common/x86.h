@@ -15,3 +15,11 @@
 #else
 #define PT_X86 0
 #endif
+
+// Before a portable function that gains from being compiled a second time, for AVX2 and BMI. The
+// loader picks one, which takes glibc.
+#if PT_X86 && defined(__GLIBC__) && __GNUC__ >= 12
+#define PT_ALSO_FOR_AVX2 __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define PT_ALSO_FOR_AVX2
+#endif

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "common/x86.h"
+
 #define SENDERS 4
 #define SYNC_MASK ((1u << PT_DMR_SYNC_SYMBOLS) - 1)
 #define SYMBOLS_AFTER_SYNC (PT_DMR_SYMBOLS - PT_DMR_SYNC_FIRST - PT_DMR_SYNC_SYMBOLS)
@@ -80,6 +82,7 @@ static bool read_from_bits(pt_dmr_t *self, uint32_t first, int sender) {
 }
 
 // The search runs late enough for a whole burst to be there when its sync word is found.
+PT_ALSO_FOR_AVX2
 static bool find_burst(pt_dmr_t *self) {
     bool takes_bits = self->source == PT_DMR_BITS;
     uint32_t spacing = takes_bits ? 2 : PT_DMR_SAMPLES_A_SYMBOL;

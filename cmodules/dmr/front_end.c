@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/polar.h"
+#include "common/x86.h"
 
 // Each filter is symmetric, given from its middle, and has a gain of 8192.
 // A root-raised cosine with roll-off 0.2:
@@ -30,6 +31,7 @@ void pt_front_end_discriminate(pt_front_end_t *self) {
     memcpy(self->iq, self->iq + PT_DMR_BLOCK_SAMPLES, 2 * PT_DMR_CHANNEL_REACH * sizeof(pt_iq_t));
 }
 
+PT_ALSO_FOR_AVX2
 void pt_front_end_filter(pt_front_end_t *self, int32_t filtered[PT_DMR_BLOCK_SAMPLES]) {
     for (int i = 0; i < PT_DMR_BLOCK_SAMPLES; i++) {
         const int16_t *middle = self->audio + PT_DMR_PULSE_REACH + i;

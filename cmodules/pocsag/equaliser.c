@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/fixed.h"
+#include "common/x86.h"
 
 enum {
     CONSTANT,
@@ -122,18 +123,28 @@ static void fit(pt_equaliser_t *equaliser) {
     };
 }
 
+PT_ALSO_FOR_AVX2
 void pt_equaliser_learn(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word) {
     fade_products(equaliser, MEMORY_SHIFT);
     int32_t *terms = equaliser->terms;
+    int16_t by_bit[COLUMNS][PT_BCH_WORD_BITS]; // so that each product is one short dot product
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
         terms[OWN_BIT] = word >> 31 ? -UNIT : UNIT;
         terms[LEVEL] = levels[i];
-        for (int row = 0; row < COLUMNS; row++) {
-            for (int column = row; column < COLUMNS; column++) {
-                equaliser->products[row][column] += terms[row] * terms[column];
-            }
+        PT_UNROLL
+        for (int term = 0; term < COLUMNS; term++) {
+            by_bit[term][i] = (int16_t)terms[term];
         }
         shift_terms(terms, terms[OWN_BIT], levels[i]);
+    }
+    for (int row = 0; row < COLUMNS; row++) {
+        for (int column = row; column < COLUMNS; column++) {
+            int32_t sum = 0;
+            for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+                sum += by_bit[row][i] * by_bit[column][i];
+            }
+            equaliser->products[row][column] += sum;
+        }
     }
     fit(equaliser);
 }

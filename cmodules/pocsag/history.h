@@ -53,13 +53,16 @@ static inline uint32_t pt_history_sum(const pt_history_t *history, pt_time_t tim
     return (before << 4) + (uint32_t)((int32_t)part >> 4);
 }
 
+static inline int32_t pt_history_integrate(const pt_history_t *history, pt_time_t start,
+                                           uint32_t length) {
+    uint32_t sum = pt_history_sum(history, start + length);
+    return (int32_t)((sum - pt_history_sum(history, start)) << 3) >> 4;
+}
+
 int32_t pt_view_compare_tones(const pt_view_t *view, pt_time_t start, uint32_t length);
 
 // How far the signal lay above the carrier during a stretch: positive for a 0 bit. Below 2^28.
 static inline int32_t pt_view_integrate(const pt_view_t *view, pt_time_t start, uint32_t length) {
-    if (view->history->is_iq) {
-        return pt_view_compare_tones(view, start, length);
-    }
-    uint32_t sum = pt_history_sum(view->history, start + length);
-    return (int32_t)((sum - pt_history_sum(view->history, start)) << 3) >> 4;
+    return view->history->is_iq ? pt_view_compare_tones(view, start, length)
+                                : pt_history_integrate(view->history, start, length);
 }

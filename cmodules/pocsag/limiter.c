@@ -1,9 +1,11 @@
 #include "pocsag/limiter.h"
 
 #include "common/fixed.h"
+#include "common/x86.h"
 
 #define MEMORY_SHIFT 6 // blocks; long against a run of equal bits, short against a preamble
 
+PT_ALSO_FOR_AVX2
 void pt_limiter_apply(pt_limiter_t *limiter, int32_t samples[PT_LIMITER_SAMPLES]) {
     int32_t centre = limiter->centre / PT_LIMITER_SAMPLES;
     int32_t sum = 0, spread = 0, roughness = 0;

@@ -15,7 +15,7 @@
 // I/Q goes through a discriminator here, since the tones take too long to find.
 static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t length) {
     if (!history->is_iq) {
-        return pt_view_integrate(&(pt_view_t){history, 0, 0}, start, length);
+        return pt_history_integrate(history, start, length);
     }
     int32_t sum = 0;
     uint32_t end = (start + length) >> PT_TIME_SHIFT;

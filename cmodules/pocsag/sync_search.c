@@ -1,6 +1,7 @@
 #include "pocsag/sync_search.h"
 
 #include "common/fixed.h"
+#include "common/x86.h"
 #include "pocsag/verdict.h"
 
 #define SYNC_EDGES ((PT_SYNC_WORD ^ PT_SYNC_WORD >> 1) & 0x7FFFFFFFu)
@@ -38,29 +39,42 @@ static bool correlates(const pt_view_t *view, pt_time_t start, uint32_t bit_leng
            step_match * step_match > step_power * 11;
 }
 
-bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,
-                         pt_sync_match_t *match) {
-    uint32_t length = search->bit_length;
-    while (pt_time_since(limit, search->next_end) >= 0) {
-        pt_time_t end = search->next_end;
-        search->next_end += length / PT_SEARCH_PHASES;
-        int32_t level = pt_view_integrate(view, end - length, length);
-        search->mean_level += (level - search->mean_level) >> MEAN_SHIFT;
+// Moves on to the next bit that may end a sync word. Most of a quiet channel's time goes here.
+PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, bool is_iq,
+                              pt_time_t limit, pt_sync_match_t *match) {
+    uint32_t length = search->bit_length, step = search->step;
+    pt_time_t end = search->next_end;
+    int32_t mean_level = search->mean_level;
+    bool is_found = false;
+    for (; !is_found && pt_time_since(limit, end) >= 0; end += length / PT_SEARCH_PHASES) {
+        int32_t level = is_iq ? pt_view_compare_tones(view, end - length, length)
+                              : pt_history_integrate(view->history, end - length, length);
+        mean_level += (level - mean_level) >> MEAN_SHIFT;
 
-        uint32_t index = search->step++ % PT_SEARCH_PHASES;
-        uint32_t falls =
-            search->phases[index].falls << 1 | (level < search->phases[index].last_level);
-        uint32_t lows = search->phases[index].lows << 1 | (level < search->mean_level);
-        search->phases[index].last_level = level;
-        search->phases[index].falls = falls;
-        search->phases[index].lows = lows;
+        pt_search_phase_t *phase = &search->phases[step++ % PT_SEARCH_PHASES];
+        uint32_t falls = phase->falls << 1 | (level < phase->last_level);
+        uint32_t lows = phase->lows << 1 | (level < mean_level);
+        *phase = (pt_search_phase_t){level, falls, lows};
 
         bool is_upright = is_near_sync(falls, lows);
         if (is_upright || is_near_sync(~falls, ~lows)) {
             *match = (pt_sync_match_t){end - PT_BCH_WORD_BITS * length, !is_upright};
-            if (correlates(view, match->start, length)) {
-                return true;
-            }
+            is_found = true;
+        }
+    }
+    search->next_end = end;
+    search->step = step;
+    search->mean_level = mean_level;
+    return is_found;
+}
+
+PT_ALSO_FOR_AVX2
+bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,
+                         pt_sync_match_t *match) {
+    while (view->history->is_iq ? find_candidate(search, view, true, limit, match)
+                                : find_candidate(search, view, false, limit, match)) {
+        if (correlates(view, match->start, search->bit_length)) {
+            return true;
         }
     }
     return false;

@@ -6,14 +6,16 @@
 #define PT_SEARCH_PHASES 4
 
 typedef struct {
+    int32_t last_level;
+    uint32_t falls, lows; // a bit a level: below the last one, and below the mean
+} pt_search_phase_t;
+
+typedef struct {
     uint32_t bit_length;
     pt_time_t next_end; // of the next bit to look at
     uint32_t step;
     int32_t mean_level;
-    struct {
-        int32_t last_level;
-        uint32_t falls, lows; // a bit a level: below the last one, and below the mean
-    } phases[PT_SEARCH_PHASES];
+    pt_search_phase_t phases[PT_SEARCH_PHASES];
 } pt_sync_search_t;
 
 typedef struct {

@@ -15,24 +15,22 @@ CHARSETS = {
     "SI": ("@[\\]^`{|}~", "ŽŠĐĆČžšđćč"),
 }
 
-# fmt: off
-_REVERSED_NIBBLES = (0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15)
-# fmt: on
+_SEPTETS_REVERSED = bytes(
+    sum((septet >> bit & 1) << (6 - bit) for bit in range(7)) for septet in range(128)
+)
 
 
 def split_symbols(payloads: list[int], symbol_bits: int) -> tuple[bytearray, int]:
     """Cut payloads into symbols, each sent lowest bit first. Also returns the bits left over."""
     symbols = bytearray()
     pending = pending_bits = 0
-    mask = (1 << symbol_bits) - 1
     for payload in payloads:
-        for shift in range(PAYLOAD_BITS - 4, -4, -4):
-            pending |= _REVERSED_NIBBLES[payload >> shift & 15] << pending_bits
-            pending_bits += 4
-            if pending_bits >= symbol_bits:
-                symbols.append(pending & mask)
-                pending >>= symbol_bits
-                pending_bits -= symbol_bits
+        pending = pending << PAYLOAD_BITS | payload
+        pending_bits += PAYLOAD_BITS
+        while pending_bits >= symbol_bits:
+            pending_bits -= symbol_bits
+            symbols.append(_SEPTETS_REVERSED[pending >> pending_bits << (7 - symbol_bits)])
+            pending &= (1 << pending_bits) - 1
     return symbols, pending
 
 

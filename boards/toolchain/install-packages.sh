@@ -50,6 +50,7 @@ for group in "$@"; do
         need multimon-ng command -v multimon-ng
         need libitpp-dev command -v itpp-config
         need libosmocore-dev test -e /usr/include/osmocom/core/conv.h
+        need dsdcc command -v dsdccx
         need sox command -v sox
         need tshark command -v tshark
         ;;

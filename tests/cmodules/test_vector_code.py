@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pagetra_kernels
+from pagetra.benchmarks import desktop_traffic
 
 
 @pytest.fixture(scope="module")
@@ -49,3 +50,42 @@ def test_turbo(builds, k, window, scale, limit):
 
     for soft in soft_blocks(3 * (k + 3)):
         assert list(half_iterations(builds[0], soft)) == list(half_iterations(builds[1], soft))
+
+
+def noisy(traffic, noise_level):
+    """A benchmark's audio, with noise enough for failures, or so much that it clips."""
+    rng = np.random.default_rng(noise_level)
+    audio = np.frombuffer(traffic(rng).samples, "<i2")[:500_000]
+    return np.clip(rng.normal(audio, noise_level), -32768, 32767).astype("<i2").tobytes()
+
+
+def findings(samples, state, feed, take, *buffers):
+    found, offset = [], 0
+    while offset < len(samples):
+        offset = feed(state, samples, offset)
+        while take(state, *buffers):
+            found.append((offset, *map(bytes, buffers)))
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("noise_level", [0, 8000, 20000])
+def test_pocsag(builds, noise_level):
+    samples = noisy(desktop_traffic.pocsag_audio, noise_level)
+
+    def words(kernels):
+        state = kernels.pocsag_open(0, 22050, 7, 3)
+        return findings(samples, state, kernels.pocsag_feed, kernels.pocsag_take, bytearray(36))
+
+    assert words(builds[0]) == words(builds[1])
+
+
+@pytest.mark.parametrize("noise_level", [0, 8000, 20000])
+def test_dmr(builds, noise_level):
+    samples = noisy(desktop_traffic.dmr_audio, noise_level)
+
+    def bursts(kernels):
+        state, buffers = kernels.dmr_open(1), (bytearray(12), bytearray(144))
+        return findings(samples, state, kernels.dmr_feed, kernels.dmr_take, *buffers)
+
+    assert bursts(builds[0]) == bursts(builds[1])

@@ -1,0 +1,29 @@
+"""The figures of this computer."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from pagetra.benchmarks import desktop_codes, desktop_decoding
+from pagetra.benchmarks.figure import Figure
+
+_Benchmarks = dict[str, Callable[[np.random.Generator], Figure]]
+
+_USUAL: _Benchmarks = {
+    "bch": desktop_codes.bch,
+    "viterbi": desktop_codes.viterbi,
+    "turbo": desktop_codes.turbo,
+    "trellis": desktop_codes.trellis,
+    "decode.pocsag": desktop_decoding.pocsag,
+    "decode.dmr": desktop_decoding.dmr,
+    "decode.start": desktop_decoding.start,
+    "decode.cu8": desktop_decoding.cu8,
+}
+_ALL: _Benchmarks = {**_USUAL, "decode.scaling": desktop_decoding.scaling}
+NAMES = tuple(_ALL)
+
+
+def desktop_figures(names: Sequence[str]) -> Iterator[Figure]:
+    """With no names, all but the slow `decode.scaling`."""
+    for name in names or _USUAL:
+        yield _ALL[name](np.random.default_rng(0))

@@ -4,8 +4,8 @@
 
 #include <stdint.h>
 
-// Before a short loop of fixed length.
-#if defined(__GNUC__) && __GNUC__ >= 8
+// Before a short loop of fixed length. A sanitizer's checks in its condition make GCC warn.
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__SANITIZE_ADDRESS__)
 #define PT_UNROLL _Pragma("GCC unroll 32")
 #else
 #define PT_UNROLL

@@ -18,6 +18,7 @@ _TO_GO_ON = 15 * ODDS_BIT
 _FLAWLESS_WORD = 8 * ODDS_BIT
 _WORST_WORD = -12 * ODDS_BIT  # a burst of interference must not outweigh the words after it
 _LOSS_WORDS = 4
+_MAX_WAITING_WORDS = 68  # four batches; weak and bad words by turns would wait for ever
 
 
 class CarrierGate:
@@ -40,9 +41,9 @@ class CarrierGate:
             self._release(len(self._waiting))
             self._needed = _TO_GO_ON
         elif self._needed == _TO_GO_ON:
-            if self._strikes >= _LOSS_WORDS:
+            if self._strikes >= _LOSS_WORDS or len(self._waiting) >= _MAX_WAITING_WORDS:
                 self._lose(is_end_of_input=False)
-        elif self._evidence <= 0:
+        elif self._evidence <= 0 or len(self._waiting) >= _MAX_WAITING_WORDS:
             self._release(0)
 
     def pause(self) -> None:

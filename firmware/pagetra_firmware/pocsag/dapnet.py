@@ -46,7 +46,7 @@ def read_clock(ric: int, text: str) -> str | None:
 
 def unshift(text: str) -> str:
     """Skyper text is sent with every character raised by one."""
-    return "".join([chr((ord(character) - 1) & 0x7F) for character in text])
+    return str(bytes((ord(character) - 1) & 0x7F for character in text), "ascii")
 
 
 def read_rubric(ric: int, text: str) -> "Event | None":

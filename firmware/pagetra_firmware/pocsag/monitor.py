@@ -50,9 +50,9 @@ class Monitor(StreamingReceiver):
 
     def _withhold(self, sample_count: int) -> None:
         kernels.pocsag_skip(self._state, sample_count)
-        self._samples += sample_count
         for baud in sorted(self._gates):
             self._gates[baud].pause()
+        self._samples += sample_count
 
     def _take_findings(self) -> None:
         while kernels.pocsag_take(self._state, self._record):

@@ -35,7 +35,11 @@ def split_symbols(payloads: list[int], symbol_bits: int) -> tuple[bytearray, int
 
 
 def as_digits(payloads: list[int]) -> str:
-    return "".join([DIGITS[symbol] for symbol in split_symbols(payloads, 4)[0]])
+    # In place: a list of the longest page's digits would not fit a board's heap.
+    symbols = split_symbols(payloads, 4)[0]
+    for index, symbol in enumerate(symbols):
+        symbols[index] = ord(DIGITS[symbol])
+    return str(symbols, "ascii")
 
 
 def localise(text: str, charset: str) -> str:

@@ -1,5 +1,7 @@
 """Runs one error-correcting code on one block, for `fec` and `selftest`."""
 
+from pagetra_firmware.options import using_options
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -20,7 +22,7 @@ def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, A
     if code not in CODES:
         raise ValueError(f"unknown code {code}")
     module = __import__(f"pagetra_firmware.{CODES[code]}", None, None, ("decode_block",))
-    result: dict[str, Any] = module.decode_block(options, soft)
+    result: dict[str, Any] = using_options(options, lambda: module.decode_block(options, soft))
     return result
 
 

@@ -11,6 +11,8 @@ An event is a dict of JSON values. Its numbers are integers, because boards diff
 floats: the time is `t_ms`, counted in samples from the first one.
 """
 
+from pagetra_firmware.options import using_options
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -39,5 +41,7 @@ def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") 
     if protocol not in PROTOCOLS:
         raise ValueError(f"unknown protocol {protocol}")
     module = __import__(f"pagetra_firmware.{protocol}.receiver", None, None, ("open_receiver",))
-    receiver: Receiver = module.open_receiver(source, rate_hz, options)
+    receiver: Receiver = using_options(
+        options, lambda: module.open_receiver(source, rate_hz, options)
+    )
     return receiver

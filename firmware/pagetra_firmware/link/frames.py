@@ -52,7 +52,10 @@ class Frame:
     def message(self) -> "Message":
         """Parse the content. The payload is a copy, and so aligned as the kernels need."""
         json_end = self._body.index(b"\n", _HEADER_BYTES, len(self._body) - _CRC_BYTES)
-        message = json.loads(self._body[_HEADER_BYTES:json_end])
+        try:
+            message = json.loads(self._body[_HEADER_BYTES:json_end])
+        except RuntimeError:  # MicroPython has no RecursionError
+            raise ValueError("a message is nested too deeply")
         if not isinstance(message, dict):
             raise ValueError("a message must be a JSON object")
         message.pop("payload", None)

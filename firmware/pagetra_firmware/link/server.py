@@ -112,13 +112,19 @@ class Server:
     def _receive(self, max_bytes: int) -> None:
         """Wait for up to this much of a line. With 0, take only what has already come."""
         try:
-            piece = self._port.read_line(max_bytes) if max_bytes else self._port.read_waiting()
-            line = self._line.add(piece)
+            line = self._line.add(self._read(max_bytes))
             if line and frames.MARKER in line:
                 self._answer(frames.Frame(line))
         except (MemoryError, ValueError):
             self._line.unfinished = b""
             self._port.write(_RESEND_FRAME)
+
+    def _read(self, max_bytes: int) -> bytes:
+        try:
+            return self._port.read_line(max_bytes) if max_bytes else self._port.read_waiting()
+        except MemoryError:
+            # A read reserves all of `max_bytes` first. Input left unread would fail it for ever.
+            return self._port.read_waiting()
 
     def _answer(self, frame: frames.Frame) -> None:
         if frame.kind != frames.REQUEST:

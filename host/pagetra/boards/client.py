@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from pagetra.boards.board import Event, Losses
+from pagetra.boards.replies import is_event, is_reply_to
 from pagetra.boards.transport import Transport
 from pagetra.errors import BoardError, InputError, PagetraError
 from pagetra_firmware.link import frames
@@ -94,7 +95,10 @@ class Client:
         self._last_text, self._saw_damage = b"", False
         if reply.kind == frames.ERROR:
             raise self._refusal_error(self._parse(reply))
-        return self._parse(reply)
+        answer = self._parse(reply)
+        if not is_reply_to(message["command"], answer):
+            raise self._unreadable_error()
+        return answer
 
     def _await_reply(self, deadline: float) -> frames.Frame | None:
         """The reply to the current request, or None when it is time to ask again."""
@@ -148,13 +152,18 @@ class Client:
         if len(self._events) == _MAX_QUEUED_EVENTS:
             self._events.popleft()
             self.losses.lost_events += 1
-        self._events.append(self._parse(frame))
+        if not is_event(event := self._parse(frame)):
+            raise self._unreadable_error()
+        self._events.append(event)
 
     def _parse(self, frame: frames.Frame) -> "Message":
         try:
             return frame.message()
         except ValueError as error:
-            raise self._error(f"sent an unreadable message; {_UPDATE}") from error
+            raise self._unreadable_error() from error
+
+    def _unreadable_error(self) -> BoardError:
+        return self._error(f"sent an unreadable message; {_UPDATE}")
 
     def _refusal_error(self, failure: "Message") -> PagetraError:
         code, text = str(failure.get("error")), str(failure.get("message"))

@@ -107,3 +107,21 @@ def test_nothing_is_published_before_a_host_greets():
     link = MemoryTransport()
     assert not link.server.publish({"type": "page"})
     assert link.read() == b""
+
+
+@pytest.mark.parametrize(
+    "options", [b'{"bauds":[1200.0]}', b'{"bauds":7}', b'{"kinds":[]}', b"[" * 1100]
+)
+def test_an_option_of_the_wrong_type_is_the_requests_fault(link, options):
+    start = b'{"command":"open","protocol":"pocsag","source":"pin","rate_hz":76800,"options":'
+    assert ask(link, start + options + b"}\n")["error"] == "value"
+
+
+def test_a_heap_too_broken_up_for_a_whole_line_still_takes_requests(link):
+    def read_line(max_bytes):
+        raise MemoryError
+
+    link.port.read_line = read_line
+    link.port.incoming += raw_frame(b'{"command":"hello"}\n', sequence=2).lstrip()
+    assert link.server.serve_line(0)
+    assert frames.Frame(link.read()).kind == frames.REPLY

@@ -16,7 +16,7 @@ server.commands["echo"] = lambda request: {"payload": request["payload"]}
 server.commands["hoard"] = lambda request: {"payload": bytearray(1 << 30)}
 while True:
     server.poll()
-    server.publish({"text": "Grüße\\x03"})
+    server.publish({"type": "page", "text": "Grüße\\x03"})
     time.sleep_ms(1)
 """
 
@@ -32,7 +32,7 @@ def test_requests_and_events_share_the_line(transport):
     client = Client(transport)
     payload = bytes(range(256)) * 20
     assert client.request("echo", payload) == {"payload": payload}
-    assert client.take_events()[0] == {"text": "Grüße\x03"}
+    assert client.take_events()[0] == {"type": "page", "text": "Grüße\x03"}
 
 
 def test_an_unfinished_line_does_not_stall_the_loop(transport):

@@ -19,10 +19,10 @@ class EchoReceiver:
     def feed(self, samples):
         assert len(samples) % 4 == 0
         self.fed_bytes += len(samples)
-        return [{"data": samples.hex()}]
+        return [{"type": "test", "data": samples.hex()}]
 
     def flush(self):
-        return [{"fed_bytes": self.fed_bytes}]
+        return [{"type": "test", "fed_bytes": self.fed_bytes}]
 
 
 def lose_byte(data, at, rng):
@@ -76,7 +76,7 @@ def test_a_bad_line_neither_loses_nor_repeats(link, monkeypatch, fault, directio
     board = LinkedBoard(link)
     receiver = board.open_receiver("echo", "iq", 1, {})
     assert "".join(event["data"] for event in receiver.feed(samples)) == samples.hex()
-    assert receiver.flush() == [{"fed_bytes": len(samples)}]
+    assert receiver.flush() == [{"type": "test", "fed_bytes": len(samples)}]
     assert board.losses
     assert f"requests repeated: {board.losses.resent_requests}" in str(board.losses)
 
@@ -94,19 +94,23 @@ def test_sequence_numbers_wrap(link, monkeypatch):
     monkeypatch.setattr(frames, "SEQUENCE_MASK", 3)
     client = Client(link)
     for number in range(10):
-        link.server.publish({"number": number})
+        link.server.publish({"type": "test", "number": number})
         assert client.request("hello")["board"] == "test"
-    assert client.take_events() == [{"number": number} for number in range(10)]
+    assert client.take_events() == [{"type": "test", "number": number} for number in range(10)]
     assert not client.losses
 
 
 def test_gaps_in_published_events_are_counted(link):
-    link.server.publish({"number": "before the host came"})
+    link.server.publish({"type": "test", "number": "before the host came"})
     client = Client(link)
     for number in range(5):
         link.port.host_is_there = number not in (0, 3)
-        link.server.publish({"number": number})
-    assert client.take_events() == [{"number": 1}, {"number": 2}, {"number": 4}]
+        link.server.publish({"type": "test", "number": number})
+    assert client.take_events() == [
+        {"type": "test", "number": 1},
+        {"type": "test", "number": 2},
+        {"type": "test", "number": 4},
+    ]
     assert client.losses.lost_events == 2
 
 
@@ -147,3 +151,10 @@ def test_what_exceeds_a_limit_is_the_users_to_mend(link):
         client.request("open", options={"rics": list(range(1000))})
     with pytest.raises(InputError, match="at most 32768 bytes"):
         client.request("code", bytes(40000))
+
+
+@pytest.mark.parametrize("reply", [{}, {"events": 7}, {"events": [7]}, {"events": [{}]}])
+def test_a_reply_of_the_wrong_shape_is_the_boards_fault(link, reply):
+    link.server.commands["flush"] = lambda request: reply
+    with pytest.raises(BoardError, match="unreadable message"):
+        Client(link).request("flush")

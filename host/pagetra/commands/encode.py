@@ -19,6 +19,7 @@ from pagetra.recordings.samples import checked_rate
 from pagetra.streams import Source
 
 _PEAK = 0.7
+_MAX_SAMPLES = 50_000_000
 
 
 @click.command("encode")
@@ -70,8 +71,13 @@ def command(
             raise InputError("bits cannot hold this signal, or noise and fading; write a WAV")
         write_recording(file, sent.bits ^ invert, source, round(sent.bit_rate), format)
         return
-    signal = link.carry(sent, np.random.default_rng(seed))
     rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz or sent.rate_hz, file)
+    if (duration_s := len(sent.antennas[0]) / sent.rate_hz) * rate_hz > _MAX_SAMPLES:
+        raise InputError(
+            f"{duration_s:.1f} s at {rate_hz} samples/s is over {_MAX_SAMPLES} samples; "
+            "lower --rate, or send less"
+        )
+    signal = link.carry(sent, np.random.default_rng(seed))
     samples = _record(signal.conj() if invert else signal, sent, source, rate_hz)
     write_recording(file, samples, source, rate_hz, format)
 

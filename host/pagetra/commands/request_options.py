@@ -11,6 +11,9 @@ from pagetra_firmware.pocsag.receiver import BAUDS
 from pagetra_firmware.pocsag.text import CHARSETS
 
 _MAX_PAYLOAD_BYTES = 1 << 18
+# A signal is made whole in memory, so its length has to be bounded beforehand.
+_MAX_MESSAGES = 1000
+_MAX_CHARACTERS = 50_000
 
 
 def _option(flag: str, field: str, help: str, **settings: Any) -> Any:
@@ -61,7 +64,19 @@ def gather_request(given: dict[str, Any], carrier_hz: int) -> Request:
     fields = {name: value for name, value in given.items() if value is not None}
     if "payload" in fields:
         fields["payload"] = _read_payload(fields["payload"])
-    return Request(**fields, carrier_hz=carrier_hz)
+    request = Request(**fields, carrier_hz=carrier_hz)
+    _check_size(request)
+    return request
+
+
+def _check_size(request: Request) -> None:
+    if max(len(request.rics), len(request.texts) + len(request.statuses)) > _MAX_MESSAGES:
+        raise InputError(f"a signal holds at most {_MAX_MESSAGES} messages; make several files")
+    copies = max(1, len(request.rics)) if len(request.texts) == 1 else 1
+    if copies * sum(map(len, request.texts)) > _MAX_CHARACTERS:
+        raise InputError(
+            f"a signal holds at most {_MAX_CHARACTERS} characters; make several files"
+        )
 
 
 def _read_payload(file: BinaryIO) -> bytes:

@@ -18,6 +18,7 @@ from pagetra.simulator.engine import Experiment, Plan, Point, simulate
 from pagetra.simulator.plot import CurvePlot
 from pagetra.simulator.results import ResultPrinter
 
+MAX_FRAMES = 10**15
 _MAX_POINTS = 1000
 
 
@@ -65,12 +66,14 @@ def simulation_options(ebn0: str, frames: int) -> Callable[[Function], Function]
         ),
         click.option(
             "--frames",
-            type=click.IntRange(1),
+            type=click.IntRange(1, MAX_FRAMES),
             default=frames,
             show_default=True,
             help="Frames a point.",
         ),
-        click.option("--frame-errors", type=click.IntRange(1), help="End a point at this many."),
+        click.option(
+            "--frame-errors", type=click.IntRange(1, MAX_FRAMES), help="End a point at this many."
+        ),
         click.option("--ber-floor", type=rate, default=0.0, help="Stop at this BER or less."),
         click.option("--fer-floor", type=rate, default=0.0, help="Stop at this FER or less."),
         seed_option,

@@ -9,10 +9,9 @@ from typing import Any
 from pagetra.byte_input import open_input
 from pagetra.errors import InputError
 from pagetra.modes.teds.turbo_code import MAX_BITS, MIN_BITS
-from pagetra.simulator.command import sweep
+from pagetra.simulator.command import MAX_FRAMES, sweep
 from pagetra.text_files import SEPARATORS, numbered_lines, parse_integer
 
-_NO_FRAME_LIMIT = 10**15
 _GENIE_MODE = 4
 _LARGEST_SEED = 2**31 - 1
 _ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
@@ -97,11 +96,11 @@ def _sweep(values: _Values) -> dict[str, Any]:
     last = values.real("EbNomax", first, 100)
     step = values.real("EbNoinc", 0.001 if last > first else 0, 150)
     scaling = values.real("optC", 0.01, 10)
-    frame_errors = values.integer("ferrmax", 0, _NO_FRAME_LIMIT)
+    frame_errors = values.integer("ferrmax", 0, MAX_FRAMES)
     return {
         "ebn0_dbs": sweep(first, last, step) if step else [first],
         "scaling": scaling,
-        "frames": _NO_FRAME_LIMIT if frame_errors else 1,
+        "frames": MAX_FRAMES if frame_errors else 1,
         "frame_errors": frame_errors or None,
         "fer_floor": values.real("Pfmin", 0, 1),
         "ber_floor": values.real("Pbmin", 0, 1),

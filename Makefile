@@ -16,13 +16,14 @@ XTENSA_NATMOD := $(if $(shell command -v xtensa-esp32-elf-gcc),natmod-xtensawin)
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
-.PHONY: help demo test lint format pytest sanitize firmware clean venv venv-dev native \
+.PHONY: help demo test lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
 	@echo "make test      set everything up, then run the linters and all tests"
 	@echo "make lint      check format, style and types; 'make format' mends the format"
+	@echo "make fuzz      run the fuzz tests for long; FUZZ_SCALE and FUZZ_SEED vary them"
 	@echo "make native    build the CPython extension"
 	@echo "make firmware  build every board artefact, or one of: mpy unix natmod pico rv32 bundles"
 	@echo "make clean     remove what was compiled; keep the environment and downloads"
@@ -51,10 +52,20 @@ pytest: venv-dev native native-portable firmware plain-pico
 
 # PYTHONMALLOC puts states and buffers where ASan sees their ends. A report goes to descriptor 2
 # as the process dies, so pytest must not capture that.
+SANITIZED_PYTEST = LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+	UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH=$(BUILD)/sanitized \
+	$(PYTEST) --capture=sys -m "not micropython"
+KERNEL_FUZZ := tests/fuzz/test_kernels.py tests/fuzz/test_receivers.py
+
 sanitize: venv-dev native-portable native-sanitized
-	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
-		UBSAN_OPTIONS=print_stacktrace=1 PYTHONMALLOC=malloc PYTHONPATH=$(BUILD)/sanitized \
-		$(PYTEST) --capture=sys -m "not micropython" tests/cmodules
+	$(SANITIZED_PYTEST) tests/cmodules $(KERNEL_FUZZ)
+
+fuzz: export FUZZ_SCALE ?= 20
+fuzz: export FUZZ_SEED := $(or $(FUZZ_SEED),$(shell date +%s))
+fuzz: venv-dev native native-sanitized unix
+	@echo "make fuzz FUZZ_SEED=$$FUZZ_SEED FUZZ_SCALE=$$FUZZ_SCALE"
+	$(SANITIZED_PYTEST) $(KERNEL_FUZZ)
+	$(PYTEST) $(addprefix --ignore=,$(KERNEL_FUZZ)) tests/fuzz
 
 firmware: mpy unix natmod rv32 pico bundles
 

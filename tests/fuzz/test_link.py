@@ -1,0 +1,164 @@
+"""Each end of the serial link against a peer that sends anything."""
+
+import base64
+import gc
+import json
+import struct
+import time
+import zlib
+
+import pytest
+
+from fake_board import FakeBoard
+from fuzz.link_requests import good_requests, spoiled_requests
+from fuzz.mutation import spoiled_bytes, spoiled_text, spoiled_value
+from fuzz.signals import SIGNALS
+from fuzz.small_board import small_board
+from memory_link import MemoryTransport
+from pagetra.boards.linked import LinkedBoard
+from pagetra.boards.transport import Patience
+from pagetra.errors import PagetraError
+from pagetra.modes.pocsag.transmitter import Page
+from pagetra_firmware.link import frames
+from pagetra_firmware.service import DecodingService
+from pagetra_firmware.settings import SettingsFile, default_settings
+
+
+@pytest.fixture(autouse=True)
+def _no_forced_collections(monkeypatch):
+    """Each would walk all of pytest's objects."""
+    monkeypatch.setattr(gc, "collect", lambda: 0)
+
+
+def framed(content, sequence, kind=frames.REQUEST):
+    """Any content behind a good CRC."""
+    body = struct.pack("<BBH", frames.LINK_VERSION, kind, sequence) + content
+    return b"\n#pt:" + base64.b64encode(body + struct.pack("<I", zlib.crc32(body))) + b"\r\n"
+
+
+class RawHost:
+    """Unlike the client, it sends anything and never asks twice."""
+
+    def __init__(self, transport):
+        self._transport, self._sequence = transport, 0
+
+    def ask(self, content, noise=b""):
+        self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
+        self._transport.write(noise + framed(content, self._sequence))
+        resends = 0
+        heard, deadline = b"", time.monotonic() + 60
+        while time.monotonic() < deadline:
+            *lines, heard = (heard + self._transport.read()).split(b"\n")
+            for frame in (frames.Frame(line) for line in lines if frames.MARKER in line):
+                resends += frame.kind == frames.RESEND
+                if resends > noise.count(frames.MARKER):
+                    return {"error": "no memory for the frame"}
+                is_answer = frame.kind in (frames.REPLY, frames.ERROR)
+                if is_answer and frame.sequence == self._sequence:
+                    return frame.message()
+        raise AssertionError(f"no answer to {content!r}")
+
+
+def converse(host, rng, front_end):
+    """Returns the commands that succeeded."""
+    served = set()
+    for request in spoiled_requests(rng, front_end):
+        if request["command"] == "bench" and front_end != "adc":
+            continue  # only MicroPython has its clock
+        payload, text = request.pop("payload"), json.dumps(request).encode()
+        if rng.random() < 0.1:
+            text = rng.choice([spoiled_text, spoiled_bytes])(rng, text)
+        content = text[: frames.MAX_REQUEST_JSON_BYTES] + b"\n" + payload
+        noise = spoiled_bytes(rng, framed(b"{}\n", 0)) if rng.random() < 0.1 else b""
+        answer = host.ask(content, noise)
+        assert answer.get("error") != "internal", f"{answer} to {text}"
+        served |= set() if "error" in answer else {request["command"]}
+    return served
+
+
+def fake_board(folder):
+    board = FakeBoard(folder)
+    board.port.read_line = lambda max_bytes: board.port.read_waiting()
+    return board
+
+
+def test_no_request_is_a_fault_or_stops_reception(rounds, tmp_path):
+    board = fake_board(tmp_path)
+    host, served = RawHost(board), set()
+    for rng in rounds(60):
+        served |= converse(host, rng, "sx127x")
+        host.ask(b'{"command": "status"}\n')
+        board.transmit([Page(8, "Still here")])
+        board.turn(100)
+        board.capture.air.clear()
+    assert served >= set(board.client.hello["commands"]) - {"bench"}
+
+
+def test_every_command_is_fuzzed(rounds, tmp_path):
+    commands = fake_board(tmp_path).client.hello["commands"]
+    assert sorted(good_requests(next(rounds(1)), "sx127x")) == commands
+
+
+@pytest.mark.micropython
+def test_no_request_is_a_fault_under_micropython(rounds, require_firmware, tmp_path):
+    with small_board(require_firmware, tmp_path) as transport:
+        host, served = RawHost(transport), set()
+        commands = host.ask(b'{"command": "hello"}\n')["commands"]
+        for rng in rounds(100):
+            served |= converse(host, rng, "adc")
+        assert "state" in host.ask(b'{"command": "status"}\n')
+    assert served == set(commands)
+
+
+def test_a_spoiled_settings_file_leaves_a_board_that_answers(rounds, tmp_path):
+    path, states = tmp_path / "pagetra.settings", set()
+    pager = default_settings("sx127x") | {"pager": True, "rics": [8], "bauds": [1200]}
+    for rng in rounds(100):
+        SettingsFile(tmp_path).store(spoiled_value(rng, pager) if rng.random() < 0.9 else pager)
+        if rng.random() < 0.4:
+            text = spoiled_text(rng, path.read_bytes().split(b"\n")[0])
+            signed = text + b"\n%08x\n" % zlib.crc32(text)
+            path.write_bytes(rng.choice([signed, signed, spoiled_bytes(rng, signed)]))
+        board = FakeBoard(tmp_path)
+        board.turn(20)
+        status = board.status()
+        assert ("problem" in status) == (status["state"] == "PROGRAM")
+        states.add(status["state"])
+    assert states >= {"PROGRAM", "WAIT"}
+
+
+def garbled(rng, data):
+    """Mostly behind a good CRC, as from other firmware."""
+    if frames.MARKER not in data or rng.random() < 0.75:
+        return data
+    if rng.random() < 0.2:
+        return spoiled_bytes(rng, data)
+    frame = frames.Frame(data)
+    text = json.dumps(spoiled_value(rng, frame.message())).encode()
+    text = spoiled_text(rng, text) if rng.random() < 0.2 else text
+    kind = frame.kind if rng.random() < 0.8 else rng.randrange(7)
+    return framed(text + b"\n", frame.sequence, kind)
+
+
+def test_a_garbling_board_gives_events_or_a_refusal(rounds):
+    signal = next(one for one in SIGNALS if one.source == "pin")
+    outcomes = set()
+    for rng in rounds(200):
+        transport = MemoryTransport(max_payload_bytes=4096)
+        transport.patience = Patience(resend_s=0, give_up_s=1)
+        transport.server.commands.update(DecodingService().commands())
+        transport.spoil_to_host = lambda data, rng=rng: garbled(rng, data)
+        try:
+            board = LinkedBoard(transport)
+            receiver = board.open_receiver("pocsag", "pin", signal.rate_hz, {})
+            events = receiver.feed(signal.clean()) + receiver.flush()
+            result = board.decode_block("bch", {}, bytes(32))
+        except PagetraError:
+            outcome = "refused"
+        else:
+            types = [event["type"] for event in events]
+            outcome = (
+                "served" if all(isinstance(x, str) for x in [*types, result["bits"]]) else "?"
+            )
+        outcomes.add(outcome)
+    assert outcomes == {"served", "refused"}

@@ -1,0 +1,176 @@
+"""Hostile content behind good checks, sent as signals to MicroPython with a Pico's heap."""
+
+from itertools import cycle
+
+import numpy as np
+import pytest
+
+import dmr_packets
+import tetra_pdus
+from fuzz.mutation import spoiled_bytes
+from fuzz.small_board import small_board
+from pagetra.bit_arrays import bits_of
+from pagetra.boards import connect
+from pagetra.boards.linked import LinkedBoard
+from pagetra.modes.dmr import bursts as dmr_bursts
+from pagetra.modes.dmr.signalling import RATES
+from pagetra.modes.pocsag.transmitter import (
+    SYNC_WORD,
+    Page,
+    batch_words,
+    codeword,
+    transmission_bits,
+)
+from pagetra.modes.tetra.bursts import Cell
+from pagetra.modes.tetra.signalling import sysinfo_block
+from pagetra_firmware.pocsag.batches import MAX_PAGE_WORDS
+from pagetra_firmware.pocsag.pages import KINDS
+from pagetra_firmware.pocsag.text import CHARSETS
+
+pytestmark = pytest.mark.micropython
+
+INPUTS = {"pocsag": ("pin", 76800), "tetra": ("bits", 36000), "dmr": ("bits", 9600)}
+CELL = Cell(262, 42, 7)
+DAPNET_RICS = (200, 208, 216, 224, 2504, 4512, 4520)
+
+
+@pytest.fixture
+def board(require_firmware, tmp_path):
+    with small_board(require_firmware, tmp_path) as transport:
+        yield LinkedBoard(transport)
+
+
+def content(rng, longest):
+    alphabet = rng.choice([range(256), b"\0\0\1\r\x1bA\x80\xc3\xd8\xdc\xed\xf4\xfe\xff", b"\xff"])
+    return bytes(rng.choices(alphabet, k=rng.choice([rng.randrange(30), longest])))
+
+
+def pocsag_ticks(words, preamble_bits=576):
+    return np.packbits(np.repeat(transmission_bits(words, preamble_bits) ^ 1, 32)).tobytes()
+
+
+def tetra_bits(blocks):
+    """Each block is in the same slot of a new frame."""
+    sync = CELL.sync_burst(CELL.sync_block(3), sysinfo_block(420_025_000, 5))
+    idle = CELL.control_burst(bits_of(tetra_pdus.block()))
+    frames = [[CELL.control_burst(bits_of(block)), idle, idle, idle] for block in blocks]
+    return np.concatenate([sync, *(burst for frame in frames for burst in frame)]).tobytes()
+
+
+def dmr_bits(contents):
+    idle = dmr_bursts.burst(*dmr_bursts.IDLE, 1)
+    bursts = [idle, idle, *(dmr_bursts.burst(*one, 1) for one in contents)]
+    return dmr_bursts.base_station_bits((one, idle) for one in bursts).tobytes()
+
+
+def pocsag_messages(rng):
+    starts = [b"XTIME=1230010125", b"YYYYMMDDHHMMSS250101123000", b"123000   010125", b"1!*", b""]
+    pages = []
+    for ric in rng.choices([*DAPNET_RICS, 0, 2**21 - 1], k=6):
+        longest = 400 if rng.random() < 0.1 else 80
+        text = spoiled_bytes(rng, rng.choice(starts)) + content(rng, longest)
+        pages.append(Page(ric, "".join(chr(byte & 127) for byte in text), rng.randrange(4)))
+    options = {"kind": rng.choice(KINDS), "charset": rng.choice(list(CHARSETS))}
+    return pocsag_ticks(batch_words(pages)), options
+
+
+def tetra_messages(rng):
+    blocks = []
+    for _ in range(6):
+        protocol = rng.choice([0x02, 0x09, 0x82, 0x89, 0x8A, rng.randrange(256)])
+        header = [rng.choice([0, 1, 16]), 7] if protocol >= 0x80 else []
+        data = bytes([protocol, *header, rng.randrange(30)]) + content(rng, 250)
+        data = spoiled_bytes(rng, data, 8)[:255] if rng.random() < 0.3 else data
+        sdu = tetra_pdus.udata(tetra_pdus.d_sds_data(tetra_pdus.octets(data)))
+        is_long = len(sdu) >= 225
+        blocks += (
+            tetra_pdus.fragmented(sdu) if is_long else [tetra_pdus.block(tetra_pdus.resource(sdu))]
+        )
+        blocks.append(f"{rng.getrandbits(268):0268b}")
+    return tetra_bits(blocks), {}
+
+
+def dmr_messages(rng):
+    contents = []
+    for _ in range(4):
+        if rng.random() < 0.5:
+            header, *blocks = dmr_packets.defined_short(content(rng, 170), rng.randrange(24))
+        else:
+            ip = dmr_packets.udp(rng.choice([4007, 5016]), b"")
+            data = ip + content(rng, 1200 if rng.random() < 0.2 else 60)
+            data = spoiled_bytes(rng, data, 34) if rng.random() < 0.5 else data
+            coding = rng.choice(list(RATES)), rng.random() < 0.5
+            header, *blocks = dmr_packets.data(data[:1230], rng.choice([3, 4, 4, 10]), *coding)
+        contents += [header, *blocks, (rng.randrange(16), rng.randbytes(12))]
+    return dmr_bits(contents), {}
+
+
+def hear(board, mode, samples, options):
+    receiver = board.open_receiver(mode, *INPUTS[mode], options)
+    return [*receiver.feed(samples), *receiver.flush()]
+
+
+@pytest.mark.parametrize("make", [pocsag_messages, tetra_messages, dmr_messages])
+def test_a_small_board_hears_what_the_desktop_does(rounds, board, make):
+    mode, texts = make.__name__.split("_")[0], 0
+    with connect(None) as desktop:
+        for rng in rounds(6):
+            samples, options = make(rng)
+            events = hear(desktop, mode, samples, options)
+            assert hear(board, mode, samples, options) == events
+            texts += sum("text" in event for event in events)
+    assert texts
+
+
+def pocsag_loop(rng):
+    """A page without end, in which some words are beyond repair."""
+    errors = rng.choice([[0], [0, 3], [2, 3], [1, 4], rng.choices(range(5), k=4)])
+    batch = [
+        codeword(1 << 20 | rng.getrandbits(20)) ^ sum(1 << n for n in rng.sample(range(32), count))
+        for _, count in zip(range(16), cycle(errors))
+    ]
+    start = pocsag_ticks(batch_words([Page(8, "x" * 200)])[:34])
+    return start, pocsag_ticks([SYNC_WORD, *batch], 0)
+
+
+def tetra_loop(rng):
+    first, middle, *_ = tetra_pdus.fragmented(f"{rng.getrandbits(999):0999b}")
+    loop = rng.choices([first, middle], [rng.choice([0, 1]), 5], k=4)
+    return tetra_bits([first]), tetra_bits(loop)[510:]
+
+
+def dmr_loop(rng):
+    """Packets that never pass their CRC, from senders that change."""
+    header, *blocks = dmr_packets.data(rng.randbytes(900), 4, "3/4", True)
+    headers = [dmr_packets.with_byte(header, 7, rng.randrange(256)) for _ in range(2)]
+    loop = rng.choices(
+        [*headers, *blocks[1:]], [rng.randrange(9)] * 2 + [1] * len(blocks[1:]), k=9
+    )
+    return dmr_bits([header]), dmr_bits(loop)
+
+
+@pytest.mark.parametrize("make", [pocsag_loop, tetra_loop, dmr_loop])
+def test_a_message_without_end_does_not_fill_the_heap(rounds, board, make):
+    mode = make.__name__.split("_")[0]
+    for rng in rounds(4):
+        start, loop = make(rng)
+        receiver = board.open_receiver(mode, *INPUTS[mode], {})
+        receiver.feed(start)
+        heaps_bytes = [
+            board.client.request("bench", loop, block_bytes=2048, repeats=64)["heap_bytes"]
+            for _ in range(4)
+        ]
+        # The longest page takes 16 kB here, where a list's item is 8 bytes.
+        assert max(heaps_bytes) - heaps_bytes[0] < 30_000
+        assert receiver.flush()[-1]["blocks_ok"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_longest_page_fits_the_heap(board, kind):
+    page = Page(4520, "!!" + "|" * (MAX_PAGE_WORDS * 20 // 7), function=0)
+    ticks = pocsag_ticks(batch_words([page]))
+    receiver = board.open_receiver("pocsag", "pin", 76800, {"kind": kind, "charset": "DE"})
+    # `bench` drops the event: a board on air may also fail to send it, but must go on.
+    for start in range(0, len(ticks), 2048):
+        board.client.request("bench", ticks[start : start + 2048], block_bytes=2048, repeats=1)
+    assert receiver.flush()[-1]["blocks_ok"] > MAX_PAGE_WORDS

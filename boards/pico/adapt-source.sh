@@ -10,6 +10,12 @@ cd "$1/micropython"
 # buffers took a sixth of the core. This leaves small holes behind until the next collection.
 ! grep -q 'if (n_free == 1) {' py/gc.c || sed -i 's/if (n_free == 1) {/if (n_free <= 16) {/' py/gc.c
 
+# A TETRA text that comes over the link nearly fills the usual 8 kB of stack, so take 4 kB more.
+map=ports/rp2/memmap_mp_rp2040.ld
+grep -q '__StackBottom = __GcHeapEnd' $map || sed -i \
+    -e 's/__GcHeapEnd = ORIGIN(RAM) + LENGTH(RAM)/& - 4k/' \
+    -e 's/__StackBottom = .*;/__StackBottom = __GcHeapEnd;/' $map
+
 [ ! -e .adapted-for-pico ] || exit 0
 
 for library in pico-sdk tinyusb; do

@@ -32,7 +32,8 @@ class Mac:
         self.second_half_is_stolen = False
         self._watch = SystemWatch()
         self._unfinished: dict[int, Fragments] = {}  # by slot
-        self._events: list[Event] = []
+        # Read after the walk through their block, because a Pico's stack is shallow.
+        self._whole_sdus: list[tuple[Event, BitReader]] = []
 
     @property
     def system(self) -> "Event":
@@ -66,9 +67,20 @@ class Mac:
             # The rest of the block cannot be found, and may have held a fragment.
             self.rejected_pdus += 1
             self._unfinished.pop(slot, None)
-        if not self._events:
+        if not self._whole_sdus:
             return ()
-        events, self._events = self._events, []
+        events = []
+        while self._whole_sdus:
+            address, sdu = self._whole_sdus.pop(0)
+            try:
+                payload = llc.take_payload(sdu)
+                if payload and (message := cmce.take_message(payload, address)):
+                    message["slot"] = slot
+                    events.append(message)
+            except EncryptedError:
+                self.encrypted_pdus += 1
+            except ValueError:
+                self.rejected_pdus += 1
         return events
 
     def _walk_block(self, slot: int, frame_count: int, block: "Samples", bit_count: int) -> None:
@@ -118,7 +130,7 @@ class Mac:
             self._unfinished[slot] = Fragments(address, frame_count)
             self._unfinished[slot].add(pdu, frame_count)
         else:
-            self._deliver(slot, address, pdu)
+            self._whole_sdus.append((address, pdu))
 
     def _take_continuation(self, slot: int, frame_count: int, rest: BitReader) -> None:
         is_end, has_fill = rest.take(1), rest.take(1)
@@ -136,22 +148,9 @@ class Mac:
             pdu.strip_fill()
         fragments.add(pdu, frame_count)
         if is_end:
-            self._deliver(slot, fragments.address, fragments.joined())
+            self._whole_sdus.append((fragments.address, fragments.joined()))
         else:
             self._unfinished[slot] = fragments
-
-    def _deliver(self, slot: int, address: "Event", sdu: BitReader) -> None:
-        try:
-            payload = llc.take_payload(sdu)
-            message = cmce.take_message(payload, address) if payload else None
-        except EncryptedError:
-            self.encrypted_pdus += 1
-        except ValueError:
-            self.rejected_pdus += 1
-        else:
-            if message:
-                message["slot"] = slot
-                self._events.append(message)
 
 
 def _take_body(rest: BitReader, length_octets: int, header_bits: int) -> BitReader:

@@ -52,24 +52,20 @@ class TetraReceiver(StreamingReceiver):
             if self._symbols and kind != POOR_BURST:
                 kernels.tetra_symbols(self._state, self._symbols)
                 self._emit_for_burst({"type": "symbols", "data": as_hex(self._symbols)})
-            self._add_burst(kind)
-            if self._cell is not None:
+            self._channels.clock.tick()
+            if kind == SYNC_BURST:
+                self._read_sync()
+            if self._cell is None:
+                self._early_bursts.append((kind, bytes(self._blocks.payload)))
+                del self._early_bursts[:-_MAX_EARLY_BURSTS]
+            else:
+                self._channels.add_burst(kind)
                 self._announce_cell(bool(flags & _MIRRORED))
                 if event := self._quality.add_slot(kind == POOR_BURST, record[4], record[3]):
                     self._emit_for_burst(event)
                 if flags & _LAST:
                     self._emit_for_burst({"type": "quality", "locked": False})
                     self._lose_cell()
-
-    def _add_burst(self, kind: int) -> None:
-        self._channels.clock.tick()
-        if kind == SYNC_BURST:
-            self._read_sync()
-        if self._cell is not None:
-            self._channels.add_burst(kind)
-        else:
-            self._early_bursts.append((kind, bytes(self._blocks.payload)))
-            del self._early_bursts[:-_MAX_EARLY_BURSTS]
 
     def _read_sync(self) -> None:
         blocks = self._blocks

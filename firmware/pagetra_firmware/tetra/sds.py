@@ -48,7 +48,7 @@ def take_content(data: "BitReader", message: "Event") -> None:
         _take_text(data, data.take(7), message)
     elif protocol in _TRANSPORTED_TEXTS:
         if _take_transport_header(data, message):
-            _take_text_body(data, protocol, message)
+            _take_text(data, _take_text_header(data, protocol, message), message)
     elif protocol >= _FIRST_TRANSPORTED:
         try:
             _take_transport_header(data, message)
@@ -82,7 +82,8 @@ def _skip_forwarding(data: "BitReader") -> bool:
     return True
 
 
-def _take_text_body(data: "BitReader", protocol: int, message: "Event") -> None:
+def _take_text_header(data: "BitReader", protocol: int, message: "Event") -> int:
+    """Returns the coding."""
     has_timestamp, coding = data.take(1), data.take(7)
     if has_timestamp:
         zone = "Z" if data.take(4) >> 2 == _UTC else ""
@@ -90,7 +91,7 @@ def _take_text_body(data: "BitReader", protocol: int, message: "Event") -> None:
         message["sent"] = f"--{month:02}-{day:02}T{hour:02}:{minute:02}{zone}"
     if protocol == _TEXT_WITH_HEADER:
         _take_part_number(data.take_reader(8 * data.take(8)), message)
-    _take_text(data, coding, message)
+    return coding
 
 
 def _take_part_number(header: "BitReader", message: "Event") -> None:

@@ -7,9 +7,10 @@ from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.console import progress_bar, tell
 from pagetra.decoding import decode_stream
+from pagetra.diagnosis import Excerpt
 from pagetra.recordings import Recording
 from pagetra.station import Station
-from pagetra.streams import Intake
+from pagetra.streams import Intake, Stream
 from pagetra.taps import Tap
 
 
@@ -28,8 +29,10 @@ class DecodeJob:
     _pending: list[Event] = field(default_factory=list, init=False)
 
     def decode(self, recording: Recording) -> None:
-        heard = kept = 0
-        for event in self._events(recording):
+        excerpt = Excerpt(recording.stream(self.intake, self.offset_hz))
+        heard = kept = good_blocks = 0
+        for event in self._events(recording, excerpt.stream):
+            good_blocks = event.get("blocks_ok", 0)
             for tap in self.taps:
                 tap.take(event)
             if event["type"] in self.hidden:
@@ -42,16 +45,20 @@ class DecodeJob:
                     {**event, "file": recording.name} if self.names_files else event
                 )
         if not heard:
-            checks = (
-                "--baud and --ric" if self.options.get("pager") else "--mode, --format and --rate"
-            )
-            hints = [*recording.observations(), f"check {checks}"]
+            hints = [*recording.observations(), self._advice(recording, excerpt, good_blocks)]
             tell(f"nothing decoded in {recording.name}: {'; '.join(hints)}")
         elif not kept:
             tell(f"none of the {heard} pages in {recording.name} is for the --ric given")
 
-    def _events(self, recording: Recording) -> Iterator[Event]:
-        stream = recording.stream(self.intake, self.offset_hz)
+    def _advice(self, recording: Recording, excerpt: Excerpt, good_blocks: int) -> str:
+        if self.options.get("pager"):
+            return "check --baud and --ric"
+        if good_blocks:
+            return f"{good_blocks} blocks were received well, but none held a clear message"
+        diagnosis = excerpt.diagnosis(self.mode, recording.rate_hz)
+        return diagnosis or "check --mode, --format and --rate"
+
+    def _events(self, recording: Recording, stream: Stream) -> Iterator[Event]:
         with progress_bar(recording.name) as show:
 
             def finish_block() -> None:

@@ -15,7 +15,36 @@ def _page(event: Event) -> str:
     if "name" in event:
         marks.insert(0, f"({event['name']})")
     head = f"{event['baud']:4} bit/s  RIC {event['ric']:7}/{event['function']}  {event['kind']:7}"
-    return " ".join([head, *marks, event["text"]])
+    return " ".join([head, *marks, event.get("text", "[withheld]")])
+
+
+def _parties(event: Event) -> str:
+    recipient = f"{'group ' * event.get('group', False)}{event.get('dst', '?')}"
+    name = f" ({event['name']})" if "name" in event else ""
+    slot = f"  slot {event['slot']}" if "slot" in event else ""
+    return f"{event.get('src', '?')} to {recipient}{name}{slot}"
+
+
+def _message(event: Event) -> str:
+    if "text" in event:
+        return f"message  {_parties(event)}  {event['text']}"
+    content = [f"[{name} {event[name]}]" for name in ("status", "data") if name in event]
+    return f"message  {_parties(event)}  {' '.join(content)}"
+
+
+def _call(event: Event) -> str:
+    marks = [f"[{name}]" for name in ("emergency", "encrypted", "broadcast") if event.get(name)]
+    return f"call     {_parties(event)}  colour {event['colour']}  {' '.join(marks)}"
+
+
+def _cell(event: Event) -> str:
+    parts = [f"MCC {event['mcc']}", f"MNC {event['mnc']}", f"colour {event['colour']}"]
+    if "location_area" in event:
+        parts.append(f"area {event['location_area']}")
+    if "downlink_hz" in event:
+        parts.append(f"{event['downlink_hz'] / 1e6:.5f}".rstrip("0").rstrip(".") + " MHz")
+    parts += [f"[{name}]" for name in ("encrypted", "inverted") if event.get(name)]
+    return f"cell     {'  '.join(parts)}"
 
 
 def _fields(event: Event) -> str:
@@ -24,7 +53,12 @@ def _fields(event: Event) -> str:
     return f"{event['type']}  {' '.join(fields)}"
 
 
-_DESCRIPTIONS: dict[str, Callable[[Event], str]] = {"page": _page}
+_DESCRIPTIONS: dict[str, Callable[[Event], str]] = {
+    "page": _page,
+    "message": _message,
+    "call": _call,
+    "cell": _cell,
+}
 
 
 def plain_line(event: Event) -> str | None:

@@ -7,5 +7,6 @@ from pagetra_firmware.teds.formats import BANDS, DEFAULT_BANDWIDTH
 
 
 def intake(options: dict[str, Any]) -> Intake:
-    _, rate_hz, _ = BANDS[options.get("bandwidth", DEFAULT_BANDWIDTH)]
+    # The receiver refuses an unknown bandwidth in better words than a KeyError.
+    _, rate_hz, _ = BANDS.get(options.get("bandwidth", 0), BANDS[DEFAULT_BANDWIDTH])
     return {"iq": Rates.exactly(rate_hz)}

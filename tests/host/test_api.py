@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import soundfile
+
+from command_line import decoded, pagetra
+from pagetra.api import InputError, decode_file, decode_samples
+
+
+def texts(events):
+    return [event["text"] for event in events if "text" in event]
+
+
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    path = tmp_path_factory.mktemp("api") / "page.wav"
+    assert pagetra("encode", "--ric", 8, "--text", "Hello", "--ebn0", 16, path).status == 0
+    return path
+
+
+def test_a_file_gives_the_command_lines_events(page):
+    events = list(decode_file(page))
+    assert texts(events) == ["Hello"]
+    assert events == decoded(page).records
+
+
+@pytest.mark.parametrize("dtype", ["float64", "float32", "int16", "int32"])
+def test_arrays_of_any_type_and_cut_give_the_same_events(page, dtype):
+    audio, rate_hz = soundfile.read(page, dtype=dtype)
+    whole = list(decode_samples(audio, rate_hz))
+    assert texts(whole) == ["Hello"]
+    assert list(decode_samples(np.array_split(audio, 77), rate_hz)) == whole
+
+
+def test_complex_samples_are_iq(tmp_path):
+    path = tmp_path / "cell_96k.cf32"
+    pagetra("encode", "--mode", "tetra", "--text", "Hallo", path)
+    signal = np.fromfile(path, np.complex64)
+    signal = signal * np.exp(2j * np.pi * 20000 / 96000 * np.arange(len(signal)))
+    assert texts(decode_samples(signal, 96000, mode="tetra", offset_hz=20000)) == ["Hallo"]
+
+
+def test_options_reach_the_receiver(page):
+    assert texts(decode_file(page, options={"bauds": [512]})) == []
+
+
+@pytest.mark.parametrize("mode", ["pocsag", "tetra", "dmr", "teds"])
+def test_no_samples_give_only_a_summary(mode):
+    assert [event["type"] for event in decode_samples([], 48000, mode=mode)] == ["summary"]
+
+
+@pytest.mark.parametrize(
+    ("samples", "arguments", "cause"),
+    [
+        (np.zeros((9, 2)), {}, "one-dimensional"),
+        ([np.zeros(9), np.zeros(9, complex)], {}, "all real"),
+        (np.array(["a"]), {}, "<U1"),
+        (np.zeros(9), {"mode": "flex"}, "no mode"),
+        (np.zeros(9), {"mode": "tetra"}, "takes I/Q"),
+        (np.zeros(9, complex), {"mode": "teds", "options": {"bandwidth": 7}}, "kHz wide"),
+    ],
+)
+def test_unusable_input_is_named(samples, arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        list(decode_samples(samples, 48000, **arguments))

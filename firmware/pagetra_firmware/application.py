@@ -93,7 +93,6 @@ class Application:
             return
         try:
             reception = self._make_reception(self._settings)
-            gc.collect()
             reception.start()
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
@@ -111,6 +110,7 @@ class Application:
     # On air
 
     def _make_reception(self, settings: "Settings") -> Reception:
+        gc.collect()  # or a protocol's modules would settle all over the heap, and split it
         return Reception(
             self._hardware, settings, on_event=self._events.append, on_page=self._on_page
         )

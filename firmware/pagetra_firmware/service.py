@@ -1,5 +1,7 @@
 """The commands that decode what a host sends: streams of samples, and blocks of one code."""
 
+import gc
+
 from pagetra_firmware.link.server import RefusalError, argument
 from pagetra_firmware.protocols import open_receiver
 
@@ -21,10 +23,11 @@ class DecodingService:
     def __init__(self, on_use: "Callable[[], None]" = lambda: None) -> None:
         self._on_use = on_use
         self.receiver: Receiver | None = None
+        self._last_code = ""
 
     def commands(self) -> "dict[str, Command]":
-        commands = {"open": self._open, "feed": self._feed, "flush": self._flush, "code": _code}
-        commands["bench"] = self._bench
+        commands = {"open": self._open, "feed": self._feed, "flush": self._flush}
+        commands.update({"code": self._code, "bench": self._bench})
         return {name: self._announced(command) for name, command in commands.items()}
 
     def _announced(self, command: "Command") -> "Command":
@@ -36,6 +39,7 @@ class DecodingService:
 
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.
+        gc.collect()  # or a protocol's modules would settle all over the heap, and split it
         self.receiver = open_receiver(
             argument(request, "protocol", str),
             argument(request, "source", str),
@@ -51,6 +55,16 @@ class DecodingService:
         receiver, self.receiver = self._opened(), None
         return {"events": receiver.flush()}
 
+    def _code(self, request: "Message") -> "Message":
+        code, options = argument(request, "code", str), argument(request, "options", dict)
+        if code != self._last_code:
+            self._last_code = code
+            gc.collect()  # as in `_open`
+        # Imported on use: a pager has no memory to spare for it.
+        from pagetra_firmware.codes import decode_block
+
+        return {"result": decode_block(code, options, request["payload"])}
+
     def _bench(self, request: "Message") -> "Message":
         from pagetra_firmware import bench
 
@@ -62,11 +76,3 @@ class DecodingService:
         if self.receiver is None:
             raise RefusalError("state", "no receiver is open")
         return self.receiver
-
-
-def _code(request: "Message") -> "Message":
-    # Imported on use: a pager has no memory to spare for it.
-    from pagetra_firmware.codes import decode_block
-
-    code, options = argument(request, "code", str), argument(request, "options", dict)
-    return {"result": decode_block(code, options, request["payload"])}

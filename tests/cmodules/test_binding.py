@@ -115,7 +115,7 @@ def probe_armv6m(require_firmware, require_program, folder):
     from pagetra.boards.rp2040 import EmulatedPico
 
     natmod = require_firmware("natmod/armv6m/pagetra_kernels.mpy")
-    pico = EmulatedPico(require_firmware("pico/pagetra.uf2"))
+    pico = EmulatedPico(require_firmware("plain-pico/micropython.uf2"))
     # The top of the 2 MB flash, where a fresh file system keeps nothing.
     flash_offset, content = 0x1C_0000, natmod.read_bytes()
     pico.mcu.flash[flash_offset : flash_offset + len(content)] = content

@@ -49,7 +49,8 @@ def test_programmed_over_pins_it_pages_as_in_figure_10_and_remembers(bench):
         for name in ("bsa", "bsb")
     )
     early_s, late_s = (np.array(wanted) * WORD_S - bsa).T * [[1], [-1]]
-    assert all((early_s > 0.001) & (early_s < 0.4 * WORD_S)), early_s
+    # At most: 3.2 ms of warm-up and latency, two guard bits, and a 3.3 ms block of samples.
+    assert all((early_s > 0.001) & (early_s < 0.0065 + 2 * BIT_S)), early_s
     assert all((late_s > 0) & (late_s < 0.5 * WORD_S)), late_s
     lead_s = bsa[:, 0] - bsb[:, 0]  # The setting is the least; the loop's latency adds to it.
     assert all((lead_s > 0.002) & (lead_s < 0.0036)), lead_s

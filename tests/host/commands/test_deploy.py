@@ -8,6 +8,7 @@ import tty
 from contextlib import contextmanager
 
 import pytest
+from littlefs import LittleFS
 
 from command_line import pagetra
 from pagetra.boards.client import Client
@@ -17,16 +18,8 @@ from pagetra.errors import InputError
 from pagetra.installing.bundle import Bundle, MpyFormat
 from pagetra.modes.pocsag.vectors import vectors
 
-# Flash that neither the image nor a new file system uses.
-SPARE_FLASH_OFFSET = 0x8_0000
-COPY_FROM_FLASH = """
-import os, uctypes
-for folder in {folders}:
-    os.mkdir(folder)
-for path, address, size in {extents}:
-    with open(path, 'wb') as file:
-        file.write(uctypes.bytes_at(address, size))
-"""
+# Where MicroPython keeps its file system in the Pico's 2 MB of flash.
+FILES_OFFSET, BLOCK_BYTES, BLOCK_COUNT = 0xA_0000, 4096, 352
 
 
 def read_until(pico, ending):
@@ -48,15 +41,18 @@ def execute(pico, code):
     return output.decode().strip()
 
 
-def preload(pico, files):
-    """Fill the file system through the emulator's flash, as its USB is too slow for a bundle."""
-    offset, extents = SPARE_FLASH_OFFSET, []
+def start_plain_pico(require_firmware, files):
+    """The file system is made here, because the emulated chip would take minutes over it."""
+    disk = LittleFS(block_size=BLOCK_BYTES, block_count=BLOCK_COUNT, prog_size=256)
     for path, content in files.items():
-        pico.mcu.flash[offset : offset + len(content)] = content
-        extents.append((path, 0x1000_0000 + offset, len(content)))
-        offset += len(content)
-    folders = sorted({os.path.dirname(path) for path in files} - {""})
-    execute(pico, COPY_FROM_FLASH.format(folders=folders, extents=extents))
+        disk.makedirs(os.path.dirname(path), exist_ok=True)
+        with disk.open(path, "wb") as file:
+            file.write(content)
+    pico = EmulatedPico(require_firmware("plain-pico/micropython.uf2"))
+    pico.mcu.flash[FILES_OFFSET : FILES_OFFSET + BLOCK_BYTES * BLOCK_COUNT] = disk.context.buffer
+    pico.write(b"\r")
+    read_until(pico, b">>> ")
+    return pico
 
 
 @contextmanager
@@ -88,29 +84,30 @@ def deploy_to(pico, *arguments):
 
 
 @pytest.fixture
-def plain_pico(require_firmware):
-    pico = EmulatedPico(require_firmware("plain-pico/micropython.uf2"))
-    pico.write(b"\r")
-    read_until(pico, b">>> ")
-    return pico
-
-
-@pytest.fixture
 def pico_bundle(require_firmware):
     return Bundle.load(str(require_firmware("bundles/pico")))
 
 
-def test_an_update_sends_what_differs_and_then_runs(plain_pico, pico_bundle):
-    files = {**pico_bundle.files, "main.py": b"print('old')", "pagetra.settings": b"the user's"}
+@pytest.fixture
+def pager_bundle(require_firmware, monkeypatch, tmp_path):
+    """The Pico's default bundle less the other protocols, as the emulator hashes slowly."""
+    others = shutil.ignore_patterns("tetra", "dmr", "teds", "code_pages.mpy")
+    shutil.copytree(require_firmware("bundles/pico"), tmp_path / "bundles/pico", ignore=others)
+    monkeypatch.setenv("PAGETRA_FIRMWARE", str(tmp_path))
+    return Bundle.load("pico")
+
+
+def test_an_update_sends_what_differs_and_then_runs(require_firmware, pager_bundle):
+    files = {**pager_bundle.files, "main.py": b"print('old')", "pagetra.settings": b"the user's"}
     del files["pagetra_firmware/link/__init__.mpy"]
     files["pagetra_firmware/__init__.mpy"] = b"outdated"
     files["pagetra_firmware/protocols.py"] = b"raise SystemExit"
     files["pagetra_firmware/service/__init__.py"] = b"raise SystemExit"
     files["pagetra_kernels.py"] = b"raise SystemExit"
-    preload(plain_pico, files)
+    plain_pico = start_plain_pico(require_firmware, files)
 
     result = deploy_to(plain_pico)
-    assert f"sent 3 of {len(pico_bundle.files)} files" in result.out, result.err
+    assert f"sent 3 of {len(pager_bundle.files)} files" in result.out, result.err
     assert "pagetra_kernels.py.bak" in result.err
 
     # The image holds nothing of ours, so only the files can answer.
@@ -120,7 +117,8 @@ def test_an_update_sends_what_differs_and_then_runs(plain_pico, pico_bundle):
     assert execute(plain_pico, "print(open('pagetra.settings').read())") == "the user's"
 
 
-def test_another_architecture_is_refused_before_anything_is_sent(plain_pico, require_firmware):
+def test_another_architecture_is_refused_before_anything_is_sent(require_firmware):
+    plain_pico = start_plain_pico(require_firmware, {})
     result = deploy_to(plain_pico, require_firmware("bundles/esp32c3"))
     assert result.is_refusal("the board runs armv6m, but bundle")
     assert execute(plain_pico, "import os; print(os.listdir())") == "[]"

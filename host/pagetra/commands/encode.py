@@ -16,6 +16,7 @@ from pagetra.modes import intake_of, mode_module
 from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.recordings import FORMATS, source_for_output, write_recording
 from pagetra.recordings.samples import checked_rate
+from pagetra.recordings.writing import rate_for_output
 from pagetra.streams import Source
 
 _PEAK = 0.7
@@ -39,7 +40,7 @@ _MAX_SAMPLES = 50_000_000
 )
 @seed_option
 @click.option("--format", type=click.Choice(FORMATS, False), help="Default: by the file's name.")
-@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate; default the mode's own.")
+@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate; default by name, or the mode's.")
 @click.option("--iq", is_flag=True, help="Write I/Q, not discriminator audio.")
 def command(
     file: str,
@@ -71,7 +72,8 @@ def command(
             raise InputError("bits cannot hold this signal, or noise and fading; write a WAV")
         write_recording(file, sent.bits ^ invert, source, round(sent.bit_rate), format)
         return
-    rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz or sent.rate_hz, file)
+    rate_hz = rate_hz or rate_for_output(file, format) or sent.rate_hz
+    rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz, file)
     if (duration_s := len(sent.antennas[0]) / sent.rate_hz) * rate_hz > _MAX_SAMPLES:
         raise InputError(
             f"{duration_s:.1f} s at {rate_hz} samples/s is over {_MAX_SAMPLES} samples; "

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pagetra.errors import InputError
-from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq
+from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
 from pagetra.recordings.flipper import flipper_text
 from pagetra.recordings.formats import BIT_FORMATS, IQ_FORMATS, SOUND_FORMATS, check_format
 from pagetra.recordings.recording import SOURCE_NAMES
@@ -25,6 +25,12 @@ def source_for_output(path: str, format: str | None = None, iq: bool = False) ->
             raise InputError(f"{format} cannot hold I/Q; leave out --iq, or choose cf32")
         return "pin" if format == "sub" else "bits"
     return "iq" if iq or format in IQ_FORMATS or is_named_as_stereo_iq(path) else "audio"
+
+
+def rate_for_output(path: str, format: str | None = None) -> int | None:
+    """The rate that a reader would take from the name, for lack of a header."""
+    is_headerless = _output_format(path, format) in ("s16", *IQ_FORMATS)
+    return rate_by_name(path) if is_headerless else None
 
 
 def write_recording(

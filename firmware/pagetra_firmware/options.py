@@ -18,5 +18,5 @@ def using_options(options: "Options", work: "Callable[[], T]") -> "T":
             raise ValueError(f"{name} takes no fractions")
     try:
         return work()
-    except (AttributeError, OverflowError, TypeError) as error:
+    except (AttributeError, KeyError, OverflowError, TypeError) as error:
         raise ValueError(f"an option has the wrong type or size ({error})")

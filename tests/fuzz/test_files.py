@@ -1,5 +1,7 @@
 """A spoiled file is read, or refused in one line."""
 
+import re
+
 import pytest
 
 from command_line import pagetra
@@ -20,6 +22,8 @@ def assert_read_or_refused(rounds, count, path, is_text, *arguments):
         spoil = spoiled_text if is_text and rng.random() < 0.7 else spoiled_bytes
         path.write_bytes(spoil(rng, original))
         result = pagetra(*arguments)
+        # `fec` streams, so it may remark on whole blocks before it meets the fault.
+        result.err = re.sub(r"pagetra: block \d+ is a guess: .*\n", "", result.err)
         assert result.status == 0 or result.is_refusal(""), result
 
 

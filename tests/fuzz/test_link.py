@@ -17,7 +17,7 @@ from fuzz.small_board import small_board
 from memory_link import MemoryTransport
 from pagetra.boards.linked import LinkedBoard
 from pagetra.boards.transport import Patience
-from pagetra.errors import PagetraError
+from pagetra.errors import InputError, PagetraError
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware.link import frames
 from pagetra_firmware.service import DecodingService
@@ -162,3 +162,18 @@ def test_a_garbling_board_gives_events_or_a_refusal(rounds):
             )
         outcomes.add(outcome)
     assert outcomes == {"served", "refused"}
+
+
+@pytest.mark.micropython
+def test_an_object_in_place_of_a_schedule_is_refused(require_firmware, tmp_path):
+    """MicroPython raises KeyError for a slice of a dict."""
+    with small_board(require_firmware, tmp_path) as transport:
+        board = LinkedBoard(transport)
+        with pytest.raises(InputError, match="wrong type"):
+            board.decode_block("turbo", {"k": 40, "limit": {"k": 1}}, bytes(129))
+
+
+@pytest.mark.parametrize("name", ["charset", "kind"])
+def test_a_stored_setting_that_is_no_unicode_is_reported(tmp_path, name):
+    SettingsFile(tmp_path).store({name: "\ud800"})
+    assert "unknown" in FakeBoard(tmp_path).status()["problem"]

@@ -17,10 +17,10 @@ class PageReader:
         self._default_kind = options.get("kind", "auto")
         self._kinds = {int(ric): kind for ric, kind in options.get("kinds", {}).items()}
         if self._charset not in text.CHARSETS:
-            raise ValueError(f"unknown character set {self._charset}")
+            raise ValueError(f"unknown character set {self._charset!r}")
         for kind in [self._default_kind] + list(self._kinds.values()):
             if kind not in KINDS:
-                raise ValueError(f"unknown page type {kind}")
+                raise ValueError(f"unknown page type {kind!r}")
 
     def read(self, page: "Page") -> "Event":
         address = page.address

@@ -6,8 +6,6 @@
 
 #include "dmr/slicer.h"
 
-#define PT_DMR_BIT_RATE 9600
-
 typedef enum {
     PT_DMR_AUDIO,
     PT_DMR_DOUBLE_AUDIO,

@@ -3,7 +3,6 @@
 
 #include "common/complex.h"
 
-#define PT_DMR_RATE_HZ 24000
 #define PT_DMR_SAMPLES_A_SYMBOL 5
 #define PT_DMR_BLOCK_SAMPLES 64
 #define PT_DMR_PULSE_REACH 20 // the matched filter's delay

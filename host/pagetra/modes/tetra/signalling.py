@@ -1,12 +1,10 @@
 """What the test transmitter says: type-1 blocks and the messages in them, a bit a byte."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pagetra.bit_arrays import Bits, fields, unpacked
 from pagetra.errors import InputError
 from pagetra_firmware.tetra import cmce, mac, sds, sysinfo
-
-Bits = NDArray[np.uint8]
 
 MAX_TEXT_BYTES = 251  # 2047 bits of user data, less the SDS-TL header
 
@@ -24,7 +22,7 @@ _AIR_ENCRYPTION = 0b10
 def sysinfo_block(downlink_hz: int, location_area: int, encrypted: bool = False) -> Bits:
     band, carrier, offset = _channel_of(downlink_hz)
     duplex_index = next((i for i in range(8) if sysinfo.duplex_spacing_hz(i, band)), 0)
-    return _fields(
+    return fields(
         (0b1000, 4),
         (carrier, 12),
         (band, 4),
@@ -50,14 +48,14 @@ def text_message(src: int, text: str, reference: int = 0) -> Bits:
     coding, octets = _encoded(text)
     # A transfer that asks for no report, and has no forwarding address or timestamp.
     header = bytes([sds.TEXT_PROTOCOL, 0, _checked("message reference", reference, 8), coding])
-    user_data = np.unpackbits(np.frombuffer(header + octets, np.uint8))
-    length = _fields((cmce.VARIABLE_LENGTH, 2), (len(user_data), 11))
+    user_data = unpacked(header + octets)
+    length = fields((cmce.VARIABLE_LENGTH, 2), (len(user_data), 11))
     return _cmce_sdu(cmce.D_SDS_DATA, src, np.concatenate([length, user_data]))
 
 
 def status_message(src: int, status: int) -> Bits:
     """The TM-SDU of a D-STATUS."""
-    return _cmce_sdu(cmce.D_STATUS, src, _fields((_checked("status", status, 16), 16)))
+    return _cmce_sdu(cmce.D_STATUS, src, fields((_checked("status", status, 16), 16)))
 
 
 def mac_blocks(dst: int, sdu: Bits, bit_count: int) -> list[Bits]:
@@ -69,11 +67,11 @@ def mac_blocks(dst: int, sdu: Bits, bit_count: int) -> list[Bits]:
     blocks = [np.concatenate([_resource_header(dst, mac.FIRST_FRAGMENT, False), sdu[:room]])]
     rest, room = sdu[room:], bit_count - _FRAG_HEADER_BITS
     while len(rest) > bit_count - _END_HEADER_BITS:
-        header = _fields((0b010, 3), (len(rest) < room, 1))
+        header = fields((0b010, 3), (len(rest) < room, 1))
         blocks.append(_filled(np.concatenate([header, rest[:room]]), bit_count))
         rest = rest[room:]
     length, has_fill = _extent(_END_HEADER_BITS + len(rest), bit_count)
-    header = _fields((0b011, 3), (has_fill, 1), (0, 1), (length, 6), (0, 2))
+    header = fields((0b011, 3), (has_fill, 1), (0, 1), (length, 6), (0, 2))
     return [*blocks, _block(header, rest, has_fill, bit_count)]
 
 
@@ -105,15 +103,15 @@ def _encoded(text: str) -> tuple[int, bytes]:
 
 
 def _cmce_sdu(pdu_type: int, src: int, body: Bits) -> Bits:
-    header = _fields(
+    header = fields(
         (_BL_UDATA, 4), (pdu_type, 8), (cmce.SENDER_SSI, 2), (_checked("sender", src, 24), 24)
     )
-    no_options = _fields((0, 1))
+    no_options = fields((0, 1))
     return np.concatenate([header, body, no_options])
 
 
 def _resource_header(dst: int, length: int, has_fill: bool) -> Bits:
-    return _fields(
+    return fields(
         (0b00, 2),
         (has_fill, 1),
         (0, 4),  # grant position, encryption, random access
@@ -138,7 +136,7 @@ def _block(header: Bits, payload: Bits, has_fill: bool, bit_count: int) -> Bits:
 
 def _closed(pdus: Bits, bit_count: int) -> Bits:
     if bit_count - len(pdus) >= mac.NULL_PDU_BITS:
-        pdus = np.concatenate([pdus, _fields((_NULL_PDU, mac.NULL_PDU_BITS))])
+        pdus = np.concatenate([pdus, fields((_NULL_PDU, mac.NULL_PDU_BITS))])
     return _filled(pdus, bit_count)
 
 
@@ -152,12 +150,3 @@ def _checked(name: str, value: int, width: int) -> int:
     if not 0 <= value < 1 << width:
         raise InputError(f"{name} {value} is out of range; give 0 to {(1 << width) - 1}")
     return value
-
-
-def _fields(*values_and_widths: tuple[int, int]) -> Bits:
-    bits = [
-        value >> shift & 1
-        for value, width in values_and_widths
-        for shift in reversed(range(width))
-    ]
-    return np.array(bits, np.uint8)

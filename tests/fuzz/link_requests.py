@@ -34,7 +34,10 @@ def good_requests(rng, front_end):
         "upload": ({"offset": 0, "total_bytes": size}, rng.randbytes(size)),
         "code": ({"code": code, "options": code_options, "uploaded": True}, b""),
         "settings": ({"changes": changes, "reset": True}, b""),
+        "clock": ({"time_ms": 1_700_000_000_000}, b""),
+        "record": ({"on": rng.random() < 0.3}, b""),
         "status": ({}, b""),
+        "log": ({"after": 0}, b""),
     }
 
 

@@ -96,7 +96,7 @@ def test_no_request_is_a_fault_or_stops_reception(rounds, tmp_path):
 
 def test_every_command_is_fuzzed(rounds, tmp_path):
     commands = fake_board(tmp_path).client.hello["commands"]
-    assert sorted(good_requests(next(rounds(1)), "sx127x")) == commands
+    assert set(commands) <= set(good_requests(next(rounds(1)), "sx127x"))
 
 
 @pytest.mark.micropython

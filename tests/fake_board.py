@@ -95,7 +95,7 @@ class FakeBoard:
     name = "fake"
     patience = Patience(resend_s=600, give_up_s=600)
 
-    def __init__(self, folder):
+    def __init__(self, folder, is_greeted=True, **hardware_options):
         self.port, self.capture, self.radio = MemoryPort(), FakeCapture(), FakeRadio()
         self.display, self.mcu = FakeDisplay(), PageListener()
         self.lines = {"bsa": [0], "bsb": [0], "led": [0], "buzzer": [0]}
@@ -112,11 +112,13 @@ class FakeBoard:
             mcu_pins=McuPins(watch_pclk=self._watch_pclk, pdat=lambda: self.pdat, **mcu_outputs),
             display=self.display,
             folder=str(folder),
+            steady_ms=lambda: int(self.capture.now_ticks / TICKS_A_MS),
             **{name: levels.append for name, levels in self.lines.items()},
+            **hardware_options,
         )
         self.application = Application(self.hardware)
         self.application.go_on_air()
-        self.client = Client(self)
+        self.client = Client(self) if is_greeted else None
 
     def _watch_pclk(self, handler):
         self.clock_pclk = lambda: handler(None)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _SPI_HZ = 4_000_000
 _I2C_HZ = 400_000
 _BUZZER_HZ = 2700
+_CONSOLE_BYTES_A_SECOND = 11_520
 _WATCHDOG_MS = 8000
 _WEEK_MS = 7 * 24 * 3600 * 1000
 
@@ -88,6 +89,7 @@ def assemble(
     return Hardware(
         name=name,
         port=StdioPort(),
+        link_bytes_a_second=_CONSOLE_BYTES_A_SECOND,
         captures={"sx127x": make_capture, "pin": make_capture},
         radios={"sx127x": make_radio},
         default_front_end="sx127x",

@@ -13,6 +13,8 @@ from pagetra_firmware.link.stdio import StdioPort
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 _FOREVER_MS = -1
+_HOST_PAUSE_MS = 200
+_HOST_PATIENCE_MS = 2000
 
 
 class BufferedPort(StdioPort):
@@ -24,6 +26,10 @@ class BufferedPort(StdioPort):
 
     def readable(self, timeout_ms: int) -> bool:
         return bool(self._unread) or super().readable(timeout_ms)
+
+    def writable(self) -> bool:
+        # A replay outruns any host, and unlike the air it can wait.
+        return bool(self._output_poll.poll(_HOST_PATIENCE_MS))
 
     def read_line(self, max_bytes: int) -> bytes:
         while not self._unread:
@@ -58,6 +64,7 @@ class ReplayCapture:
         self.source, self.rate_hz, self.overruns = source, rate_hz, 0
         self._sample_bits = SAMPLE_BITS[source]
         self._unread = b""
+        self._has_begun = False
 
     def start(self) -> None:
         path = os.getenv("PAGETRA_REPLAY") or "/dev/null"
@@ -70,6 +77,10 @@ class ReplayCapture:
         self._file.close()
 
     def wait(self, sample_count: int) -> None:
+        # The file would be over before the host had set the clock or asked for samples.
+        self._has_begun = self._has_begun or not port.readable(_HOST_PAUSE_MS)
+        if not self._has_begun:
+            return
         byte_count = (sample_count * self._sample_bits + 7) // 8
         samples = self._file.read(byte_count)
         if not samples:

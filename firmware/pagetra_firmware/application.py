@@ -4,8 +4,10 @@ import gc
 
 from pagetra_firmware.alert import Alert
 from pagetra_firmware.link.server import RefusalError, Server, argument
+from pagetra_firmware.log.journal import Journal
 from pagetra_firmware.mcu_port import PageSender, ProgramPort
 from pagetra_firmware.reception import Reception
+from pagetra_firmware.sample_tap import SampleTap
 from pagetra_firmware.service import DecodingService
 from pagetra_firmware.settings import SETTINGS_VERSION, SettingsFile, changed, default_settings
 
@@ -71,6 +73,11 @@ class Application:
         except ValueError as error:
             self._report_problem(f"{error}; store some with `pagetra program`")
 
+        self._journal = Journal(hardware, self._tell, self._may_stall_for)
+        self._tap = SampleTap(hardware, self._server.publish)
+        self._server.commands.update(self._journal.commands())
+        self._server.commands["record"] = self._tap.serve
+
     def step(self) -> None:
         """One turn of the loop."""
         if self._is_streaming:
@@ -85,12 +92,14 @@ class Application:
             self._do_chores()
         if self._events and self._has_time_for(_LONG_CHORE_MS):
             self._announce(self._events.pop(0))
+        self._journal.step(elapsed_ms)
         self._collect_garbage(elapsed_ms)
 
     def go_on_air(self) -> None:
         """Receive as the settings say, or else say why not."""
         if self._reception or not self._is_programmed:
             return
+        self._journal.configure(self._settings)
         try:
             reception = self._make_reception(self._settings)
             reception.start()
@@ -98,13 +107,16 @@ class Application:
             self._report_problem(str(error) or repr(error))
             return
         self._reception, self._problem = reception, None
-        if not self._pages:
+        if not (self._pages or self._journal.problem):
             self._show_text(f"{self._settings['mode'].upper()} {reception.mode()}")
 
     def go_off_air(self) -> None:
         reception, self._reception = self._reception, None
         if reception:
             reception.stop()
+            for event in self._events:
+                self._journal.add(event, reception.now_ms - event["t_ms"])
+        self._journal.flush()
         self._alert.silence()
 
     # On air
@@ -112,7 +124,11 @@ class Application:
     def _make_reception(self, settings: "Settings") -> Reception:
         gc.collect()  # or a protocol's modules would settle all over the heap, and split it
         return Reception(
-            self._hardware, settings, on_event=self._events.append, on_page=self._on_page
+            self._hardware,
+            settings,
+            tap=self._tap,
+            on_event=self._events.append,
+            on_page=self._on_page,
         )
 
     def _receive(self, may_wait: bool) -> int:
@@ -134,6 +150,8 @@ class Application:
             if self._hardware.display:
                 self._hardware.display.show(event)
                 self._is_drawing = True
+        if self._reception:
+            self._journal.add(event, self._reception.now_ms - event["t_ms"])
         self._server.publish(event)
 
     def _on_page(self, page: "Page", event: "Event") -> None:
@@ -153,10 +171,16 @@ class Application:
     def _has_time_for(self, duration_ms: int) -> bool:
         return not self._reception or self._reception.has_time_for(duration_ms)
 
+    def _may_stall_for(self, duration_ms: int) -> bool:
+        return not self._reception or self._reception.may_stall_for(duration_ms)
+
     def _has_chores(self) -> bool:
-        return self._is_drawing or bool(self._sender and self._sender.is_busy())
+        is_sending = bool(self._sender and self._sender.is_busy())
+        return self._is_drawing or is_sending or self._tap.has_runs()
 
     def _do_chores(self) -> None:
+        if self._tap.has_runs():
+            self._tap.send()
         if self._sender and not (self._program_port and self._program_port.is_open):
             self._sender.step()
         if self._hardware.display:
@@ -238,6 +262,7 @@ class Application:
         status = {
             "state": reception.mode() if reception else "PROGRAM",
             "problem": self._problem,
+            "log_problem": self._journal.problem,
             "t_ms": reception.now_ms if reception else None,
             "rssi_dbm": reception.measure_rssi() if reception else None,
             "pages": self._pages,

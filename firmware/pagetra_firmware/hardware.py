@@ -3,6 +3,8 @@
 A board's main.py ends in `pagetra_firmware.application.run(Hardware(...))`.
 """
 
+from pagetra_firmware.steady_time import SteadyTime
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -108,7 +110,8 @@ class Hardware:
     `captures` and `radios` make the parts of each front end, under its name in
     `pagetra_firmware.front_ends`; a capture is given its rate in Hz. Only the chosen ones are
     made, anew when settings change. Settings that name no front end get `default_front_end`.
-    `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings.
+    `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings and the log.
+    `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
     """
 
     def __init__(
@@ -128,10 +131,13 @@ class Hardware:
         watchdog: "Watchdog | None" = None,
         folder: str = "",
         max_payload_bytes: int = 2048,
+        link_bytes_a_second: "int | None" = None,
+        steady_ms: "Callable[[], int] | None" = None,
     ) -> None:
         self.name, self.port, self.max_payload_bytes = name, port, max_payload_bytes
         self.captures, self.radios = captures, radios or {}
         self.default_front_end = default_front_end
         self.bsa, self.bsb, self.led, self.buzzer = bsa, bsb, led, buzzer
         self.mcu_pins, self.display, self.watchdog = mcu_pins, display, watchdog
-        self.folder = folder
+        self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
+        self.steady_ms = steady_ms or SteadyTime().now_ms

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.pocsag.batches import Page
     from pagetra_firmware.protocols import Event
+    from pagetra_firmware.sample_tap import SampleTap
     from pagetra_firmware.settings import Settings
 
 _OTHER_RECEIVER_WARM_UP_US = 1000  # for one that BSA switches
@@ -32,6 +33,7 @@ class Reception:
         hardware: "Hardware",
         settings: "Settings",
         *,
+        tap: "SampleTap",
         on_event: "Callable[[Event], None]",
         on_page: "Callable[[Page, Event], None]",
     ) -> None:
@@ -42,7 +44,7 @@ class Reception:
         self.now_ms = 0
         self._rssi_dbm: int | None = None  # when last measured
         self._hardware, self._settings = hardware, settings
-        self._on_event, self._on_page = on_event, on_page
+        self._tap, self._on_event, self._on_page = tap, on_event, on_page
         self._capture = hardware.captures[front_end](capture_rate_hz(settings["mode"], front_end))
         self._sample_bits = SAMPLE_BITS[self._capture.source]
         self._is_pager: bool = settings["pager"]
@@ -57,6 +59,7 @@ class Reception:
         if self._radio:
             self._radio.start(self._settings["frequency_hz"], self._settings["trim_hz"])
         self._capture.start()
+        self._tap.restart()
         self._overruns_seen = self._capture.overruns
         if self._is_pager:
             self._follow_pager()
@@ -82,6 +85,10 @@ class Reception:
             return True
         return bool(self._receiver.samples_to_next_change() > self._samples_in(duration_ms))
 
+    def may_stall_for(self, duration_ms: int) -> bool:
+        """Whether the processor may stop for this long. A pager's RF must stay off meanwhile."""
+        return not (self._is_pager and self._is_rf_on) and self.has_time_for(duration_ms)
+
     def measure_rssi(self) -> "int | None":
         """The level now, or else when the radio was last awake."""
         if self._radio and self._is_rf_on:
@@ -105,6 +112,8 @@ class Reception:
         samples = self._capture.read()
         self._advance_clock(len(samples) * 8 // self._sample_bits)
         self._deliver(self._receiver.feed(samples))
+        if self._tap.is_on:
+            self._tap.add(self._capture, samples)
         return self.now_ms - before_ms
 
     def _open_receiver(self) -> None:
@@ -129,6 +138,8 @@ class Reception:
     def _pass_over(self, sample_count: int) -> None:
         before_ms = self.now_ms
         self._advance_clock(sample_count)
+        if self._tap.is_on:
+            self._tap.skip(sample_count, is_asleep=self._capture.overruns == self._overruns_seen)
         if self._is_pager:
             self._receiver.skip(sample_count)
         else:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 SETTINGS_VERSION = 1
 MAX_RICS = 32
 FRONT_ENDS = sorted(SOURCES)
+LOG_CHOICES = ("all", "metadata", "off")
 RANGES = {
     "frequency_hz": (100_000_000, 1_020_000_000),
     "trim_hz": (-100_000, 100_000),
@@ -52,6 +53,7 @@ def default_settings(front_end: str) -> "Settings":
         "slot": 0,
         "tch": "4.8",
         "interleave": 1,
+        "log": "all",
     }
 
 
@@ -76,7 +78,7 @@ def receiver_options(settings: "Settings") -> "Options":
 
 
 def _check(settings: "Settings") -> None:
-    for name, choices in (("mode", PROTOCOLS), ("front_end", FRONT_ENDS)):
+    for name, choices in (("mode", PROTOCOLS), ("front_end", FRONT_ENDS), ("log", LOG_CHOICES)):
         if settings[name] not in choices:
             raise ValueError(f"{name} must be one of {', '.join(choices)}")
     capture_rate_hz(settings["mode"], settings["front_end"])

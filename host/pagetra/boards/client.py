@@ -26,6 +26,10 @@ _CURES = {
 }
 
 
+class PromptError(BoardError):
+    """A board whose firmware has stopped, so that MicroPython's prompt answers."""
+
+
 class Client:
     """Greets a board, then sends it requests and collects the events that it publishes."""
 
@@ -174,7 +178,10 @@ class Client:
 
     def _timeout_error(self, waited_s: float) -> BoardError:
         if self._line.unfinished.startswith(b">>>"):
-            return self._error("is at the MicroPython prompt; reset it to start the firmware")
+            return PromptError(
+                f"board {self._transport.name} is at the MicroPython prompt; "
+                "reset it to start the firmware"
+            )
         if self._saw_damage:
             return self._error(f"passed only damaged frames for {waited_s:g} s; check the cable")
         text = self._line.unfinished.strip() or self._last_text

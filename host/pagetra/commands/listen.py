@@ -1,24 +1,25 @@
 """`pagetra listen`."""
 
 import math
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from functools import partial
 from time import monotonic
 
 import click
 
 from pagetra.boards.board import Event
-from pagetra.boards.client import Client
 from pagetra.commands.on_air import board_on_air_option, reach
 from pagetra.commands.options import RIC, number
+from pagetra.commands.station_options import station_options
 from pagetra.console import tell
-from pagetra.decoding import timed
 from pagetra.errors import BoardError
-from pagetra.outputs import OUTPUTS, open_output
-from pagetra_firmware.settings import receiver_options
-
-# A board that has restarted stays silent until it is greeted, so silence needs checking.
-_CHECK_INTERVAL_S = 10
+from pagetra.listening.board_log import LOG_FIELDS
+from pagetra.listening.follower import Follower
+from pagetra.listening.recorder import open_recorder
+from pagetra.listening.views import LineView, open_view
+from pagetra.outputs import OUTPUTS
+from pagetra.station import Station, StationOptions, open_station
 
 
 @click.command("listen")
@@ -29,46 +30,74 @@ _CHECK_INTERVAL_S = 10
 @click.option(
     "--duration", "duration_s", type=number("seconds", 0, 1e9), help="Stop after this long."
 )
+@click.option(
+    "--record",
+    "record_path",
+    metavar="FILE",
+    help="Keep the raw samples for `decode`: as WAV, or from a data pin as a Flipper .sub.",
+)
+@station_options
 def command(
     board: str | None,
     output: str,
     rics: tuple[int, ...],
     count: int | None,
     duration_s: float | None,
+    record_path: str | None,
+    station: StationOptions,
 ) -> None:
-    """Print what a board receives on air, with the settings that `program` stored."""
-    with reach(board) as client:
-        settings = client.request("settings")["settings"]
-        write = open_output(output, sys.stdout, settings["mode"], receiver_options(settings))
-        state = _check_on_air(client)
-        tell(f"listening for {settings['mode']} on front end {settings['front_end']} ({state})")
-        printed = 0
+    """Print what a board receives on air, with the settings that `program` stored.
+
+    If the board goes away, wait for it, and fetch what was missed from its log.
+    """
+    has_log = station.log_path is not None
+    with ExitStack() as stack:
+        view = stack.enter_context(open_view(output))
+        printer = _Printer(view, rics, count, hidden_fields=() if has_log else LOG_FIELDS)
+        opened = stack.enter_context(open_station(station, printer.write))
+        recorder = None if record_path is None else stack.enter_context(open_recorder(record_path))
+        follower = Follower(
+            partial(reach, board), view, opened.last_position if has_log else None, recorder
+        )
         try:
-            for event in _events(client, math.inf if duration_s is None else duration_s):
-                if event["type"] == "notice":
-                    tell(event["text"])
-                elif event["type"] != "page" or not rics or event["ric"] in rics:
-                    write(timed(event))
-                    printed += event["type"] in ("page", "message")
-                    if printed == count:
-                        break
+            with closing(follower.batches()) as batches:
+                _listen(batches, opened, printer, math.inf if duration_s is None else duration_s)
         finally:
-            if client.losses:
-                tell(str(client.losses))
+            if follower.losses:
+                tell(str(follower.losses))
+    if follower.absence:
+        raise BoardError(f"the board did not come back: {follower.absence}")
 
 
-def _check_on_air(client: Client) -> str:
-    status = client.request("status")
-    if "problem" in status:
-        raise BoardError(f"the board is not receiving: {status['problem']}")
-    return str(status["state"])
+class _Printer:
+    def __init__(
+        self,
+        view: LineView,
+        rics: tuple[int, ...],
+        count: int | None,
+        hidden_fields: tuple[str, ...],
+    ) -> None:
+        self.messages_left = count or math.inf
+        self._view, self._rics, self._hidden_fields = view, rics, hidden_fields
+
+    def write(self, event: Event) -> None:
+        if event["type"] != "page" or not self._rics or event["ric"] in self._rics:
+            self._view.show(
+                {name: event[name] for name in event if name not in self._hidden_fields}
+            )
+            self.messages_left -= event["type"] in ("page", "message")
 
 
-def _events(client: Client, duration_s: float) -> Iterator[Event]:
-    end = monotonic() + duration_s
-    next_check = monotonic() + _CHECK_INTERVAL_S
-    while monotonic() < end:
-        yield from client.take_events()
-        if monotonic() > next_check:
-            _check_on_air(client)
-            next_check = monotonic() + _CHECK_INTERVAL_S
+def _listen(
+    batches: Iterable[list[Event]], station: Station, printer: _Printer, duration_s: float
+) -> None:
+    end_s = None
+    for events in batches:
+        end_s = end_s or monotonic() + duration_s  # The time to connect does not count.
+        while events and printer.messages_left:
+            # Nothing past --count is logged, so that the next run prints it.
+            size = int(min(len(events), printer.messages_left))
+            station.add_many(events[:size])
+            events = events[size:]
+        if not printer.messages_left or monotonic() >= end_s:
+            return

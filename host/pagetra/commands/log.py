@@ -4,7 +4,7 @@ import click
 
 from pagetra.commands.lazy import LazyGroup
 
-_COMMANDS = ("export", "report")
+_COMMANDS = ("export", "pull", "report")
 
 
 @click.group(

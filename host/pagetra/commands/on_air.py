@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import click
 
 from pagetra.boards import open_transport
-from pagetra.boards.client import Client
+from pagetra.boards.client import Client, PromptError
 from pagetra.boards.discovery import find_port
 from pagetra.errors import InputError
 
@@ -18,9 +18,15 @@ board_on_air_option = click.option(
 
 
 @contextmanager
-def reach(board: str | None) -> Iterator[Client]:
+def reach(board: str | None, leaves_prompt: bool = False) -> Iterator[Client]:
+    """With `leaves_prompt`, a board found at MicroPython's prompt is ready for the next try."""
     with open_transport(board or find_port()) as transport:
-        client = Client(transport)
+        try:
+            client = Client(transport)
+        except PromptError:
+            if leaves_prompt:
+                transport.write(b"\x03\x04")  # Clear the line, and start the firmware again.
+            raise
         if "settings" not in client.hello["commands"]:
             raise InputError(
                 f"board {transport.name} can only decode recordings; "

@@ -12,7 +12,7 @@ from pagetra.commands.receiver_options import gather_receiver_options, receiver_
 from pagetra.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra_firmware.protocols import PROTOCOLS
-from pagetra_firmware.settings import FRONT_ENDS, RANGES
+from pagetra_firmware.settings import FRONT_ENDS, LOG_CHOICES, RANGES
 
 _BSB_LEAD_MS = number("ms", *(limit / 1000 for limit in RANGES["bsb_lead_us"]))
 _RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "interleave")
@@ -41,6 +41,12 @@ _RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "in
     type=click.IntRange(*RANGES["wake_bits"]),
     help="A pager looks for preamble once in this many bit times.",
 )
+@click.option(
+    "--board-log",
+    "log",
+    type=click.Choice(LOG_CHOICES, case_sensitive=False),
+    help="What the board keeps in its flash: all, metadata without text, or nothing.",
+)
 @click.option("--reset", is_flag=True, help="Start from the defaults, not from what is stored.")
 @click.option("--output", type=click.Choice(["text", "json"]), default="text", show_default=True)
 def command(board: str | None, reset: bool, output: str, **given: Any) -> None:
@@ -60,11 +66,13 @@ def command(board: str | None, reset: bool, output: str, **given: Any) -> None:
             print(printable(f"{name:12}{value}"))
     if "problem" in status:
         tell(f"the board is not receiving: {status['problem']}")
+    if "log_problem" in status:
+        tell(status["log_problem"])
 
 
 def _gather_changes(given: dict[str, Any]) -> dict[str, Any]:
     changes = gather_receiver_options({name: given[name] for name in _RECEIVER_OPTIONS})
-    for name in ("mode", "pager", "front_end", "frequency_hz", "trim_hz", "wake_bits"):
+    for name in ("mode", "pager", "front_end", "frequency_hz", "trim_hz", "wake_bits", "log"):
         if given[name] is not None:
             changes[name] = given[name]
     if given["rics"] or given["no_rics"]:
@@ -90,6 +98,7 @@ def _describe(settings: dict[str, Any], status: dict[str, Any]) -> Iterator[tupl
     elif settings["mode"] == "tetra":
         traffic = "slot {slot}, TCH/{tch}, interleaved over {interleave}".format_map(settings)
         yield "traffic", traffic if settings["slot"] else "none"
+    yield "log", settings["log"]
     yield "state", status["state"]
     if "rssi_dbm" in status:
         yield "RSSI", f"{status['rssi_dbm']} dBm"

@@ -13,7 +13,7 @@ class MultimonLines:
         self._options = options
 
     def __call__(self, event: dict[str, Any]) -> str | None:
-        if event["type"] != "page":
+        if event["type"] != "page" or "withheld" in event:
             return None
         line = (
             f"POCSAG{event['baud']}: Address: {event['ric']:7}  Function: {event['function']} "

@@ -17,7 +17,7 @@ LONGEST_CAPTURE_HOURS = 24
 
 _US_PER_S = 1_000_000
 _DURATIONS_PER_LINE = 512
-_HEADER = """\
+HEADER = """\
 Filetype: Flipper SubGhz RAW File
 Version: 1
 Frequency: 433920000
@@ -81,10 +81,16 @@ class FlipperRecording(Recording):
 
 def flipper_text(levels: NDArray[np.uint8], rate_hz: int) -> str:
     """A capture of one level a tick."""
+    return HEADER + data_lines(levels, rate_hz, 0)
+
+
+def data_lines(levels: NDArray[np.uint8], rate_hz: int, first_tick: int) -> str:
+    """Edges are rounded from the capture's start, so that errors do not add up over pieces."""
     starts = np.flatnonzero(np.diff(levels.astype(np.int8), prepend=-1))
-    edges_us = (np.append(starts, len(levels)) * _US_PER_S + rate_hz // 2) // rate_hz
+    edges = first_tick + np.append(starts, len(levels))
+    edges_us = (edges * _US_PER_S + rate_hz // 2) // rate_hz
     signed_us = (np.diff(edges_us) * np.where(levels[starts], 1, -1)).tolist()
-    return _HEADER + "".join(
+    return "".join(
         f"RAW_Data: {' '.join(map(str, signed_us[start : start + _DURATIONS_PER_LINE]))}\n"
         for start in range(0, len(signed_us), _DURATIONS_PER_LINE)
     )

@@ -1,6 +1,7 @@
 """What the fields of an event mean to a station, whatever the protocol."""
 
 from pagetra.boards.board import Event
+from pagetra_firmware.log.records import metadata_of
 
 # What somebody sent to somebody, as against news of the channel or the receiver.
 ADDRESSED_TYPES = ("page", "message", "call")
@@ -16,12 +17,8 @@ EVENT_TYPES = (
 )
 NAME_FIELDS = {"ric": "name", "src": "src_name", "dst": "dst_name"}
 
-# Any other string counts as content, so a field that a protocol gains is withheld by default.
-_LABELS = frozenset(
-    {"type", "protocol", "time", "file", "board", "kind", "dst_kind", "channel", "sender"}
-    | set(NAME_FIELDS.values())
-)
-_NUMERIC_CONTENT = frozenset({"status"})
+# The strings that a host adds and that are not content.
+_LABELS = ("time", "file", "board", *NAME_FIELDS.values())
 
 
 def addresses_of(event: Event) -> list[int]:
@@ -37,9 +34,4 @@ def position_of(event: Event) -> tuple[str, int] | None:
 
 def without_content(event: Event) -> Event:
     """Who, when and how well, but not what. `withheld` says that something was taken out."""
-    metadata = {
-        field: value
-        for field, value in event.items()
-        if field in _LABELS or (isinstance(value, int | float) and field not in _NUMERIC_CONTENT)
-    }
-    return metadata if len(metadata) == len(event) else {**metadata, "withheld": True}
+    return metadata_of(event, _LABELS)

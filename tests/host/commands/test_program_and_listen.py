@@ -98,6 +98,23 @@ def test_listen_to_a_pager(air):
     assert listen("--count", 2, "--duration", 60).out.endswith("alpha   two\n")
 
 
+def test_the_board_logs_and_a_pull_after_a_restart_adds_nothing_twice(air, tmp_path):
+    program("--monitor", "--board-log", "metadata")
+    assert "log         metadata\n" in program().out
+    # Enough silence follows for the log to be written; a second page then ends the run.
+    air.write_bytes(air.read_bytes() + bytes(8 * 2 * 19200) + air.read_bytes())
+    heard = listen("--count", 3, "--duration", 60, "--log", tmp_path / "a.db", "--output", "json")
+    air.write_bytes(b"")
+    for name in ("a.db", "b.db"):
+        assert pagetra("log", "pull", tmp_path / name, "--board", "unix").status == 0
+    pulled = pagetra("log", "export", tmp_path / "b.db").records
+    sequences = {page["sequence"] for page in pulled}
+    assert sequences >= {page["sequence"] for page in heard.records[:2]}
+    assert all(page["withheld"] for page in pulled)
+    both = sequences | {page["sequence"] for page in heard.records}
+    assert len(pagetra("log", "export", tmp_path / "a.db").records) == len(both)
+
+
 def test_listen_stops_after_its_duration():
     program("--monitor")
     result = listen("--duration", 0.1)

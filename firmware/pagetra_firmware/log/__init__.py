@@ -1,0 +1,1 @@
+"""The board's own log in flash, as docs/logging.md describes it."""

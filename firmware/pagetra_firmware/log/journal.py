@@ -1,0 +1,136 @@
+"""The log as the application and the host see it: events in, numbered and dated; records out."""
+
+from pagetra_firmware.link.server import argument
+from pagetra_firmware.log.clock import Clock
+from pagetra_firmware.log.header import LOG_VERSION, Header
+from pagetra_firmware.log.records import NUMBERS_A_BOOT, encode_record, metadata_of
+from pagetra_firmware.log.ring import Ring
+from pagetra_firmware.log.selection import Selection
+from pagetra_firmware.log.writer import Writer, describe_failure
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pagetra_firmware.hardware import Hardware
+    from pagetra_firmware.link.frames import Message
+    from pagetra_firmware.link.server import Command
+    from pagetra_firmware.protocols import Event
+    from pagetra_firmware.settings import Settings
+
+_REPLY_BYTES = 1024
+_CLOCK_READING_INTERVAL_MS = 3_600_000
+
+
+class Journal:
+    """No failure of the flash gets past it: `tell` hears of each once, and reception goes on."""
+
+    def __init__(
+        self,
+        hardware: "Hardware",
+        tell: "Callable[[str], None]",
+        may_stall_for: "Callable[[int], bool]",
+    ) -> None:
+        self.problem: str | None = None
+        self._board_name, self._tell, self._may_stall_for = hardware.name, tell, may_stall_for
+        self._folder = f"{hardware.folder}/pagetra.log"
+        # A slow link holds the receiver up while it sends, so it gets a record at a time.
+        self._reply_bytes = 1 if hardware.link_bytes_a_second else _REPLY_BYTES
+        self._clock = Clock(hardware.steady_ms)
+        self._selection = Selection()
+        self._writer: Writer | None = None
+        self._is_on = self._has_counted_boot = self._keeps_content = False
+        self._last = self._clock_unread_ms = 0
+        self._open()
+
+    def commands(self) -> "dict[str, Command]":
+        return {"clock": self._set_clock, "log": self._serve_log}
+
+    def configure(self, settings: "Settings") -> None:
+        """Call it off air, for it may write to flash."""
+        self._keeps_content = settings["log"] == "all"
+        self._is_on = settings["log"] != "off" and self._count_boot()
+
+    def add(self, event: "Event", age_ms: int) -> None:
+        """Date an event. If it is logged, it also gets `board` and `sequence`."""
+        if "time_ms" in event or "uptime_ms" in event:
+            return  # It was added as the board went off air, before it could be announced.
+        uptime_ms = max(0, self._clock.uptime_ms() - age_ms)
+        if "clock" in event:
+            self._clock.set_by_page(event["clock"], uptime_ms)
+        time_ms = self._clock.time_ms(uptime_ms)
+        if time_ms is None:
+            event["uptime_ms"] = uptime_ms  # from which a host can still work the time out
+        else:
+            event["time_ms"] = time_ms
+        if not (self._is_on and self._writer and self._selection.keeps(event, uptime_ms)):
+            return
+        self._last = max(self._last, self._header.boot * NUMBERS_A_BOOT) + 1
+        try:
+            kept = event if self._keeps_content else metadata_of(event)
+            self._writer.add(self._last, encode_record(self._last, kept))
+        except MemoryError as error:
+            self._note(describe_failure(error))
+        event["board"], event["sequence"] = self._header.board, self._last
+
+    def step(self, elapsed_ms: int) -> None:
+        self._clock_unread_ms += elapsed_ms
+        if self._clock_unread_ms > _CLOCK_READING_INTERVAL_MS:
+            self._clock_unread_ms = 0
+            self._clock.uptime_ms()  # or a silent week would hide a wrap of the board's ticks
+        if self._writer:
+            self._writer.step(elapsed_ms)
+
+    def flush(self) -> None:
+        if self._writer:
+            self._writer.flush()
+
+    def _open(self) -> None:
+        try:
+            self._header = Header(self._folder)
+            self._ring = Ring(self._folder)
+        except ValueError as error:
+            self._note(f"{error}, and is left as it is; install the firmware that wrote it")
+        except OSError as error:
+            self._note(describe_failure(error))
+        else:
+            self._writer, self._last = (
+                Writer(self._ring, self._note, self._may_stall_for),
+                self._ring.last,
+            )
+
+    def _count_boot(self) -> bool:
+        """Returns whether numbers may be given out."""
+        if not self._writer:
+            self._open()
+        if self._writer and not self._has_counted_boot:
+            try:
+                self._header.count_boot(self._board_name, self._last // NUMBERS_A_BOOT)
+            except OSError as error:
+                self._note(describe_failure(error))
+            else:
+                self._has_counted_boot, self.problem = True, None
+        return self._has_counted_boot
+
+    def _note(self, problem: "str | None") -> None:
+        is_news, self.problem = problem != self.problem, problem
+        if problem and is_news:
+            self._tell(problem)
+
+    def _set_clock(self, request: "Message") -> "Message":
+        self._clock.set_by_host(argument(request, "time_ms", int))
+        return {}
+
+    def _serve_log(self, request: "Message") -> "Message":
+        reply: Message = {"version": LOG_VERSION, "uptime_ms": self._clock.uptime_ms()}
+        if self.problem:
+            reply["problem"] = self.problem
+        if self._writer and self._header.board:
+            reply["board"], reply["last"] = self._header.board, self._last
+            reply["safe"], reply["dropped"] = self._ring.last, self._ring.dropped()
+            if self._has_counted_boot:
+                reply["boot"] = self._header.boot
+            if "after" in request:
+                after = argument(request, "after", int)
+                reply["payload"] = self._writer.read(after, self._reply_bytes)
+        return reply

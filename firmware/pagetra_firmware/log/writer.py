@@ -1,0 +1,105 @@
+"""When records go to flash: in batches, to spare it, and in steps, to spare the receiver.
+
+An erase stops the processor for tens of milliseconds while the capture fills up. So a step erases
+once at most, and the receiver catches up before the next.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from pagetra_firmware.log.ring import Ring
+
+SAFE_WITHIN_MS = 8000  # what the figures below add up to
+
+_BATCH_MS = 4000
+_BATCH_BYTES = 3072
+_OVERDUE_MS = 6000  # from then on, a step no longer waits for a good moment
+_PAUSE_MS = 200  # of signal between steps
+_STEP_MS = 60  # a typical erase, and programming the block
+_RETRY_MS = 10_000
+_MAX_WAITING_BYTES = 8192
+_ENOSPC = 28  # MicroPython's errno lacks it
+
+
+class Writer:
+    """Time is that of the signal, so a receiver that is behind holds the next step back."""
+
+    def __init__(
+        self,
+        ring: "Ring",
+        on_problem: "Callable[[str | None], None]",
+        may_stall_for: "Callable[[int], bool]",
+    ) -> None:
+        """`on_problem` is told of each failure, and given None after each success."""
+        self._ring, self._on_problem, self._may_stall_for = ring, on_problem, may_stall_for
+        self._waiting: list[tuple[int, bytes]] = []  # oldest first, until they are safe
+        self._waiting_bytes = 0
+        self._steps: Iterator[None] | None = None
+        self._age_ms = 0  # of the oldest waiting record
+        self._batch_age_ms = 0  # since the batch was closed
+        self._pause_ms = 0
+
+    def add(self, sequence: int, line: bytes) -> None:
+        self._waiting.append((sequence, line))
+        self._waiting_bytes += len(line)
+        while self._waiting_bytes > _MAX_WAITING_BYTES:
+            self._forget_oldest()
+
+    def step(self, elapsed_ms: int) -> None:
+        self._pause_ms = max(0, self._pause_ms - elapsed_ms)
+        if not self._waiting:
+            return
+        self._age_ms = min(self._age_ms + elapsed_ms, _OVERDUE_MS)
+        self._batch_age_ms = min(self._batch_age_ms + elapsed_ms, _OVERDUE_MS)
+        is_crowded = self._waiting_bytes >= _BATCH_BYTES
+        if self._pause_ms or not (self._steps or is_crowded or self._age_ms >= _BATCH_MS):
+            return
+        if self._age_ms >= _OVERDUE_MS or self._may_stall_for(_STEP_MS):
+            self._take_step()
+
+    def flush(self) -> None:
+        """Write everything now, for when no receiver is waiting."""
+        while self._waiting and self._take_step():
+            pass
+
+    def read(self, after: int, enough_bytes: int) -> bytes:
+        """The next few records after that one, whether or not they are in flash yet."""
+        lines = self._ring.read(after, enough_bytes)
+        if not lines:
+            for sequence, line in self._waiting:
+                if sequence > after and len(lines) < enough_bytes:
+                    lines += line
+        return lines
+
+    def _take_step(self) -> bool:
+        """Returns whether it went well."""
+        self._pause_ms = _PAUSE_MS
+        try:
+            if not self._steps:
+                lines = b"".join([line for _, line in self._waiting])
+                self._steps = self._ring.append(lines, self._waiting[-1][0])
+                self._batch_age_ms = 0
+            next(self._steps)
+        except StopIteration:
+            while self._waiting and self._waiting[0][0] <= self._ring.last:
+                self._forget_oldest()
+            self._steps = None
+            self._age_ms = self._batch_age_ms if self._waiting else 0
+            self._on_problem(None)
+        except (MemoryError, OSError) as error:
+            self._steps, self._pause_ms = None, _RETRY_MS
+            self._on_problem(describe_failure(error))
+            return False
+        return True
+
+    def _forget_oldest(self) -> None:
+        self._waiting_bytes -= len(self._waiting.pop(0)[1])
+
+
+def describe_failure(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "the board has too little memory to log; run `pagetra program --board-log off`"
+    if error.args and error.args[0] == _ENOSPC:
+        return "the board's flash is too full to log; remove other files from it"
+    return f"the board cannot log to its flash ({error}); pull the log, then erase the flash"

@@ -1,0 +1,1 @@
+"""Following a board that receives by itself: its events, its log and its samples."""

@@ -1,0 +1,83 @@
+import gc
+from contextlib import nullcontext
+
+import pytest
+
+from fake_board import TICKS_A_MS, FakeBoard
+from pagetra.boards.transport import Patience
+from pagetra.commands import on_air
+from pagetra.errors import BoardError
+from pagetra.listening import follower
+from pagetra.listening.views import LineView
+from pagetra.modes.pocsag.transmitter import Page
+
+
+class Cable:
+    """The line to a fake board. `script` is a generator, which moves on at each read or retry."""
+
+    name = "fake"
+    patience = Patience(resend_s=0.05, give_up_s=60)
+
+    def __init__(self, folder):
+        self.folder = folder
+        self.board = FakeBoard(folder)
+        self.board.program()
+        self.is_plugged_in = True
+        self.script = iter(())
+        self.spoil = bytes
+
+    def open(self, name):
+        self._check()
+        return nullcontext(self)
+
+    def read(self):
+        self._check()
+        return self.spoil(self.board.read())
+
+    def write(self, data):
+        self.board.write(self.spoil(data))
+
+    def restart_board(self):
+        """As after a power cut: it has not been greeted."""
+        self.board = FakeBoard(self.folder, is_greeted=False)
+
+    def hear_alone(self, *texts, then_ms=0):
+        """The board hears these while no host is listening."""
+        self.board.transmit([Page(8, text) for text in texts], 2400)
+        while self.board.capture.air:
+            self.board.read()
+        end_ticks = self.board.capture.now_ticks + (200 + then_ms) * TICKS_A_MS
+        while self.board.capture.now_ticks < end_ticks:
+            self.board.read()
+
+    def pause(self, reads=200):
+        yield from range(reads)
+
+    def send(self, *texts, ric=8):
+        """For a script: the board hears these while the host reads."""
+        self.board.transmit([Page(ric, text) for text in texts], 2400)
+        while self.board.capture.air:
+            yield
+        yield from self.pause(20)
+
+    def _check(self):
+        next(self.script, None)
+        if not self.is_plugged_in:
+            raise BoardError("board fake was disconnected")
+
+
+@pytest.fixture
+def cable(tmp_path, monkeypatch):
+    folder = tmp_path / "flash"
+    folder.mkdir()
+    monkeypatch.setattr(gc, "collect", lambda: 0)  # CPython's would take most of the time.
+    cable = Cable(folder)
+    monkeypatch.setattr(on_air, "open_transport", cable.open)
+    monkeypatch.setattr(follower, "RETRY_S", 0.001)
+    monkeypatch.setattr(LineView, "check_interval_s", 0.01)
+    return cable
+
+
+@pytest.fixture
+def log(tmp_path):
+    return tmp_path / "heard.db"

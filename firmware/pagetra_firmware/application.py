@@ -50,6 +50,7 @@ class Application:
         self._hardware = hardware
         self._server = Server(hardware.port, hardware.name, hardware.max_payload_bytes)
         self._service = DecodingService(on_use=self._yield_to_stream)
+        self._server.make_room = self._make_room
         self._server.commands.update(self._service.commands())
         self._server.commands.update({"status": self._status, "settings": self._serve_settings})
         self._alert = Alert(buzzer=hardware.buzzer, led=hardware.led)
@@ -228,6 +229,11 @@ class Application:
     def _yield_to_stream(self) -> None:
         self._is_streaming = True
         self.go_off_air()
+
+    def _make_room(self) -> None:
+        """A board that cannot hear the host cannot be told to free anything."""
+        self._service.receiver = None
+        self._yield_to_stream()
 
     def _serve_stream(self) -> None:
         if not self._server.serve_line(_STREAM_SILENCE_MS):

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 MAX_UPLOAD_BYTES = 32768
 _MAX_ERROR_CHARACTERS = 200
+_MAX_STARVED_FRAMES = 3  # in a row; one may be a passing shortage
 
 
 class RefusalError(Exception):
@@ -55,6 +56,8 @@ class Server:
 
     def __init__(self, port: "Port", board_name: str, max_payload_bytes: int = 2048) -> None:
         self.commands: dict[str, Command] = {"hello": self._hello, "upload": self._add_to_upload}
+        self.make_room: Callable[[], None] = lambda: None  # when even frames do not fit the heap
+        self._starved_frames = 0
         self._port = port
         self._board_name = board_name
         self._max_payload_bytes = max_payload_bytes
@@ -115,8 +118,14 @@ class Server:
             line = self._line.add(self._read(max_bytes))
             if line and frames.MARKER in line:
                 self._answer(frames.Frame(line))
-        except (MemoryError, ValueError):
+                self._starved_frames = 0
+        except (MemoryError, ValueError) as error:
             self._line.unfinished = b""
+            self._starved_frames += isinstance(error, MemoryError)
+            if self._starved_frames >= _MAX_STARVED_FRAMES:
+                self._starved_frames = 0
+                self.make_room()
+                self._take_upload()
             self._port.write(_RESEND_FRAME)
 
     def _read(self, max_bytes: int) -> bytes:

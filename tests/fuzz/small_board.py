@@ -1,11 +1,12 @@
-"""The firmware under MicroPython, with no more heap than a Pico has."""
+"""The firmware under MicroPython, with about as much free heap as a Pico has."""
 
 from contextlib import contextmanager
 
 from pagetra.boards.artefacts import find_board_script
 from pagetra.boards.child import start_child
 
-HEAP_BYTES = 235_000
+# A Pico's heap, and room for the application's code, which its image keeps in flash.
+HEAP_BYTES = 235_000 + 80_000
 
 # The Unix board, with a Pico's frames in place of its own large ones.
 _MAIN = """

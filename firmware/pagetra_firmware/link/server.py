@@ -118,15 +118,21 @@ class Server:
             line = self._line.add(self._read(max_bytes))
             if line and frames.MARKER in line:
                 self._answer(frames.Frame(line))
-                self._starved_frames = 0
         except (MemoryError, ValueError) as error:
             self._line.unfinished = b""
-            self._starved_frames += isinstance(error, MemoryError)
-            if self._starved_frames >= _MAX_STARVED_FRAMES:
-                self._starved_frames = 0
+            if isinstance(error, MemoryError):
+                self._note_starvation()
+            self._port.write(_RESEND_FRAME)
+
+    def _note_starvation(self) -> None:
+        self._starved_frames += 1
+        if self._starved_frames >= _MAX_STARVED_FRAMES:
+            self._starved_frames = 0
+            try:
                 self.make_room()
                 self._take_upload()
-            self._port.write(_RESEND_FRAME)
+            except MemoryError:
+                pass  # What was freed so far may do, and the next frames try again.
 
     def _read(self, max_bytes: int) -> bytes:
         try:
@@ -148,13 +154,16 @@ class Server:
 
     def _reply_to(self, frame: frames.Frame) -> bytes:
         try:
-            return frames.encode_frame(frames.REPLY, frame.sequence, self._run(frame))
+            reply = frames.encode_frame(frames.REPLY, frame.sequence, self._run(frame))
+            self._starved_frames = 0
+            return reply
         except RefusalError as refusal:
             code, text = refusal.args
         except ValueError as error:
             code, text = "value", str(error)
         except MemoryError:
             self._take_upload()
+            self._note_starvation()
             gc.collect()
             code, text = "memory", "out of memory"
         except Exception as error:

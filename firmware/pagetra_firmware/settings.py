@@ -114,7 +114,7 @@ class SettingsFile:
             record = json.loads(text) if content == _with_crc(text) else {}
             if record["version"] <= SETTINGS_VERSION:
                 return changed(defaults, record["settings"])
-        except (AttributeError, KeyError, TypeError, ValueError):
+        except (AttributeError, KeyError, RuntimeError, TypeError, ValueError):
             raise ValueError("the stored settings are corrupt")
         raise ValueError("the stored settings are from newer firmware")
 

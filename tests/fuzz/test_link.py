@@ -204,3 +204,18 @@ def test_a_board_with_no_room_for_frames_closes_its_receivers(tmp_path, monkeypa
     with pytest.raises(PagetraError, match="no receiver is open"):
         board.client.request("flush")
     assert board.status()["state"] == "MONITOR"
+
+
+@pytest.mark.micropython
+def test_a_number_beyond_a_machine_word_is_refused(require_firmware, tmp_path):
+    with small_board(require_firmware, tmp_path) as transport:
+        board = LinkedBoard(transport)
+        board.open_receiver("dmr", "bits", 9600, {})
+        with pytest.raises(InputError, match="overflow"):
+            board.client.request("bench", bytes(8), block_bytes=2**64 + 1, repeats=1)
+
+
+def test_stored_settings_that_nest_too_deeply_are_corrupt(tmp_path):
+    text = b"[" * 1500
+    (tmp_path / "pagetra.settings").write_bytes(text + b"\n%08x\n" % zlib.crc32(text))
+    assert "corrupt" in FakeBoard(tmp_path).status()["problem"]

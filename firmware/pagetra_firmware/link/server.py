@@ -159,7 +159,7 @@ class Server:
             return reply
         except RefusalError as refusal:
             code, text = refusal.args
-        except ValueError as error:
+        except (OverflowError, ValueError) as error:
             code, text = "value", str(error)
         except MemoryError:
             self._take_upload()

@@ -3,6 +3,7 @@
 Section numbers are those of the RP2040 data sheet.
 """
 
+import gc
 from array import array
 from time import sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
 
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
 
 _RING_ADDRESS_BITS = 14
 RING_BYTES = 1 << _RING_ADDRESS_BITS  # 1.7 s of a data pin, 0.43 s of audio, 0.11 s of I/Q
+_ALIGNING_TRIES = 4
+_SLACK_BYTES = 256
 # A second channel starts the first again after each lap, so the count left tells the position.
 _LAP_ITEMS = 1 << 24
 _CHANNELS_ADDRESS = 0x50000000
@@ -164,12 +167,26 @@ class DmaCapture:
         return int(ticks_us())
 
 
-def _aligned_ring() -> memoryview:
+def _gap_to_alignment(memory: bytearray) -> int:
     """DMA wraps by masking its address (2.5.1.3), so the ring starts at a multiple of its size."""
-    start = -uctypes.addressof(_ring_memory) % RING_BYTES
-    return memoryview(_ring_memory)[start : start + RING_BYTES]
+    return int(-uctypes.addressof(memory) % RING_BYTES)
+
+
+def _make_ring_memory() -> bytearray:
+    """Spacers push it along the heap until it is aligned. Twice the size is the last resort."""
+    spacers = []
+    gc.collect()
+    for _ in range(_ALIGNING_TRIES):
+        memory = bytearray(RING_BYTES + _SLACK_BYTES)
+        gap_bytes = _gap_to_alignment(memory)
+        if gap_bytes <= _SLACK_BYTES:
+            return memory
+        del memory
+        gc.collect()
+        spacers.append(bytearray(gap_bytes - _SLACK_BYTES // 2))
+    return bytearray(2 * RING_BYTES)
 
 
 # Made once, while the heap is still in one piece.
-_ring_memory = bytearray(2 * RING_BYTES)
-_ring = _aligned_ring()
+_ring_memory = _make_ring_memory()
+_ring = memoryview(_ring_memory)[_gap_to_alignment(_ring_memory) :][:RING_BYTES]

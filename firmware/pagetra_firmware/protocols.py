@@ -11,6 +11,7 @@ An event is a dict of JSON values. Its numbers are integers, because boards diff
 floats: the time is `t_ms`, counted in samples from the first one.
 """
 
+from pagetra_firmware import heap
 from pagetra_firmware.options import using_options
 
 TYPE_CHECKING = False
@@ -40,7 +41,21 @@ def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") 
     """Import one protocol and start it. Raises ValueError for what it cannot take."""
     if protocol not in PROTOCOLS:
         raise ValueError(f"unknown protocol {protocol}")
+    try:
+        return _start(protocol, source, rate_hz, options)
+    except MemoryError:
+        heap.unload(PROTOCOLS)
+    try:
+        return _start(protocol, source, rate_hz, options)
+    except MemoryError:
+        heap.unload(PROTOCOLS)  # so that the link has room to say so
+        raise
+
+
+def _start(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
+    heap.tidy()
     module = __import__(f"pagetra_firmware.{protocol}.receiver", None, None, ("open_receiver",))
+    heap.tidy()
     receiver: Receiver = using_options(
         options, lambda: module.open_receiver(source, rate_hz, options)
     )

@@ -2,7 +2,6 @@
 
 #define NIBBLES (PT_BLOCK_MAX_PARITY_BITS / 4)
 #define SHALLOW_FLIPS 3
-#define MAX_TRIALS 1500 // only noise gets this far
 
 // A search through the ways to flip data bits, weakest first. A branch ends once its flips alone
 // cost more than the best word so far.
@@ -10,7 +9,7 @@ typedef struct {
     uint32_t effects[PT_BLOCK_MAX_DATA_BITS]; // of each flip, on the whole word
     int16_t sizes[PT_BLOCK_MAX_DATA_BITS];
     int16_t nibble_costs[NIBBLES][16]; // of flipping parity bits
-    int32_t best_cost, trials;
+    int32_t best_cost;
     uint32_t best_flips;
 } search_t;
 
@@ -26,9 +25,6 @@ static void explore(search_t *search, int rank, int depth, int32_t cost, uint32_
     }
     for (int next = 0; depth && next < rank && cost + search->sizes[next] < search->best_cost;
          next++) {
-        if (search->trials++ > MAX_TRIALS) {
-            return;
-        }
         explore(search, next, depth - 1, cost + search->sizes[next],
                 flips ^ search->effects[next]);
     }
@@ -54,7 +50,6 @@ static void prepare(search_t *search, const pt_block_code_t *code, const pt_soft
         }
     }
     search->best_cost = INT32_MAX;
-    search->trials = 0;
 }
 
 uint32_t pt_block_decode(const pt_block_code_t *code, const pt_soft_t *soft,

@@ -2,10 +2,12 @@
 
 import gc
 
+from pagetra_firmware import heap
 from pagetra_firmware.alert import Alert
 from pagetra_firmware.link.server import RefusalError, Server, argument
 from pagetra_firmware.log.journal import Journal
 from pagetra_firmware.mcu_port import PageSender, ProgramPort
+from pagetra_firmware.protocols import PROTOCOLS
 from pagetra_firmware.reception import Reception
 from pagetra_firmware.sample_tap import SampleTap
 from pagetra_firmware.service import DecodingService
@@ -123,7 +125,6 @@ class Application:
     # On air
 
     def _make_reception(self, settings: "Settings") -> Reception:
-        gc.collect()  # or a protocol's modules would settle all over the heap, and split it
         return Reception(
             self._hardware,
             settings,
@@ -234,6 +235,7 @@ class Application:
         """A board that cannot hear the host cannot be told to free anything."""
         self._service.receiver = None
         self._yield_to_stream()
+        heap.unload(PROTOCOLS)
 
     def _serve_stream(self) -> None:
         if not self._server.serve_line(_STREAM_SILENCE_MS):

@@ -1,7 +1,6 @@
 """The commands that decode what a host sends: streams of samples, and blocks of one code."""
 
-import gc
-
+from pagetra_firmware import heap
 from pagetra_firmware.link.server import RefusalError, argument
 from pagetra_firmware.protocols import open_receiver
 
@@ -39,7 +38,6 @@ class DecodingService:
 
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.
-        gc.collect()  # or a protocol's modules would settle all over the heap, and split it
         self.receiver = open_receiver(
             argument(request, "protocol", str),
             argument(request, "source", str),
@@ -59,7 +57,7 @@ class DecodingService:
         code, options = argument(request, "code", str), argument(request, "options", dict)
         if code != self._last_code:
             self._last_code = code
-            gc.collect()  # as in `_open`
+            heap.tidy()
         # Imported on use: a pager has no memory to spare for it.
         from pagetra_firmware.codes import decode_block
 

@@ -1,0 +1,84 @@
+"""Each way of installing, into a new environment outside the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+SOURCES = ["LICENSE", "MANIFEST.in", "README.md", "pyproject.toml", "setup.py"]
+ENVIRONMENT = {**os.environ, "PYTHONPATH": "", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
+WITHOUT_POSIX = """
+import sys
+sys.modules.update(dict.fromkeys(["fcntl", "pty", "resource", "termios", "tty"]))
+import pagetra.cli, pagetra_firmware, pagetra_kernels
+for module in (pagetra.cli, pagetra_firmware, pagetra_kernels):
+    assert module.__file__.startswith(sys.prefix), module
+pagetra.cli.main()
+"""
+
+
+def run(*command, folder):
+    result = subprocess.run(command, cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def copy_sources(folder):
+    for name in ("cmodules", "firmware", "host"):
+        unwanted = shutil.ignore_patterns("__pycache__", "*.egg-info", "*.so")
+        shutil.copytree(CHECKOUT / name, folder / name, ignore=unwanted)
+    for name in SOURCES:
+        shutil.copy(CHECKOUT / name, folder)
+
+
+def built(kind, source):
+    hook = f"from setuptools import build_meta; build_meta.build_{kind}('dist')"
+    run(sys.executable, "-c", hook, folder=source)
+    (archive,) = (source / "dist").iterdir()
+    return archive
+
+
+def committed(source):
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Sources"]):
+        run(*git, *command, folder=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_an_installation_decodes_a_recording(kind, shared_data, require_program, tmp_path):
+    require_program("git")
+    source, home = tmp_path / "source", tmp_path / "environment"
+    copy_sources(source)
+    package = committed(source) if kind == "git" else built(kind, source)
+
+    # The libraries are borrowed, so that the test needs no network.
+    venv.create(home)
+    libraries = Path(sysconfig.get_path("purelib", vars={"base": home}))
+    (libraries / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    python = home / "bin" / "python"
+    install = ["install", "--no-index", "--no-build-isolation", "--no-deps", "--ignore-installed"]
+    run(python, "-m", "pip", *install, package, folder=tmp_path)
+    shutil.rmtree(source)
+
+    decode = ["decode", shared_data / "pocsag" / "offair_1200.flac"]
+    assert "+++TIME=0008300324" in run(home / "bin" / "pagetra", *decode, folder=tmp_path)
+    run(python, "-c", WITHOUT_POSIX, *decode, "--log", "log.db", folder=tmp_path)
+    run(
+        python,
+        "-c",
+        WITHOUT_POSIX,
+        "log",
+        "report",
+        "log.db",
+        "--to",
+        "page.html",
+        folder=tmp_path,
+    )
+    assert "+++TIME" in (tmp_path / "page.html").read_text()

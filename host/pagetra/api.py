@@ -13,6 +13,7 @@ from pagetra.errors import BoardError, InputError, PagetraError
 from pagetra.modes import intake_of
 from pagetra.recordings import Recording, open_recording
 from pagetra.recordings.arrays import Signal, recording_of
+from pagetra.streams import Intake
 from pagetra_firmware.protocols import PROTOCOLS
 
 __all__ = ["BoardError", "Event", "InputError", "PagetraError", "decode_file", "decode_samples"]
@@ -45,8 +46,14 @@ def decode_file(
 ) -> Iterator[Event]:
     """Decode a recording. The arguments mean what the options of `pagetra decode` do."""
     bauds = (options or {}).get("bauds") or [None]
+    takes_audio = "audio" in _intake(mode, options)
     with open_recording(
-        os.fspath(path), format=format, rate_hz=rate_hz, iq=iq, baud=bauds[0]
+        os.fspath(path),
+        format=format,
+        rate_hz=rate_hz,
+        iq=iq,
+        baud=bauds[0],
+        takes_audio=takes_audio,
     ) as recording:
         yield from _decode(recording, mode, offset_hz, options, board)
 
@@ -58,9 +65,12 @@ def _decode(
     options: Mapping[str, Any] | None,
     board: str | None,
 ) -> Iterator[Event]:
+    stream = recording.stream(_intake(mode, options), offset_hz)
+    with connect(board) as connection:
+        yield from decode_stream(connection, mode, stream, dict(options or {}))
+
+
+def _intake(mode: str, options: Mapping[str, Any] | None) -> Intake:
     if mode not in PROTOCOLS:
         raise InputError(f"there is no mode {mode!r}; choose from {', '.join(PROTOCOLS)}")
-    options = dict(options or {})
-    stream = recording.stream(intake_of(mode, options), offset_hz)
-    with connect(board) as connection:
-        yield from decode_stream(connection, mode, stream, options)
+    return intake_of(mode, dict(options or {}))

@@ -47,7 +47,7 @@ def run(arguments: list[str] | None = None) -> int:
         return error.exit_code
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "pagetra"
-        tell(f"{' '.join(error.format_message().split()).rstrip('.')}; see `{command} --help`")
+        tell(f"{' '.join(error.format_message().split()).rstrip('.?')}; see `{command} --help`")
         return error.exit_code
     except PagetraError as error:
         tell(str(error))

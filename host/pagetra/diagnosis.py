@@ -44,6 +44,8 @@ class Excerpt:
             return None
         signal = values.view(np.complex64) if self.stream.source == "iq" else values
         trials = _Trials(signal, self.stream.rate_hz, recorded_rate_hz)
+        if mode == "pocsag" and trials.decodes(mode, recorded_rate_hz):
+            return "it holds POCSAG that the options shut out (check --baud, --polarity, --pager)"
         modes = [other for other in PROTOCOLS if self.stream.source in intake_of(other)]
         for other in sorted(modes, key=lambda name: name != mode):
             cure = "" if other == mode else f"--mode {other} "
@@ -81,7 +83,7 @@ class _Trials:
                 for measured_hz in self._rates_by_preamble_hz()
                 if not np.isclose(rates_hz, measured_hz, rtol=_SAME_RATE_TOLERANCE).any()
             ]
-        others_hz = sorted(set(rates_hz) - {self._recorded_rate_hz})
+        others_hz = [rate_hz for rate_hz in rates_hz if rate_hz != self._recorded_rate_hz]
         return [rate_hz for rate_hz in others_hz if self.decodes(mode, rate_hz)]
 
     def _rates_by_preamble_hz(self) -> list[int]:

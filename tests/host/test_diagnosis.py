@@ -34,6 +34,12 @@ def test_real_signals_are_recognised(shared_data, name, arguments, advice):
     assert advice in hint(shared_data / name, *arguments)
 
 
+@pytest.mark.parametrize("arguments", [["--baud", 512], ["--polarity", "inverted"]])
+def test_options_that_shut_the_signal_out_are_named(tmp_path, arguments):
+    pagetra("encode", "--ric", 8, "--text", "Hi", tmp_path / "page.wav")
+    assert "the options shut out" in hint(tmp_path / "page.wav", *arguments)
+
+
 @pytest.mark.parametrize(
     ("level", "advice"), [(0, "silent"), (3000, "check --mode"), (100_000, "clipped")]
 )

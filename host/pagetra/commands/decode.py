@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import Any
 
 import click
@@ -11,7 +12,12 @@ from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.options import HERTZ, RIC, board_option, mode_option
-from pagetra.commands.receiver_options import gather_receiver_options, receiver_options
+from pagetra.commands.receiver_options import (
+    bsb_lead_option,
+    check_options_suit,
+    gather_receiver_options,
+    receiver_options,
+)
 from pagetra.commands.station_options import station_options
 from pagetra.console import tell
 from pagetra.errors import InputError
@@ -31,7 +37,7 @@ from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
     type=click.Choice(FORMATS, case_sensitive=False),
     help="What headerless input holds; default by its name, or s16.",
 )
-@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate of headerless input.")
+@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate, in place of any header's.")
 @click.option("--iq", is_flag=True, help="A stereo file is I/Q.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Where the channel is in I/Q.")
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
@@ -43,7 +49,7 @@ from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
     type=click.IntRange(MIN_WAKE_BITS, MAX_WAKE_BITS),
     help="Pager: bits between looks for a preamble; default 544.",
 )
-@click.option("--bsb-lead-us", type=click.IntRange(0, 100_000), help="Pager: BSB's lead on BSA.")
+@bsb_lead_option
 @click.option("--vcd", metavar="FILE", help="Pager: write mode and pins as a VCD trace.")
 @click.option("--plot", metavar="FILE", help="Draw the pager's pins, or TETRA's constellation.")
 @click.option("--pcap", metavar="FILE", help="TETRA: write blocks as GSMTAP, for Wireshark.")
@@ -68,6 +74,7 @@ def command(
 ) -> int:
     """Decode recordings. - is standard input, decoded as it arrives."""
     options = gather_receiver_options(for_receiver)
+    check_options_suit(mode, options | {"rics": rics})
     if output == "multimon":
         options.setdefault("kind", "function")
     if options.get("pager"):
@@ -76,7 +83,15 @@ def command(
         options["rics"] = list(rics)
     if len(files) > 1 and (vcd or plot):
         raise InputError("--vcd and --plot show one recording; decode the files one at a time")
-    baud = options.get("bauds", [None])[0]
+    intake = intake_of(mode, options)
+    open_file = partial(
+        open_recording,
+        format=format,
+        rate_hz=rate_hz,
+        iq=iq,
+        baud=options.get("bauds", [None])[0],
+        takes_audio="audio" in intake,
+    )
     write = open_output(output, sys.stdout, mode, options)
     status = 0
     with ExitStack() as stack:
@@ -86,7 +101,7 @@ def command(
         job = DecodeJob(
             board=stack.enter_context(connect(board)),
             mode=mode,
-            intake=intake_of(mode, options),
+            intake=intake,
             options=options | {name: value for tap in taps for name, value in tap.options.items()},
             offset_hz=offset_hz,
             rics=frozenset(rics),
@@ -97,8 +112,8 @@ def command(
         )
         for file in files:
             try:
-                with open_recording(file, format=format, rate_hz=rate_hz, iq=iq, baud=baud) as one:
-                    job.decode(one)
+                with open_file(file) as recording:
+                    job.decode(recording)
             except InputError as error:
                 tell(str(error))  # and go on: one bad file should not cost the rest
                 status = error.exit_status

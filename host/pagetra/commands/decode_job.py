@@ -45,18 +45,22 @@ class DecodeJob:
                     {**event, "file": recording.name} if self.names_files else event
                 )
         if not heard:
-            hints = [*recording.observations(), self._advice(recording, excerpt, good_blocks)]
+            hints = self._hints(recording, excerpt, good_blocks)
             tell(f"nothing decoded in {recording.name}: {'; '.join(hints)}")
         elif not kept:
-            tell(f"none of the {heard} pages in {recording.name} is for the --ric given")
+            tell(f"no page in {recording.name} is for the --ric given, of {heard} received")
 
-    def _advice(self, recording: Recording, excerpt: Excerpt, good_blocks: int) -> str:
-        if self.options.get("pager"):
-            return "check --baud and --ric"
+    def _hints(self, recording: Recording, excerpt: Excerpt, good_blocks: int) -> list[str]:
         if good_blocks:
-            return f"{good_blocks} blocks were received well, but none held a clear message"
-        diagnosis = excerpt.diagnosis(self.mode, recording.rate_hz)
-        return diagnosis or "check --mode, --format and --rate"
+            missing = "a page for --ric" if self.options.get("pager") else "a clear message"
+            return [f"{good_blocks} blocks were received well, but none held {missing}"]
+        if diagnosis := excerpt.diagnosis(self.mode, recording.rate_hz):
+            return [diagnosis]
+        flags = ["--mode", "--format"]
+        flags += ["--offset"] * (recording.source == "iq")
+        flags += ["--bandwidth"] * (self.mode == "teds")
+        flags += ["--baud"] * bool(self.options.get("bauds"))
+        return [*recording.observations(), f"check {', '.join(flags)} and --rate"]
 
     def _events(self, recording: Recording, stream: Stream) -> Iterator[Event]:
         with progress_bar(recording.name) as show:

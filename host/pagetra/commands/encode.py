@@ -72,7 +72,7 @@ def command(
             raise InputError("bits cannot hold this signal, or noise and fading; write a WAV")
         write_recording(file, sent.bits ^ invert, source, round(sent.bit_rate), format)
         return
-    rate_hz = rate_hz or rate_for_output(file, format) or sent.rate_hz
+    rate_hz = rate_hz or rate_for_output(file, format, sent.rate_hz)
     rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz, file)
     if (duration_s := len(sent.antennas[0]) / sent.rate_hz) * rate_hz > _MAX_SAMPLES:
         raise InputError(

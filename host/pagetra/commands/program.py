@@ -7,14 +7,17 @@ from typing import Any
 import click
 
 from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.options import HERTZ, RIC, number
-from pagetra.commands.receiver_options import gather_receiver_options, receiver_options
+from pagetra.commands.options import HERTZ, RIC
+from pagetra.commands.receiver_options import (
+    bsb_lead_option,
+    gather_receiver_options,
+    receiver_options,
+)
 from pagetra.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra_firmware.protocols import PROTOCOLS
 from pagetra_firmware.settings import FRONT_ENDS, LOG_CHOICES, RANGES
 
-_BSB_LEAD_MS = number("ms", *(limit / 1000 for limit in RANGES["bsb_lead_us"]))
 _RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "interleave")
 
 
@@ -35,7 +38,7 @@ _RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "in
 @click.option("--no-rics", is_flag=True, help="Forget the own RICs.")
 @receiver_options
 @click.option("--no-slot", is_flag=True, help="TETRA: give no traffic.")
-@click.option("--bsb-lead", "bsb_lead_ms", type=_BSB_LEAD_MS, help="How long BSB precedes BSA.")
+@bsb_lead_option
 @click.option(
     "--wake-bits",
     type=click.IntRange(*RANGES["wake_bits"]),
@@ -81,8 +84,8 @@ def _gather_changes(given: dict[str, Any]) -> dict[str, Any]:
         changes.setdefault("slot", 0)
     if given["kinds"]:
         changes.setdefault("kinds", {})
-    if given["bsb_lead_ms"] is not None:
-        changes["bsb_lead_us"] = round(1000 * given["bsb_lead_ms"])
+    if given["bsb_lead_us"] is not None:
+        changes["bsb_lead_us"] = given["bsb_lead_us"]
     if given["pager"] is False:
         changes.setdefault("bauds", [])
     return changes

@@ -5,12 +5,27 @@ from typing import Any
 import click
 
 from pagetra.boards.board import Options
-from pagetra.commands.options import Parsed, stacked
+from pagetra.commands.options import Parsed, number, stacked
 from pagetra.errors import InputError
 from pagetra.quantities import parse_ric
 from pagetra_firmware.pocsag.pages import KINDS
 from pagetra_firmware.pocsag.receiver import BAUDS, POLARITIES
 from pagetra_firmware.pocsag.text import CHARSETS
+from pagetra_firmware.settings import RANGES
+
+# The mode that each of a receiver's options belongs to, and the flag that gives it.
+_OWNERS = {
+    "bauds": ("pocsag", "--baud"),
+    "polarity": ("pocsag", "--polarity"),
+    "charset": ("pocsag", "--charset"),
+    "kind": ("pocsag", "--type"),
+    "kinds": ("pocsag", "--type"),
+    "rics": ("pocsag", "--ric"),
+    "slot": ("tetra", "--slot"),
+    "tch": ("tetra", "--tch"),
+    "interleave": ("tetra", "--interleave"),
+    "bandwidth": ("teds", "--bandwidth"),
+}
 
 
 def _parse_kind(text: str) -> tuple[int | None, str]:
@@ -52,6 +67,21 @@ receiver_options = stacked(
         "--bandwidth", type=click.Choice([25, 50, 100, 150]), help="TEDS: kHz; default 50."
     ),
 )
+
+
+bsb_lead_option = click.option(
+    "--bsb-lead",
+    "bsb_lead_us",
+    type=number("ms", *(limit / 1000 for limit in RANGES["bsb_lead_us"])),
+    callback=lambda context, option, lead_ms: None if lead_ms is None else round(1000 * lead_ms),
+    help="Pager: how long BSB precedes BSA.",
+)
+
+
+def check_options_suit(mode: str, options: Options) -> None:
+    for name, (owner, flag) in _OWNERS.items():
+        if options.get(name) and owner != mode:
+            raise InputError(f"{flag} is for --mode {owner}, not {mode}; leave it out")
 
 
 def gather_receiver_options(given: dict[str, Any]) -> Options:

@@ -21,7 +21,7 @@ _FORMAT_BY_EXTENSION = {format: format for format in FORMATS} | {
     "complex": "cf32",
 }
 _GQRX_IQ = re.compile(r"gqrx_\d{8}_\d{6}_\d+_(?P<rate_hz>\d+)_fc")
-_STEREO_IQ = re.compile(r"sdrsharp_.*_iq|baseband_\d+hz")
+_STEREO_IQ = re.compile(r"sdrsharp_.*_iq|_iq$|baseband_\d+hz")
 _QUANTITY = re.compile(
     r"(?<![^\W_])((?:0|[1-9]\d{0,8})(?:[.,]\d{1,6})?)([km]?)(sps|hz|)(?![^\W_])"
 )

@@ -32,10 +32,12 @@ def open_recording(
     rate_hz: float | None = None,
     iq: bool = False,
     baud: int | None = None,
+    takes_audio: bool = True,
 ) -> Iterator[Recording]:
     """Open a file, or standard input for "-".
 
     `iq` says that two channels are I and Q, and `baud` how fast a file of bits was sent.
+    Unless the receiver `takes_audio`, two channels can only be I and Q.
     """
     check_format(format)
     with ExitStack() as stack:
@@ -60,9 +62,10 @@ def open_recording(
 
         if iq and samples.channels != 2:
             raise InputError(f"{file.name} is not stereo, so it cannot be I/Q; leave out --iq")
-        is_iq = iq or samples.is_iq or (samples.channels == 2 and is_named_as_stereo_iq(path))
+        stereo_is_iq = iq or not takes_audio or is_named_as_stereo_iq(path)
+        is_iq = samples.is_iq or (samples.channels == 2 and stereo_is_iq)
         if rate_hz is None:
-            rate_hz = samples.rate_hz or _assume_rate(file, path, format)
+            rate_hz = samples.rate_hz or _assume_rate(file, path, format == "s16" and not is_iq)
         yield SampledRecording(file, samples, checked_rate(rate_hz, file.name), is_iq=is_iq)
 
 
@@ -72,7 +75,7 @@ def _recognise(file: ByteInput, path: str) -> str:
     format = "s16" if path == "-" else format_by_name(path)
     if format is None or format == "wav":
         raise InputError(
-            f"{file.name} has no header that says what it holds; "
+            f"{file.name} has no header that pagetra knows; convert it to WAV, or "
             f"give --format {', '.join(('s16', *IQ_FORMATS))}, bits or ubits"
         )
     return format
@@ -92,11 +95,11 @@ def _read_headerless(file: ByteInput, format: str, *, is_iq: bool) -> Samples:
     return Samples(blocks, channels, None, encoding.full_scale, is_iq)
 
 
-def _assume_rate(file: ByteInput, path: str, format: str) -> int:
+def _assume_rate(file: ByteInput, path: str, is_raw_audio: bool) -> int:
     if rate_hz := rate_by_name(path):
         file.notes.append(f"the name gave {rate_hz} samples/s (if that is wrong, give --rate)")
         return rate_hz
-    if format == "s16":
+    if is_raw_audio:
         file.notes.append(
             f"{DEFAULT_S16_RATE_HZ} samples/s was assumed (if that is wrong, give --rate)"
         )

@@ -52,4 +52,5 @@ class Recording(ABC):
         """None if the intake has no source that this recording can become."""
 
     def _other_cure(self) -> str:
-        return ", or add --iq if it is I/Q" if self.source == "audio" else ""
+        """What to add to a refusal, in case I/Q was taken for something else."""
+        return ""

@@ -29,6 +29,13 @@ class SampledRecording(Recording):
             found.append("the louder side of the stereo was decoded (if it is I/Q, add --iq)")
         return found
 
+    def _other_cure(self) -> str:
+        if self.source == "iq":
+            return ""
+        if self._samples.rate_hz is None:
+            return ", or if it is I/Q, give its --format (such as cu8) and --rate"
+        return ", or add --iq if it is I/Q" if self._samples.channels == 2 else ""
+
     def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:
         rates = intake.get(self.source)
         if rates is None:

@@ -1,13 +1,14 @@
 """Bringing the wanted channel of an I/Q recording to 0 Hz, free of the receiver's DC spike."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 
 from pagetra.recordings.samples import Block
 from pagetra.recordings.steps import STEPS_PER_S, in_steps
 
-# Until then the mean says more about the signal than about the spike, so nothing is removed.
+# A shorter mean says more about the signal than about the spike, so these steps wait for theirs.
 _DC_SETTLING_STEPS = 6
 # The notch is a fraction of a hertz wide.
 _DC_MEMORY_STEPS = STEPS_PER_S
@@ -23,14 +24,30 @@ def tuned(blocks: Iterable[Block], rate_hz: int, offset_hz: float) -> Iterator[B
 
 
 def _without_dc(signal: Iterable[Block]) -> Iterator[Block]:
+    opening, rest = _split_opening(signal)
+    opening_dc = _mean_of_first_steps(opening)
     dc, steps_seen = 0j, 0
-    for steps in signal:
+    for steps in chain(opening, rest):
         corrections = []
         for mean in steps.mean(axis=1).tolist():
-            corrections.append(dc if steps_seen >= _DC_SETTLING_STEPS else 0j)
+            corrections.append(dc if steps_seen >= _DC_SETTLING_STEPS else opening_dc)
             steps_seen += 1
             dc += (mean - dc) / min(steps_seen, _DC_MEMORY_STEPS)
         yield steps - np.array(corrections, np.complex64)[:, np.newaxis]
+
+
+def _split_opening(signal: Iterable[Block]) -> tuple[list[Block], Iterator[Block]]:
+    opening, rest = [], iter(signal)
+    for steps in rest:
+        opening.append(steps)
+        if sum(map(len, opening)) >= _DC_SETTLING_STEPS:
+            break
+    return opening, rest
+
+
+def _mean_of_first_steps(opening: list[Block]) -> complex:
+    steps = list(islice(chain.from_iterable(opening), _DC_SETTLING_STEPS))
+    return complex(np.concatenate(steps).mean()) if steps else 0j
 
 
 def _shifted(signal: Iterable[Block], turns_per_sample: float) -> Iterator[Block]:

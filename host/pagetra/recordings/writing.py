@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from pagetra.console import tell
 from pagetra.errors import InputError
 from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
 from pagetra.recordings.flipper import flipper_text
 from pagetra.recordings.formats import BIT_FORMATS, IQ_FORMATS, SOUND_FORMATS, check_format
+from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ
 from pagetra.recordings.recording import SOURCE_NAMES
 from pagetra.recordings.samples import Block, checked_rate
 from pagetra.streams import Source
@@ -27,10 +29,16 @@ def source_for_output(path: str, format: str | None = None, iq: bool = False) ->
     return "iq" if iq or format in IQ_FORMATS or is_named_as_stereo_iq(path) else "audio"
 
 
-def rate_for_output(path: str, format: str | None = None) -> int | None:
-    """The rate that a reader would take from the name, for lack of a header."""
-    is_headerless = _output_format(path, format) in ("s16", *IQ_FORMATS)
-    return rate_by_name(path) if is_headerless else None
+def rate_for_output(path: str, format: str | None, own_rate_hz: int) -> int:
+    """For lack of a header a reader takes the rate from the name, or else must be told it."""
+    format = _output_format(path, format)
+    if format not in ("s16", *IQ_FORMATS):
+        return own_rate_hz
+    if named_rate_hz := rate_by_name(path):
+        return named_rate_hz
+    if (format, own_rate_hz) != ("s16", DEFAULT_S16_RATE_HZ):
+        tell(f"the output has no header; decode it with --rate {own_rate_hz}")
+    return own_rate_hz
 
 
 def write_recording(

@@ -84,10 +84,10 @@ def test_a_channel_is_picked_out_of_wide_iq(read_iq, tone, likeness):
 def test_the_dc_spike_goes(read_iq, tone, likeness):
     signal = tone(4500, 36000)
     samples = read_iq(signal + 10 - 5j).samples
-    assert likeness(samples[3600:], signal[3600:]) > 0.999
+    assert likeness(samples, signal) > 0.999
 
 
-@pytest.mark.parametrize(("frequency_hz", "seconds"), [(0, 0.028), (50, 2)])
+@pytest.mark.parametrize(("frequency_hz", "seconds"), [(450, 0.028), (50, 2)])
 def test_short_clips_and_low_tones_stay(read_iq, tone, likeness, frequency_hz, seconds):
     signal = tone(frequency_hz, 36000, seconds)
     assert likeness(read_iq(signal).samples, signal) > 0.995

@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from pagetra.errors import InputError
+from pagetra.overwriting import check_is_earlier_output
 from pagetra.plotting import new_figure
 
 MODES = ("PROGRAM", "WAIT", "PREAMBLE", "RECEIVE")  # numbered as in the PDI2400
@@ -14,6 +15,7 @@ _MAX_PLOTTED_CHANGES = 200_000
 class VcdTrace:
     def __init__(self, path: str) -> None:
         try:
+            check_is_earlier_output(path, b"$timescale", "VCD trace")
             self._file = Path(path).open("w", encoding="ascii")  # noqa: SIM115
         except OSError as error:
             raise InputError(

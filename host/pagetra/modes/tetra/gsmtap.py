@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pagetra.errors import InputError
+from pagetra.overwriting import check_is_earlier_output
 
 _CHANNELS = {"BSCH": 1, "AACH": 2, "SCH/HD": 4, "SCH/F": 5, "BNCH": 6, "STCH": 7}
 _GSMTAP_VERSION = 2
@@ -26,6 +27,7 @@ class GsmtapCapture:
         self.options = {"blocks": True}
         self._path = path
         try:
+            check_is_earlier_output(path, struct.pack("<I", _PCAP_MAGIC), "pcap")
             self._file = Path(path).open("wb", buffering=0)  # noqa: SIM115
         except OSError as error:
             raise self._cannot_write(error) from error

@@ -13,6 +13,7 @@ C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch])
 NATMODS := natmod-armv6m natmod-rv32imc $(if $(filter Linux-x86_64,$(MACHINE)),natmod-x64)
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
 XTENSA_NATMOD := $(if $(shell command -v xtensa-esp32-elf-gcc),natmod-xtensawin)
+TEST_PACKAGES := armv6m pico rv32imc rv32-emu lx106 test
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
@@ -33,7 +34,12 @@ demo: native
 		--ebn0 14 build/demo.wav
 	$(VENV)/bin/pagetra decode build/demo.wav
 
-test: lint portability sanitize pytest
+# The first checks run while apt works, unless they would bury sudo's prompt. Should apt fail, the
+# targets that need its packages try again and say so.
+test: venv
+	+$(packages) $(TEST_PACKAGES) $(if $(filter 0,$(shell id -u)),&,&&) \
+		$(MAKE) --no-print-directory lint sanitize; status=$$?; wait; exit $$status
+	+@$(MAKE) --no-print-directory portability pytest
 
 lint: venv-dev
 	$(VENV)/bin/ruff check

@@ -1,11 +1,13 @@
 """What pyproject.toml cannot say: the extension's wildcards, and packages from three folders."""
 
+import os
 import sys
 from glob import glob
 
 from setuptools import Extension, find_packages, setup
 
 STUBS = "pagetra_kernels-stubs"
+OPTIMISATION = [] if "-O" in os.environ.get("CFLAGS", "") else ["-O3"]
 
 kernels = Extension(
     "pagetra_kernels",
@@ -13,7 +15,7 @@ kernels = Extension(
     depends=sorted(glob("cmodules/*/*.h") + glob("cmodules/*/*.def")),
     include_dirs=["cmodules"],
     define_macros=[("PT_VECTORS", None)],
-    extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-fvisibility=hidden"],
+    extra_compile_args=[] if sys.platform == "win32" else [*OPTIMISATION, "-fvisibility=hidden"],
 )
 
 setup(

@@ -46,6 +46,7 @@ for group in "$@"; do
     test)
         need chromium command -v chromium
         need mosquitto has_daemon mosquitto
+        need git command -v git
         need openssl command -v openssl
         need multimon-ng command -v multimon-ng
         need libitpp-dev command -v itpp-config

@@ -12,7 +12,8 @@ import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 SOURCES = ["LICENSE", "MANIFEST.in", "README.md", "pyproject.toml", "setup.py"]
-ENVIRONMENT = {**os.environ, "PYTHONPATH": "", "PIP_DISABLE_PIP_VERSION_CHECK": "1"}
+# Optimising the kernels three times over would take most of the time.
+ENVIRONMENT = {**os.environ, "PYTHONPATH": "", "CFLAGS": "-O0"}
 WITHOUT_POSIX = """
 import sys
 sys.modules.update(dict.fromkeys(["fcntl", "pty", "resource", "termios", "tty"]))

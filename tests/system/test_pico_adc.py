@@ -27,7 +27,8 @@ def events_up_to(bench, last_type, limit_s):
     bench.run_until(
         lambda: events.extend(bench.client.take_events()) or of_type(events, last_type), limit_s
     )
-    return events
+    stamps = ("board", "sequence", "uptime_ms")  # which only a board on air adds
+    return [{name: event[name] for name in event if name not in stamps} for event in events]
 
 
 def as_audio(conversions):

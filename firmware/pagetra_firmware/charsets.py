@@ -1,15 +1,36 @@
-"""Text in encodings that MicroPython lacks. What cannot be decoded becomes U+FFFD."""
+"""Text in encodings that MicroPython lacks. What cannot be decoded becomes U+FFFD.
+
+MicroPython keeps for ever each character that `chr`, an index or a loop takes singly. So text that
+may hold any character is handled as bytes, or the air could fill the heap.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
 
 _REPLACEMENT = 0xFFFD
 _HIGH_SURROGATE = 0xD800
 _LOW_SURROGATE = 0xDC00
 _SURROGATE_MASK = 0xFC00
+_UTF8_LEADS = (0, 0xC0, 0xE0, 0xF0)  # by the number of continuation bytes
+
+
+def text_of(codes: "Iterable[int]") -> str:
+    utf8 = bytearray()
+    for code in codes:
+        if 0xD800 <= code <= 0xDFFF or code > 0x10FFFF:
+            code = _REPLACEMENT
+        tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
+        utf8.append(_UTF8_LEADS[tail] | code >> 6 * tail)
+        for place in range(tail - 1, -1, -1):
+            utf8.append(0x80 | code >> 6 * place & 0x3F)
+    return str(utf8, "utf-8")
 
 
 def decode_latin1(data: bytes | bytearray | memoryview) -> str:
     if not data or max(data) < 0x80:  # a board takes far longer a character at a time
         return str(data, "ascii")
-    return "".join([chr(byte) for byte in data])
+    return text_of(data)
 
 
 def decode_code_page(data: bytes | bytearray | memoryview, name: str) -> str:
@@ -33,4 +54,4 @@ def decode_utf16(data: bytes | bytearray | memoryview, is_big_endian: bool = Tru
             codes.append(unit)
     if len(data) & 1:
         codes.append(_REPLACEMENT)
-    return "".join([chr(_REPLACEMENT if 0xD800 <= code <= 0xDFFF else code) for code in codes])
+    return text_of(codes)

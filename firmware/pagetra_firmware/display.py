@@ -34,7 +34,7 @@ _DISPLAY_ON = b"\x00\xaf"
 
 # The font is ASCII; these are the letters of the national character sets.
 _SPELLINGS = {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"}
-_UNSHOWN_FIELDS = ("type", "protocol", "t", "text")
+_UNSHOWN_FIELDS = ("type", "protocol", "t", "text", "board", "sequence", "time_ms", "uptime_ms")
 
 
 class Display:
@@ -103,7 +103,7 @@ def lay_out(text: str) -> "list[str]":
     # No more than a screenful is worth the time that spelling it takes.
     shown = text[: 2 * _COLUMNS * _ROWS]
     for paragraph in shown.split("\n"):
-        rest = "".join(_spell(character) for character in paragraph).strip()
+        rest = _in_ascii(paragraph).strip()
         while rest:
             end = rest.rfind(" ", 0, _COLUMNS + 1) if len(rest) > _COLUMNS else _COLUMNS
             end = end if end > 0 else _COLUMNS
@@ -114,7 +114,9 @@ def lay_out(text: str) -> "list[str]":
     return lines
 
 
-def _spell(character: str) -> str:
-    if character < " ":
-        return " "
-    return character if character <= "~" else _SPELLINGS.get(character, "?")
+def _in_ascii(text: str) -> str:
+    """By bytes, for the reason that `charsets` gives."""
+    for letter, spelling in _SPELLINGS.items():
+        text = text.replace(letter, spelling)
+    first_bytes = (byte for byte in text.encode() if byte >> 6 != 0b10)
+    return str(bytes(max(byte, 0x20) if byte <= 0x7E else 0x3F for byte in first_bytes), "ascii")

@@ -1,4 +1,5 @@
 import itertools
+import os
 import subprocess
 
 import pytest
@@ -35,3 +36,26 @@ def test_utf16_matches_pythons_with_surrogates_in_any_order(order):
 
 def test_half_a_unit_is_marked():
     assert charsets.decode_utf16(b"\0A\0") == "A\ufffd"
+
+
+NEW_CHARACTERS = """
+import gc
+from pagetra_firmware import charsets, display
+from pagetra_firmware.dmr import texts
+
+def free_after(pages):
+    for page in pages:
+        text = charsets.decode_utf16(bytes(n for low in range(100) for n in (page, low)))
+        assert texts.is_printable(texts.utf8(text.encode()))
+        assert display.lay_out(text)[0] == "?" * 16
+    gc.collect()
+    return gc.mem_free()
+
+print(free_after([0x4E]) - free_after(range(0x4F, 0x80)))
+"""
+
+
+def test_characters_never_seen_before_take_no_heap_for_good(require_firmware):
+    command = [require_firmware("unix/micropython"), "-c", NEW_CHARACTERS]
+    environment = {**os.environ, "MICROPYPATH": str(require_firmware("mpy"))}
+    assert int(subprocess.check_output(command, env=environment)) < 2000

@@ -17,10 +17,10 @@ def trimmed(text: str) -> str:
 
 
 def is_printable(text: str) -> bool:
-    for character in text:
-        if character == "\ufffd" or (character < " " and character not in "\t\r\n"):
+    for byte in text.encode():
+        if byte < 0x20 and byte not in (0x09, 0x0A, 0x0D):
             return False
-    return bool(text)
+    return bool(text) and "\ufffd" not in text
 
 
 def utf16(data: bytes, is_big_endian: bool) -> str:
@@ -54,7 +54,7 @@ def seven_bit(data: bytes, bit_count: int) -> str:
 
 def utf8(data: bytes) -> str:
     """MicroPython's own decoder cannot replace bad sequences, and lets some through."""
-    characters = []
+    codes = []
     index = 0
     while index < len(data):
         code = data[index]
@@ -67,7 +67,7 @@ def utf8(data: bytes) -> str:
                 code = code << 6 | data[index] & 0x3F
                 index += 1
             is_well_formed = wanted and index == end and code >= _UTF8_MINIMA[wanted]
-            if not is_well_formed or 0xD800 <= code <= 0xDFFF or code > 0x10FFFF:
+            if not is_well_formed:
                 code = 0xFFFD
-        characters.append(chr(code))
-    return "".join(characters)
+        codes.append(code)
+    return charsets.text_of(codes)

@@ -114,7 +114,8 @@ PT_INLINE int32_t field_of(const pt_turbo_row_t *row, int shift) {
 PT_AVX2 PT_INLINE void gather(const pt_turbo_t *self, int16_t *known, pt_branch_t *branches,
                               int decoder) {
     const pt_turbo_row_t *rows = self->rows;
-    int32_t bit_count = self->bit_count, row_count = bit_count + PT_TURBO_TAIL;
+    int32_t bit_count = (uint16_t)self->bit_count; // or GCC 14 warns of a negative one
+    int32_t row_count = bit_count + PT_TURBO_TAIL;
     int16_t in_order[PADDED_ROWS];
     for (int32_t i = 0; i < row_count; i++) {
         (decoder ? in_order : known)[i] = (int16_t)(field_of(&rows[i], SHIFT_OF(systematic)) +

@@ -75,7 +75,7 @@ def open_temporary(name: str) -> sqlite3.Connection:
 def _opening(name: str, uri: str) -> Iterator[sqlite3.Connection]:
     with explained_failures(name):
         connection = sqlite3.connect(
-            uri, LOCK_PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True
+            uri, timeout=LOCK_PATIENCE_S, isolation_level=None, check_same_thread=False, uri=True
         )
         try:
             yield connection

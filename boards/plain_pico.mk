@@ -4,7 +4,6 @@ include boards/toolchain/settings.mk
 WORK := $(OBJECTS)/plain-pico
 LOG := $(WORK)/build.log
 export MICROPY_MPYCROSS := $(VENV)/bin/mpy-cross
-quietly = $(1) >$(LOG) 2>&1 || { tail -n 60 $(LOG); false; }
 
 $(FIRMWARE)/plain-pico/micropython.uf2: boards/plain_pico.mk
 	@echo "CMAKE plain-pico"

@@ -54,3 +54,8 @@ def portable_extension():
     if not path.exists():
         _stop_for_lack_of(f"{path} is not built; run `make native-portable`")
     return path
+
+
+@pytest.fixture
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

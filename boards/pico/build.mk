@@ -6,7 +6,6 @@ LOG := $(WORK)/build.log
 export MICROPY_MPYCROSS := $(VENV)/bin/mpy-cross
 # A configuration lists the files that it found, so it is made again when that list changes.
 INPUTS := $(sort $(wildcard cmodules/*/*.c cmodules/*/exports.def)) $(MPY_DIR)
-quietly = $(1) >$(LOG) 2>&1 || { tail -n 60 $(LOG); false; }
 
 .PHONY: all always
 all: $(WORK)/configured

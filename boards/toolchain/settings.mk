@@ -17,5 +17,8 @@ export GIT_CEILING_DIRECTORIES := $(SOURCE)
 # $(call publish,FROM,TO) renames a copy into place, so a program that is using TO is unharmed.
 publish = cmp -s $(1) $(2) || { mkdir -p $(dir $(2)) && cp $(1) $(2).new && mv $(2).new $(2); }
 
+# $(call quietly,COMMAND) writes to $(LOG), and shows its end only on failure.
+quietly = $(1) >$(LOG) 2>&1 || { tail -n 60 $(LOG); false; }
+
 MAKEFLAGS += --no-builtin-rules
 .DELETE_ON_ERROR:

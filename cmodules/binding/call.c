@@ -30,13 +30,15 @@ const char *pt_accept_buffer(pt_arg_t *arg, char letter, void *data, size_t size
 }
 
 const void *pt_samples_from(pt_call_t *call, const pt_arg_t *buffer, int32_t offset,
-                            int32_t sample_bytes) {
+                            int32_t sample_bytes, bool is_flushed) {
     if (offset < 0 || offset >= buffer->count) {
         call->refusal = "offset is outside the buffer";
     } else if ((buffer->count | offset) & (sample_bytes - 1)) {
         call->refusal = "buffer does not hold a whole number of samples";
     } else if (sample_bytes > 1 && ((uintptr_t)buffer->data & 1)) {
         call->refusal = "buffer is not aligned for its items";
+    } else if (is_flushed) {
+        call->refusal = "the input has been flushed";
     }
     return call->refusal ? NULL : (const uint8_t *)buffer->data + offset;
 }

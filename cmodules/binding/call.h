@@ -49,9 +49,10 @@ size_t pt_argument_count(const pt_export_t *row);
 const char *pt_accept_buffer(pt_arg_t *arg, char letter, void *data, size_t size_bytes);
 
 // The rest of a byte buffer from `offset` on. Refuses, and returns NULL, unless that is a whole
-// number of samples of 1, 2 or 4 bytes, with any int16 among them aligned.
+// number of samples of 1, 2 or 4 bytes, with any int16 among them aligned, for a stream that is
+// not flushed.
 const void *pt_samples_from(pt_call_t *call, const pt_arg_t *buffer, int32_t offset,
-                            int32_t sample_bytes);
+                            int32_t sample_bytes, bool is_flushed);
 
 #define PT_FUNCTION(name, signature) int32_t pt_entry_##name(pt_call_t *call);
 #define PT_METHOD(name, opener, signature) PT_FUNCTION(name, signature)

@@ -17,12 +17,9 @@ int32_t pt_entry_dmr_feed(pt_call_t *call) {
     pt_dmr_t *self = call->state;
     int32_t offset = call->args[1].value;
     int32_t shift = self->source == PT_DMR_BITS ? 0 : self->source == PT_DMR_IQ ? 2 : 1;
-    const void *samples = pt_samples_from(call, &call->args[0], offset, 1 << shift);
+    const void *samples = pt_samples_from(call, &call->args[0], offset, 1 << shift, self->padding);
     if (!samples) {
         return 0;
-    }
-    if (self->padding) {
-        return pt_refuse(call, "the input has been flushed");
     }
     return offset + (pt_dmr_feed(self, samples, (call->args[0].count - offset) >> shift) << shift);
 }

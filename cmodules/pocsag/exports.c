@@ -55,12 +55,10 @@ int32_t pt_entry_pocsag_feed(pt_call_t *call) {
     pt_pocsag_t *self = call->state;
     int32_t size_bytes = call->args[0].count, offset = call->args[1].value;
     int32_t sample_bytes = self->source == PT_SOURCE_PIN ? 1 : self->history.is_iq ? 4 : 2;
-    const uint8_t *samples = pt_samples_from(call, &call->args[0], offset, sample_bytes);
+    const uint8_t *samples =
+        pt_samples_from(call, &call->args[0], offset, sample_bytes, self->padding);
     if (!samples) {
         return 0;
-    }
-    if (self->padding) {
-        return pt_refuse(call, "the input has been flushed");
     }
     return offset + pt_pocsag_feed(self, samples, size_bytes - offset);
 }

@@ -59,12 +59,10 @@ int32_t pt_entry_teds_open(pt_call_t *call) {
 int32_t pt_entry_teds_feed(pt_call_t *call) {
     pt_modem_t *self = call->state;
     int32_t offset = call->args[1].value;
-    const pt_iq_t *samples = pt_samples_from(call, &call->args[0], offset, sizeof *samples);
+    const pt_iq_t *samples =
+        pt_samples_from(call, &call->args[0], offset, sizeof *samples, self->padding);
     if (!samples) {
         return 0;
-    }
-    if (self->padding) {
-        return pt_refuse(call, "the input has been flushed");
     }
     return offset + 4 * pt_modem_feed(self, samples, (call->args[0].count - offset) / 4);
 }

@@ -17,12 +17,10 @@ int32_t pt_entry_tetra_open(pt_call_t *call) {
 int32_t pt_entry_tetra_feed(pt_call_t *call) {
     pt_downlink_t *self = call->state;
     int32_t offset = call->args[1].value, shift = self->takes_bits ? 0 : 2;
-    const void *samples = pt_samples_from(call, &call->args[0], offset, 1 << shift);
+    const void *samples =
+        pt_samples_from(call, &call->args[0], offset, 1 << shift, self->is_flushed);
     if (!samples) {
         return 0;
-    }
-    if (self->is_flushed) {
-        return pt_refuse(call, "the input has been flushed");
     }
     return offset +
            (pt_downlink_feed(self, samples, (call->args[0].count - offset) >> shift) << shift);

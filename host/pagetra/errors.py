@@ -15,3 +15,7 @@ class InputError(PagetraError):
 
 class BoardError(PagetraError):
     """A board that is absent, lost or silent."""
+
+
+def cannot_write(path: str, error: OSError) -> InputError:
+    return InputError(f"cannot write {path}: {error.strerror or error}; choose another place")

@@ -1,12 +1,7 @@
 import pytest
 
 from command_line import decoded, pagetra
-
-IMAGES = {
-    "unix": "unix/micropython",
-    "rv32-emu": "rv32/firmware.elf",
-    "rp2040-emu": "pico/pagetra.uf2",
-}
+from emulated_boards import IMAGES
 
 
 @pytest.mark.parametrize("board", IMAGES)

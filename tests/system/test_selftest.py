@@ -1,13 +1,8 @@
 import pytest
 
 from command_line import pagetra
+from emulated_boards import IMAGES
 from pagetra.boards.in_process import InProcessBoard
-
-IMAGES = {
-    "unix": "unix/micropython",
-    "rv32-emu": "rv32/firmware.elf",
-    "rp2040-emu": "pico/pagetra.uf2",
-}
 
 
 @pytest.mark.parametrize("board", IMAGES)

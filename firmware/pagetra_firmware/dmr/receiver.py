@@ -4,7 +4,6 @@ The option `blocks` asks for an event of that type for every burst.
 """
 
 from array import array
-from binascii import hexlify
 
 import pagetra_kernels as kernels
 from pagetra_firmware.dmr.link import Link
@@ -97,7 +96,7 @@ class DmrReceiver(StreamingReceiver):
         if not is_data:
             return dict(event, voice=True)
         _, event["data_type"], _, _, readings, size, is_checked = self._verdict
-        event["data"] = hexlify(self._payload[:size]).decode().upper()
+        event["data"] = self._payload[:size].hex().upper()
         return dict(event, crc_ok=readings > 0) if is_checked else event
 
     def _summary(self) -> "Event":

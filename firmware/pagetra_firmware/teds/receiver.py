@@ -3,8 +3,6 @@
 Options: `bandwidth` in kHz; `blocks` asks for an event of that type for every good burst.
 """
 
-from binascii import hexlify
-
 import pagetra_kernels as kernels
 from pagetra_firmware.streaming import StreamingReceiver
 from pagetra_firmware.teds import formats
@@ -112,7 +110,7 @@ class TedsReceiver(StreamingReceiver):
             self._emit(event, sample)
 
     def _data_event(self, kind: str, start: int, end: int) -> "Event":
-        format, data = self._decoder.format, hexlify(self._decoder.bits[start:end]).decode()
+        format, data = self._decoder.format, self._decoder.bits[start:end].hex()
         event = {"type": kind, "qam": format.qam, "rate": format.rate, "antennas": self._antennas}
         return dict(event, data=data.upper())
 

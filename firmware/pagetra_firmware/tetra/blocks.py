@@ -1,12 +1,6 @@
 """Decodes the blocks of a burst, and keeps count of how that goes."""
 
-from binascii import hexlify
-
 import pagetra_kernels as kernels
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from pagetra_firmware.protocols import Samples
 
 # The kernel's channels, and their sizes before and after coding.
 BSCH, HALF_SLOT, FULL_SLOT, AACH, TCH_72, TCH_48, TCH_24 = range(7)
@@ -49,8 +43,4 @@ class Blocks:
         self.payload[:] = bytes(PAYLOAD_BITS)
 
     def hex(self, channel: int) -> str:
-        return as_hex(self.bits[: (INFORMATION_BITS[channel] + 7) // 8])
-
-
-def as_hex(data: "Samples") -> str:
-    return hexlify(data).decode().upper()
+        return self.bits[: (INFORMATION_BITS[channel] + 7) // 8].hex().upper()

@@ -9,7 +9,7 @@ from array import array
 import pagetra_kernels as kernels
 from pagetra_firmware.streaming import StreamingReceiver
 from pagetra_firmware.tetra import sync
-from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC, as_hex
+from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC
 from pagetra_firmware.tetra.channels import POOR_BURST, SYNC_BURST, Channels
 from pagetra_firmware.tetra.quality import QualityMeter
 
@@ -51,7 +51,7 @@ class TetraReceiver(StreamingReceiver):
                 self._lose_cell()
             if self._symbols and kind != POOR_BURST:
                 kernels.tetra_symbols(self._state, self._symbols)
-                self._emit_for_burst({"type": "symbols", "data": as_hex(self._symbols)})
+                self._emit_for_burst({"type": "symbols", "data": self._symbols.hex().upper()})
             self._channels.clock.tick()
             if kind == SYNC_BURST:
                 self._read_sync()

@@ -1,11 +1,9 @@
 """Lines for people."""
 
 from collections.abc import Callable
-from typing import Any
 
+from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
-
-Event = dict[str, Any]
 
 
 def _page(event: Event) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pagetra.console import tell
-from pagetra.errors import InputError
+from pagetra.errors import InputError, cannot_write
 from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
 from pagetra.recordings.flipper import flipper_text
 from pagetra.recordings.formats import BIT_FORMATS, IQ_FORMATS, SOUND_FORMATS, check_format
@@ -66,9 +66,7 @@ def write_recording(
         # A reader that has had enough is nobody's mistake.
         raise
     except OSError as error:
-        raise InputError(
-            f"cannot write {path}: {error.strerror or error}; choose another place"
-        ) from error
+        raise cannot_write(path, error) from error
 
 
 def _output_format(path: str, format: str | None) -> str:

@@ -5,16 +5,11 @@ import sys
 
 import pytest
 
+from emulated_boards import IMAGES
 from pagetra.boards import connect, open_transport
 from pagetra.boards.client import Client
 from pagetra.boards.transport import Patience
 from pagetra.errors import BoardError, InputError
-
-IMAGES = {
-    "unix": "unix/micropython",
-    "rv32-emu": "rv32/firmware.elf",
-    "rp2040-emu": "pico/pagetra.uf2",
-}
 
 
 @pytest.fixture(params=IMAGES)

@@ -7,10 +7,7 @@ from command_line import decoded, pagetra
 
 PAGER = ("--pager", "--baud", 1200, "--ric", 8)
 
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
 
 
 @pytest.mark.parametrize("arguments", [("--mode", "tetra", "--pcap"), (*PAGER, "--vcd")])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from pagetra.errors import InputError
+from pagetra.errors import cannot_write
 from pagetra.overwriting import check_is_earlier_output
 from pagetra.plotting import new_figure
 
@@ -18,9 +18,7 @@ class VcdTrace:
             check_is_earlier_output(path, b"$timescale", "VCD trace")
             self._file = Path(path).open("w", encoding="ascii")  # noqa: SIM115
         except OSError as error:
-            raise InputError(
-                f"cannot write {path}: {error.strerror}; choose another place"
-            ) from error
+            raise cannot_write(path, error) from error
         self._time_us = -1
         self._write("$timescale 1 us $end", "$scope module pager $end")
         for name in SIGNALS:

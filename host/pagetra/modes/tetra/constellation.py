@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pagetra.errors import InputError
+from pagetra.errors import cannot_write
 from pagetra.plotting import new_figure
 
 if TYPE_CHECKING:
@@ -52,9 +52,7 @@ class ConstellationPlot:
         try:
             self._figure.savefig(self._path)
         except OSError as error:
-            raise InputError(
-                f"cannot write {self._path}: {error.strerror}; choose another place"
-            ) from error
+            raise cannot_write(self._path, error) from error
 
 
 def _draw(

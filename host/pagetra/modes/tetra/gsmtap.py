@@ -4,7 +4,7 @@ import struct
 from pathlib import Path
 from typing import Any
 
-from pagetra.errors import InputError
+from pagetra.errors import cannot_write
 from pagetra.overwriting import check_is_earlier_output
 
 _CHANNELS = {"BSCH": 1, "AACH": 2, "SCH/HD": 4, "SCH/F": 5, "BNCH": 6, "STCH": 7}
@@ -30,7 +30,7 @@ class GsmtapCapture:
             check_is_earlier_output(path, struct.pack("<I", _PCAP_MAGIC), "pcap")
             self._file = Path(path).open("wb", buffering=0)  # noqa: SIM115
         except OSError as error:
-            raise self._cannot_write(error) from error
+            raise cannot_write(self._path, error) from error
         self._write(struct.pack("<IHHiIII", _PCAP_MAGIC, 2, 4, 0, 0, 0xFFFF, _PCAP_RAW_IP))
 
     def take(self, event: dict[str, Any]) -> None:
@@ -47,10 +47,7 @@ class GsmtapCapture:
         try:
             self._file.write(data)
         except OSError as error:
-            raise self._cannot_write(error) from error
-
-    def _cannot_write(self, error: OSError) -> InputError:
-        return InputError(f"cannot write {self._path}: {error.strerror}; choose another place")
+            raise cannot_write(self._path, error) from error
 
 
 def _gsmtap(block: dict[str, Any]) -> bytes:

@@ -17,12 +17,13 @@ TEST_PACKAGES := armv6m pico rv32imc rv32-emu lx106 test
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
-.PHONY: help demo test lint format pytest sanitize fuzz firmware clean venv venv-dev native \
+.PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
 	@echo "make test      set everything up, then run the linters and all tests"
+	@echo "make check     the linters and the desktop tests: two minutes, and no cross compiler"
 	@echo "make lint      check format, style and types; 'make format' mends the format"
 	@echo "make fuzz      run the fuzz tests for long; FUZZ_SCALE and FUZZ_SEED vary them"
 	@echo "make native    build the CPython extension"
@@ -40,6 +41,10 @@ test: venv
 	+$(packages) $(TEST_PACKAGES) $(if $(filter 0,$(shell id -u)),&,&&) \
 		$(MAKE) --no-print-directory lint sanitize; status=$$?; wait; exit $$status
 	+@$(MAKE) --no-print-directory portability pytest
+
+check: lint native native-portable
+	$(packages) test
+	$(PYTEST) -m "not board and not slow"
 
 lint: venv-dev
 	$(VENV)/bin/ruff check

@@ -15,6 +15,17 @@ def _stop_for_lack_of(reason):
     pytest.skip(reason)
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "require_firmware" in item.fixturenames:
+            item.add_marker("board")
+
+
+@pytest.fixture(scope="session")
+def stop_for_lack_of():
+    return _stop_for_lack_of
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of real recordings and known answers."""

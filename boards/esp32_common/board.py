@@ -6,9 +6,9 @@ import time
 from machine import I2C, I2S, PWM, SPI, WDT, Pin
 
 from esp32_common.capture import I2sCapture
-from pagetra_firmware.display import Display
 from pagetra_firmware.hardware import Hardware
 from pagetra_firmware.link.stdio import StdioPort
+from pagetra_firmware.peripherals.display import Display
 from pagetra_firmware.radios.sx127x import SX127x
 
 TYPE_CHECKING = False

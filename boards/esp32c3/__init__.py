@@ -1,1 +1,1 @@
-"""The Unix port of MicroPython as a board."""
+"""An ESP32-C3 with an SX1276/78 module as a board."""

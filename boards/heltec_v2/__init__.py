@@ -1,1 +1,1 @@
-"""The Unix port of MicroPython as a board."""
+"""The Heltec WiFi LoRa 32 V2 as a board."""

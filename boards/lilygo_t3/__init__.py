@@ -1,1 +1,1 @@
-"""The Unix port of MicroPython as a board."""
+"""The LilyGO T3 as a board."""

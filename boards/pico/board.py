@@ -5,8 +5,8 @@ from dma_capture import DmaCapture
 from machine import I2C, PWM, SPI, Pin
 from samplers import AudioSampler, IqSampler, PinSampler
 
-from pagetra_firmware.display import Display
 from pagetra_firmware.hardware import Hardware, McuPins
+from pagetra_firmware.peripherals.display import Display
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 import sys
 
+from pagetra_firmware.control.service import DecodingService
 from pagetra_firmware.link.server import Server
-from pagetra_firmware.service import DecodingService
 
 
 class WaitingPort:

@@ -1,3 +1,4 @@
+// Checks the arguments that Python gives to the capture kernels.
 #include "binding/call.h"
 #include "capture/adc_iq.h"
 

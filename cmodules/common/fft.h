@@ -1,3 +1,4 @@
+// A radix-2 FFT on complex integers.
 #pragma once
 
 #include "common/complex.h"

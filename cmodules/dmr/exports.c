@@ -1,3 +1,4 @@
+// Checks the arguments that Python gives to the DMR kernels.
 #include "binding/call.h"
 #include "dmr/demodulator.h"
 

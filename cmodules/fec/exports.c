@@ -1,3 +1,4 @@
+// Checks the arguments that Python gives to the Viterbi decoder and the CRC.
 #include "binding/call.h"
 #include "common/packed.h"
 #include "fec/crc.h"

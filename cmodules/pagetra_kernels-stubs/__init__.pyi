@@ -72,7 +72,7 @@ def turbo_interleaver(places: Buffer, /) -> int:
     """Fill a buffer of K uint16 with the turbo interleaver."""
 
 def turbo_open(max_bits: int, window: int, c: int, input: int, input_bits: int, /) -> State:
-    """Start a turbo decoder; see teds/turbo.h."""
+    """Start a turbo decoder; see turbo/turbo.h."""
 
 def turbo_load(state: State, soft: Buffer, bit_count: int, rate: int, /) -> int:
     """Start on a block. Returns 1 if the interleaver had to be rebuilt."""

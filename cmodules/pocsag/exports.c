@@ -1,3 +1,4 @@
+// Checks the arguments that Python gives to the POCSAG kernels.
 #include "binding/call.h"
 #include "pocsag/demodulator.h"
 

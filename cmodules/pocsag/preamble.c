@@ -11,6 +11,21 @@
 // The limits are 9 % and 25 to 75 %; these leave room for the error of measuring them.
 #define MAX_TURN_PERCENT 73 // the tangent of 10 % of a turn
 #define MIN_DUTY_PERCENT 21
+#define PRODUCT_SHIFT 10 // keeps a bit's sum of discriminator products within 32 bits
+#define CELL_BITS 9      // keeps the sum of all the cells' squares within 32 bits
+// Of the signal's power, at the preamble's frequency. Below the first there is no preamble. The
+// share that proves one starts at the second, and falls by the third for each period heard.
+#define MIN_SHARE_PERCENT 25
+#define CLEAR_SHARE_PERCENT 110
+#define CLEAR_SHARE_FALL_PERCENT 4
+#define MAX_EDGES_A_PERIOD 3     // two, and the one that the count starts with
+#define FAST_EDGES_A_PERIOD 4    // two whole pulses
+#define SHAPE_HYSTERESIS_PARTS 4 // of the whole range
+#define FAST_HYSTERESIS_PARTS 3  // of the swing
+#define BIT_LEVEL_FIFTHS 2       // of the swing, over half a period: a bit shows through
+#define MILLITURNS_A_TURN 1000
+#define MILLITURNS_A_RADIAN 159
+#define ATAN_BEND_25THS 7 // atan(t) is near t / (1 + 0.28 t^2)
 
 // I/Q goes through a discriminator here, since the tones take too long to find.
 static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t length) {
@@ -22,7 +37,7 @@ static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t l
     for (uint32_t i = start >> PT_TIME_SHIFT; (uint16_t)(end - i); i++) {
         pt_iq_t now = history->ring.iq[pt_history_index(i)];
         pt_iq_t last = history->ring.iq[pt_history_index(i - 1)];
-        sum += (now.im * last.re >> 10) - (now.re * last.im >> 10);
+        sum += (now.im * last.re >> PRODUCT_SHIFT) - (now.re * last.im >> PRODUCT_SHIFT);
     }
     return sum;
 }
@@ -36,7 +51,7 @@ static pt_complex_t measure_turn(const pt_history_t *history, uint32_t period, i
     for (int32_t i = 0; i < count; i++, start += period / QUARTERS) {
         cells[i] = level_of(history, start, period / QUARTERS);
     }
-    pt_centre_and_scale(cells, count, 9);
+    pt_centre_and_scale(cells, count, CELL_BITS);
 
     int32_t power = 0;
     pt_complex_t turn = {0, 0}, last = {0, 0};
@@ -85,7 +100,8 @@ static bool accept_shape(pt_preamble_t *self, const pt_history_t *history, uint3
     if (duty_percent < MIN_DUTY_PERCENT || duty_percent > 100 - MIN_DUTY_PERCENT) {
         return false;
     }
-    if (count_edges(folded, (highest + lowest) / 2, (highest - lowest) / 4) > 3) {
+    int32_t reach = (highest - lowest) / SHAPE_HYSTERESIS_PARTS;
+    if (count_edges(folded, (highest + lowest) / 2, reach) > MAX_EDGES_A_PERIOD) {
         return false; // three times the frequency looks the same in quarters of a period
     }
     *self = (pt_preamble_t){(highest + lowest) / 2, (highest - lowest) / 2 + 1,
@@ -98,15 +114,16 @@ static bool accept_shape(pt_preamble_t *self, const pt_history_t *history, uint3
 static bool is_fast(const pt_preamble_t *self, const pt_history_t *history, pt_time_t start,
                     uint32_t period) {
     int32_t bit_sum = 0;
+    int32_t bit_limit = self->swing * (SLICES / 2) * BIT_LEVEL_FIFTHS / 5;
     int32_t slices[SLICES];
     for (int i = 0; i < SLICES; i++, start += period / SLICES) {
         slices[i] = level_of(history, start, period / SLICES) - self->centre;
         bit_sum += slices[i] - (i < SLICES / 2 ? 0 : slices[i - SLICES / 2]);
-        if (i >= SLICES / 2 - 1 && pt_abs(bit_sum) > self->swing * (SLICES / 2) * 2 / 5) {
+        if (i >= SLICES / 2 - 1 && pt_abs(bit_sum) > bit_limit) {
             return false;
         }
     }
-    return count_edges(slices, 0, self->swing / 3) >= 4;
+    return count_edges(slices, 0, self->swing / FAST_HYSTERESIS_PARTS) >= FAST_EDGES_A_PERIOD;
 }
 
 static bool has_frequency_error(pt_preamble_t *self, const pt_history_t *history,
@@ -134,18 +151,19 @@ pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t 
         return PT_PREAMBLE_UNSURE;
     }
     pt_complex_t turn = measure_turn(history, period, periods);
-    if (turn.re < 25) {
+    if (turn.re < MIN_SHARE_PERCENT) {
         return PT_PREAMBLE_ABSENT;
     }
     // The longer it has listened, the less clean the signal has to be.
-    bool is_clear = periods > FOLDED_PERIODS && pt_magnitude(turn.re, turn.im) > 110 - 4 * periods;
+    int32_t clear_percent = CLEAR_SHARE_PERCENT - CLEAR_SHARE_FALL_PERCENT * periods;
+    bool is_clear = periods > FOLDED_PERIODS && pt_magnitude(turn.re, turn.im) > clear_percent;
     bool is_in_tune = 100 * pt_abs(turn.im) <= MAX_TURN_PERCENT * turn.re;
     if (is_clear && is_in_tune) {
-        // atan(t) is near t / (1 + 0.28 t^2).
-        int32_t milliturns =
-            159 * turn.re * turn.im / (turn.re * turn.re + 7 * turn.im * turn.im / 25);
-        if (self->swing ||
-            accept_shape(self, history, period / (uint32_t)(1000 + milliturns) * 1000)) {
+        int32_t milliturns = MILLITURNS_A_RADIAN * turn.re * turn.im /
+                             (turn.re * turn.re + ATAN_BEND_25THS * turn.im * turn.im / 25);
+        uint32_t true_period =
+            period / (uint32_t)(MILLITURNS_A_TURN + milliturns) * MILLITURNS_A_TURN;
+        if (self->swing || accept_shape(self, history, true_period)) {
             return PT_PREAMBLE_PRESENT;
         }
     }

@@ -1,3 +1,4 @@
+// Checks the arguments that Python gives to the TETRA kernels.
 #include "binding/call.h"
 #include "tetra/downlink.h"
 

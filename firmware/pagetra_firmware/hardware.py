@@ -1,9 +1,9 @@
-"""What a board hands to the application: the faces of its parts, and the bundle of them all.
+"""What a board hands to the application: an interface for each part, and `Hardware` for all.
 
 A board's main.py ends in `pagetra_firmware.application.run(Hardware(...))`.
 """
 
-from pagetra_firmware.steady_time import SteadyTime
+from pagetra_firmware.system.steady_time import SteadyTime
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Hardware:
     """All that a board has. Leave out what it lacks.
 
     `captures` and `radios` make the parts of each front end, under its name in
-    `pagetra_firmware.front_ends`; a capture is given its rate in Hz. Only the chosen ones are
+    `settings/front_ends.py`; a capture is given its rate in Hz. Only the chosen ones are
     made, anew when settings change. Settings that name no front end get `default_front_end`.
     `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.

@@ -1,4 +1,4 @@
-"""The face that every protocol shows, and the table of protocols.
+"""The table of protocols, and the interface that each of them has.
 
 Samples are bytes. The source says what they hold:
 
@@ -11,13 +11,17 @@ An event is a dict of JSON values. Its numbers are integers, because boards diff
 floats: the time is `t_ms`, counted in samples from the first one.
 """
 
-from pagetra_firmware import heap
-from pagetra_firmware.options import using_options
+from pagetra_firmware.declarations.events import BOARD_EVENTS, UNDECLARED
+from pagetra_firmware.declarations.options import with_defaults
+from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any, Protocol
+
+    from pagetra_firmware.declarations.events import EventType
+    from pagetra_firmware.declarations.options import Option
 
     Event = dict[str, Any]
     Options = dict[str, Any]
@@ -33,30 +37,75 @@ if TYPE_CHECKING:
             """End the input. The last event is the summary."""
 
 
-# Each name is a folder here with a `receiver` module.
+# Each name is a folder here, with the modules `options`, `events` and `receiver`.
 PROTOCOLS = ("pocsag", "tetra", "dmr", "teds")
+
+_event_types: "dict[str, dict[str, EventType]]" = {}
 
 
 def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
     """Import one protocol and start it. Raises ValueError for what it cannot take."""
+    options = checked_options(protocol, options)
+    try:
+        return _start(protocol, source, rate_hz, options)
+    except MemoryError:
+        unload_protocols()
+    try:
+        return _start(protocol, source, rate_hz, options)
+    except MemoryError:
+        unload_protocols()  # so that the link has room to say so
+        raise
+
+
+def unload_protocols() -> None:
+    heap.unload(PROTOCOLS + ("codes", "parsing"))
+
+
+def declared_options(protocol: str) -> "Sequence[Option]":
+    declared: Sequence[Option] = _module(protocol, "options").OPTIONS
+    return declared
+
+
+def checked_options(protocol: str, given: "Options") -> "Options":
+    """A value for each of the protocol's options. Raises ValueError."""
+    module = _module(protocol, "options")
+    options = with_defaults(module.OPTIONS, given)
+    if hasattr(module, "check"):
+        module.check(options)
+    return options
+
+
+def capture_rates_hz(protocol: str) -> "dict[str, int]":
+    """The sources from which a board can receive it on air, each with its rate."""
+    rates_hz: dict[str, int] = _module(protocol, "options").CAPTURE_RATES_HZ
+    return rates_hz
+
+
+def declared_events(protocol: str) -> "dict[str, EventType]":
+    if protocol not in _event_types:
+        _event_types[protocol] = _module(protocol, "events").EVENTS
+    return _event_types[protocol]
+
+
+def type_of(event: "Event") -> "EventType":
+    """Its declaration. An event from a later release may have none, and is then all content."""
+    protocol, name = event.get("protocol"), event["type"]
+    declared = declared_events(protocol).get(name) if protocol in PROTOCOLS else None
+    return declared or BOARD_EVENTS.get(name, UNDECLARED)
+
+
+def _module(protocol: str, name: str) -> "Any":
     if protocol not in PROTOCOLS:
         raise ValueError(f"unknown protocol {protocol}")
-    try:
-        return _start(protocol, source, rate_hz, options)
-    except MemoryError:
-        heap.unload(PROTOCOLS)
-    try:
-        return _start(protocol, source, rate_hz, options)
-    except MemoryError:
-        heap.unload(PROTOCOLS)  # so that the link has room to say so
-        raise
+    return __import__(f"pagetra_firmware.{protocol}.{name}", None, None, ("*",))
 
 
 def _start(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
     heap.tidy()
-    module = __import__(f"pagetra_firmware.{protocol}.receiver", None, None, ("open_receiver",))
+    module = _module(protocol, "receiver")
     heap.tidy()
-    receiver: Receiver = using_options(
-        options, lambda: module.open_receiver(source, rate_hz, options)
-    )
+    try:
+        receiver: Receiver = module.open_receiver(source, rate_hz, options)
+    except OverflowError:
+        raise ValueError(f"{protocol} cannot be received at {rate_hz} samples/s")
     return receiver

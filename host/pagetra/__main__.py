@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m pagetra`."""
+
 from pagetra.cli import main
 
 main()

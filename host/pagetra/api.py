@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from pagetra.boards import connect
-from pagetra.boards.board import Event
-from pagetra.decoding import decode_stream
+from pagetra.boards.board import Event, Options
 from pagetra.errors import BoardError, InputError, PagetraError
 from pagetra.modes import intake_of
+from pagetra.receiving.decoding import decode_stream
+from pagetra.receiving.options import usable_options
 from pagetra.recordings import Recording, open_recording
 from pagetra.recordings.arrays import Signal, recording_of
-from pagetra.streams import Intake
-from pagetra_firmware.protocols import PROTOCOLS
 
 __all__ = ["BoardError", "Event", "InputError", "PagetraError", "decode_file", "decode_samples"]
 
@@ -29,6 +28,7 @@ def decode_samples(
     board: str | None = None,
 ) -> Iterator[Event]:
     """Decode one array, or many as they come: real for audio, complex for I/Q, at any scale."""
+    options = usable_options(mode, options)
     pieces = [samples] if isinstance(samples, np.ndarray) else samples
     yield from _decode(recording_of(pieces, rate_hz), mode, offset_hz, options, board)
 
@@ -45,32 +45,21 @@ def decode_file(
     board: str | None = None,
 ) -> Iterator[Event]:
     """Decode a recording. The arguments mean what the options of `pagetra decode` do."""
-    bauds = (options or {}).get("bauds") or [None]
-    takes_audio = "audio" in _intake(mode, options)
+    options = usable_options(mode, options)
     with open_recording(
         os.fspath(path),
         format=format,
         rate_hz=rate_hz,
         iq=iq,
-        baud=bauds[0],
-        takes_audio=takes_audio,
+        baud=(options.get("bauds") or [None])[0],
+        takes_audio="audio" in intake_of(mode, options),
     ) as recording:
         yield from _decode(recording, mode, offset_hz, options, board)
 
 
 def _decode(
-    recording: Recording,
-    mode: str,
-    offset_hz: float,
-    options: Mapping[str, Any] | None,
-    board: str | None,
+    recording: Recording, mode: str, offset_hz: float, options: Options, board: str | None
 ) -> Iterator[Event]:
-    stream = recording.stream(_intake(mode, options), offset_hz)
+    stream = recording.stream(intake_of(mode, options), offset_hz)
     with connect(board) as connection:
-        yield from decode_stream(connection, mode, stream, dict(options or {}))
-
-
-def _intake(mode: str, options: Mapping[str, Any] | None) -> Intake:
-    if mode not in PROTOCOLS:
-        raise InputError(f"there is no mode {mode!r}; choose from {', '.join(PROTOCOLS)}")
-    return intake_of(mode, dict(options or {}))
+        yield from decode_stream(connection, mode, stream, options)

@@ -7,8 +7,8 @@ import sys
 import click
 
 from pagetra.commands.lazy import LazyGroup
-from pagetra.console import tell
 from pagetra.errors import PagetraError
+from pagetra.outputs.console import tell
 from pagetra_firmware import VERSION
 
 _COMMANDS = (

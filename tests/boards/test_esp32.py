@@ -14,9 +14,10 @@ import pytest
 import pagetra_kernels
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
-from pagetra_firmware.settings import SettingsFile, default_settings
-from pocsag_signals import page_audio
-from radio_models import SX127xModel
+from pagetra_firmware.settings.file import SettingsFile
+from pagetra_firmware.settings.values import default_settings
+from support.pocsag_signals import page_audio
+from support.radio_models import SX127xModel
 
 BOARDS = Path(__file__).resolve().parents[2] / "boards"
 RATE_HZ = 76_800
@@ -210,8 +211,8 @@ def power_up(monkeypatch, tmp_path):
         def run_until_the_air_ends(hardware):
             hardware.folder = str(tmp_path)
             running = application.Application(hardware)
-            running.go_on_air()
-            assert running._problem is None
+            running.station.go_on_air()
+            assert running.station.problem is None
             while air.tick() < len(air.levels) - RATE_HZ // 5:
                 running.step()
                 air.sleep_us(300)

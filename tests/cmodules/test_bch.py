@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from pagetra.bit_arrays import bits_of, text_of
-from pagetra.modes.pocsag.transmitter import codeword
+from pagetra.channel.bit_arrays import bits_of, text_of
+from pagetra.codes.bch import codeword
 
 # Sync, idle, and words heard on air.
 KNOWN_WORDS = [0x7CD215D8, 0x7A89C197, 0x0000BD5C, 0x8BA66BE0, 0xC2669ED4, 0x0001EFDB]

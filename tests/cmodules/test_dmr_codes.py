@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from dmr_signals import decode, from_hex, in_slot_1, items
-from events import of_type
-from pagetra.bit_arrays import bits_of, text_of
+from pagetra.channel.bit_arrays import bits_of, text_of
+from pagetra.codes.trellis import AIR_ORDER, POINT_LEVELS, POINTS, encode_levels
 from pagetra.modes.dmr.bursts import burst, dibits_of, levels_of
 from pagetra.modes.dmr.signalling import call
-from pagetra.modes.dmr.simulation import TrellisExperiment
-from pagetra.modes.dmr.trellis_code import AIR_ORDER, POINT_LEVELS, POINTS, encode_levels
+from pagetra.modes.dmr.trellis_simulation import TrellisExperiment
 from pagetra_firmware.codes import decode_block
+from support.dmr_signals import decode, from_hex, in_slot_1, items
+from support.events import of_type
 
 
 def decode_trellis(levels, **options):
@@ -53,7 +53,7 @@ def test_the_trellis_decoder_finds_the_nearest_block():
         assert ((10 * found - tenths) ** 2).sum() == costs[0]
 
 
-@pytest.mark.parametrize(("is_confirmed", "ebn0_db"), [(False, 8.7), (True, 7.3)])
+@pytest.mark.parametrize(("is_confirmed", "ebn0_db"), [(False, 8.7), (True, 6.7)])
 def test_one_block_in_a_hundred_is_lost_at_most(is_confirmed, ebn0_db):
     curves = TrellisExperiment(is_confirmed).run(ebn0_db, 10_000, np.random.default_rng(1))
     assert curves["list" if is_confirmed else "viterbi"].fer <= 0.01

@@ -3,13 +3,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from dmr_signals import audio_of, on_air, through_fm_receiver
-from events import of_type, texts
 from pagetra.channel.link import as_samples
 from pagetra.modes.dmr.encoding import carrier_bits
-from pagetra.modes.request import Request
+from pagetra.modes.dmr.request import Request
 from pagetra_firmware.dmr.receiver import INPUTS
 from pagetra_firmware.protocols import open_receiver
+from support.dmr_signals import audio_of, on_air, through_fm_receiver
+from support.events import of_type, texts
 
 BITS = carrier_bits(Request(texts=("Hello",), is_confirmed=True))
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import pagetra_kernels as kernels
 from pagetra.channel.link import as_samples
-from pocsag_signals import HARD_PAGES, RATE_HZ, on_air, page_audio, through_fm_receiver
+from support.pocsag_signals import HARD_PAGES, RATE_HZ, on_air, page_audio, through_fm_receiver
 
 AUDIO, IQ, PIN = range(3)
 SAMPLE_BYTES = {AUDIO: 2, IQ: 4, PIN: 1}

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from events import texts
 from pagetra.channel.link import Link, as_samples
-from pagetra.modes.request import Request
 from pagetra.modes.teds.encoding import transmit
+from pagetra.modes.teds.request import Request
 from pagetra_firmware.protocols import open_receiver
 from pagetra_firmware.teds.formats import BANDS
+from support.events import texts
 
 
 def events_in(bandwidth, pieces):

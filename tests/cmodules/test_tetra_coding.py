@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from pagetra.bit_arrays import bits_of, fields, text_of, unpacked
+from pagetra.channel.bit_arrays import bits_of, fields, text_of, unpacked
 from pagetra.modes.tetra import coding
 from pagetra.modes.tetra.bursts import Cell
 from pagetra_firmware.tetra import blocks

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import soxr
 
-from events import of_type, texts
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import white_noise
 from pagetra_firmware.protocols import open_receiver
-from tetra_signals import RATE_HZ, decode, downlink, on_air
+from support.events import of_type, texts
+from support.tetra_signals import RATE_HZ, decode, downlink, on_air
 
 TEXTS = ("one", "two " * 30, "three")
 BURSTS = downlink(texts=TEXTS)

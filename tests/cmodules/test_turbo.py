@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from pagetra.bit_arrays import unpacked
 from pagetra.channel.antipodal import noise_variance, quantise, send_bits
-from pagetra.modes.teds.turbo_code import encode, interleaver, kept_places
-from pagetra.modes.tetra.coding import with_crc
-from pagetra_firmware.teds.turbo import RATES, SCALES, TurboDecoder
+from pagetra.channel.bit_arrays import unpacked
+from pagetra.codes.crc import with_crc
+from pagetra.codes.turbo.encoder import encode, interleaver, kept_places
+from pagetra_firmware.codes.turbo import RATES, SCALES, TurboDecoder
 
 
 def noisy_block(k, rate, ebn0_db, seed):

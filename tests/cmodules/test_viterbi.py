@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import pagetra_kernels as kernels
-from pagetra.bit_arrays import bits_of
 from pagetra.channel.antipodal import quantise, send_bits
-from pagetra.modes.tetra.coding import mother_code, with_tail
+from pagetra.channel.bit_arrays import bits_of
+from pagetra.codes.viterbi import mother_code, with_tail
 from pagetra_firmware.codes import decode_block
 
 

@@ -1,10 +1,10 @@
 import pytest
 
-from fake_board import TICKS_A_MS, FakeBoard
 from pagetra.errors import BoardError, InputError
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
 from pagetra_firmware.radios import RadioError
+from support.fake_board import TICKS_A_MS, FakeBoard
 
 OURS, THEIRS = Page(1234565, "for us"), Page(8, "for them")
 
@@ -161,7 +161,7 @@ class Watchdog:
 
 
 def test_ctrl_c_stops_the_watchdog_and_a_crash_does_not(pager):
-    pager.application.go_off_air()
+    pager.application.station.go_off_air()
     pager.hardware.watchdog = Watchdog(KeyboardInterrupt)
     application.run(pager.hardware)
     assert not pager.hardware.watchdog.is_running

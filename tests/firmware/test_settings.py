@@ -2,8 +2,9 @@ import os
 
 import pytest
 
-from pagetra_firmware import settings
-from pagetra_firmware.settings import SettingsFile, changed, default_settings
+from pagetra_firmware.settings import file as settings
+from pagetra_firmware.settings.file import SettingsFile
+from pagetra_firmware.settings.values import changed, default_settings
 
 DEFAULTS = default_settings("pin")
 PAGER = changed(DEFAULTS, {"pager": True, "rics": [1234567], "bauds": [512]})
@@ -50,14 +51,14 @@ def test_a_newer_version_is_not_guessed_at(file, monkeypatch):
         ({"trim_hz": True}, "type int"),
         ({"mode": "morse"}, "one of pocsag"),
         ({"frequency_hz": 439}, "from 100000000"),
-        ({"rics": [1 << 21]}, "a RIC must"),
+        ({"rics": [1 << 21]}, "rics must be from 0 to 2097151"),
         ({"rics": list(range(33))}, "at most 32"),
         ({"pager": True, "rics": [1]}, "one bit rate"),
         ({"mode": "tetra", "front_end": "sx127x"}, "cannot receive tetra; give --front-end iq$"),
         ({"mode": "dmr", "front_end": "cc1101"}, "give --front-end adc or iq$"),
         ({"front_end": "iq"}, "give --front-end adc or cc1101 or pin or sx127x$"),
         ({"mode": "dmr", "front_end": "adc", "pager": True}, "give --monitor"),
-        ({"slot": 5}, "from 0 to 4"),
+        ({"slot": 5}, "from 1 to 4"),
     ],
 )
 def test_refusals(changes, cause):

@@ -1,6 +1,6 @@
 from types import SimpleNamespace
 
-from pagetra_firmware import steady_time
+from pagetra_firmware.system import steady_time
 
 PERIOD = 1 << 30
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from pagetra.modes.teds.turbo_code import kept_places
-from pagetra_firmware.teds.turbo import RATES
+from pagetra.codes.turbo.encoder import kept_places
+from pagetra_firmware.codes.turbo import RATES
 
 _ROW = re.compile(r'^PT_(?:FUNCTION|METHOD)\((\w+), (?:(\w+), )?"(\w*)"\)', re.MULTILINE)
 # A name, its opener if it has one, and its signature.

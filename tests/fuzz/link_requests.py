@@ -2,8 +2,8 @@
 
 from fuzz.mutation import spoiled_value
 from fuzz.signals import SIGNALS
-from pagetra_firmware.settings import default_settings
-from pagetra_firmware.teds.turbo import DEFAULTS
+from pagetra_firmware.codes.turbo import DEFAULTS
+from pagetra_firmware.settings.values import default_settings
 
 _PAGER = {"pager": True, "rics": [8], "bauds": [1200], "wake_bits": 544, "bsb_lead_us": 100}
 _PAGES = {"polarity": "auto", "charset": "DE", "kind": "auto", "kinds": {"8": "skyper"}}

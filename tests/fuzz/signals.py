@@ -9,9 +9,8 @@ import soxr
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import discriminate
 from pagetra.modes import mode_module
-from pagetra.modes.request import Request
 from pagetra_firmware.dmr.receiver import INPUTS
-from pagetra_firmware.pager.receiver import RATES_HZ
+from pagetra_firmware.pocsag.pager import RATES_HZ
 from pagetra_firmware.teds.formats import BANDS, MODES
 
 TEXT = "Hello, and more than fits in one block"
@@ -55,18 +54,20 @@ SIGNALS = [
 @cache
 def _clean(signal, variant):
     qam, teds_rate = MODES[variant]
-    request = Request(
-        texts=(TEXT,),
-        rics=(8,),
-        baud=1200 if signal.options else (1200, 2400, 512)[variant % 3],
-        payload=bytes(range(60)),
-        interleave=4,
-        is_confirmed=variant % 2 == 1,
-        code_rate=teds_rate if signal.mode == "teds" else ("3/4", "1/2", "1")[variant % 3],
-        bandwidth=signal.options.get("bandwidth", 50),
-        qam=qam,
-        antennas=1 + variant % 2,
-    )
+    wishes = {
+        "texts": (TEXT,),
+        "rics": (8,),
+        "baud": 1200 if signal.options else (1200, 2400, 512)[variant % 3],
+        "payload": bytes(range(60)),
+        "interleave": 4,
+        "is_confirmed": variant % 2 == 1,
+        "code_rate": teds_rate if signal.mode == "teds" else ("3/4", "1/2", "1")[variant % 3],
+        "bandwidth": signal.options.get("bandwidth", 50),
+        "qam": qam,
+        "antennas": 1 + variant % 2,
+    }
+    request_type = mode_module(signal.mode, "request").Request
+    request = request_type(**{n: v for n, v in wishes.items() if hasattr(request_type, n)})
     sent = mode_module(signal.mode, "encoding").transmit(request)
     if signal.source == "bits":
         return sent.bits.tobytes()

@@ -3,10 +3,10 @@
 import click
 import pytest
 
-from command_line import pagetra
 from fuzz.mutation import EDGES
 from pagetra import cli
 from pagetra_firmware.protocols import PROTOCOLS
+from support.command_line import pagetra
 
 _WORDS = ["", "nan", "inf", "1e-320", "1e999", "0.5", "-0.5", "²", "٣", "1,1", "1:2:0", "9" * 5000]
 _WORDS += ["TU0", "HT999", "100G", "all", "\udcff"]
@@ -18,6 +18,7 @@ COMMANDS = [
     "fec decode turbo --k 2 values",
     "fec encode viterbi --k 3 values",
     *(f"sim {name} {_BRIEF}" for name in ("viterbi", "turbo --k 40", "trellis", "tetra", "teds")),
+    f"sim dmr {_BRIEF}",
     f"sim pocsag {_BRIEF} --receiver iq --baud 2400",
 ]
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from command_line import pagetra
 from fuzz.mutation import spoiled_bytes, spoiled_text
+from support.command_line import pagetra
 
 CODE_TXT = b"""{m nt g0 g1} 3 3 13 15
 1.0 1.5 0.5 0.45 4 1e-9 1e-9

@@ -9,19 +9,20 @@ import zlib
 
 import pytest
 
-from fake_board import FakeBoard
 from fuzz.link_requests import good_requests, spoiled_requests
 from fuzz.mutation import spoiled_bytes, spoiled_text, spoiled_value
 from fuzz.signals import SIGNALS
 from fuzz.small_board import small_board
-from memory_link import MemoryTransport
 from pagetra.boards.linked import LinkedBoard
 from pagetra.boards.transport import Patience
 from pagetra.errors import InputError, PagetraError
 from pagetra.modes.pocsag.transmitter import Page
+from pagetra_firmware.control.service import DecodingService
 from pagetra_firmware.link import frames
-from pagetra_firmware.service import DecodingService
-from pagetra_firmware.settings import SettingsFile, default_settings
+from pagetra_firmware.settings.file import SettingsFile
+from pagetra_firmware.settings.values import default_settings
+from support.fake_board import FakeBoard
+from support.memory_link import MemoryTransport
 
 
 @pytest.fixture(autouse=True)
@@ -185,7 +186,7 @@ def test_an_object_in_place_of_a_schedule_is_refused(require_firmware, tmp_path)
 @pytest.mark.parametrize("name", ["charset", "kind"])
 def test_a_stored_setting_that_is_no_unicode_is_reported(tmp_path, name):
     SettingsFile(tmp_path).store({name: "\ud800"})
-    assert "unknown" in FakeBoard(tmp_path).status()["problem"]
+    assert "corrupt" in FakeBoard(tmp_path).status()["problem"]
 
 
 def test_a_board_with_no_room_for_frames_closes_its_receivers(tmp_path, monkeypatch):

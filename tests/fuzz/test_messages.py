@@ -5,13 +5,11 @@ from itertools import cycle
 import numpy as np
 import pytest
 
-import dmr_packets
-import tetra_pdus
 from fuzz.mutation import spoiled_bytes
 from fuzz.small_board import small_board
-from pagetra.bit_arrays import bits_of
 from pagetra.boards import connect
 from pagetra.boards.linked import LinkedBoard
+from pagetra.channel.bit_arrays import bits_of
 from pagetra.modes.dmr import bursts as dmr_bursts
 from pagetra.modes.dmr.signalling import RATES
 from pagetra.modes.pocsag.transmitter import (
@@ -24,8 +22,8 @@ from pagetra.modes.pocsag.transmitter import (
 from pagetra.modes.tetra.bursts import Cell
 from pagetra.modes.tetra.signalling import sysinfo_block
 from pagetra_firmware.pocsag.batches import MAX_PAGE_WORDS
-from pagetra_firmware.pocsag.pages import KINDS
-from pagetra_firmware.pocsag.text import CHARSETS
+from pagetra_firmware.pocsag.options import CHARSETS, KINDS
+from support import dmr_packets, tetra_pdus
 
 pytestmark = pytest.mark.micropython
 

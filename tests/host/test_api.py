@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from command_line import decoded, pagetra
 from pagetra.api import InputError, decode_file, decode_samples
+from support.command_line import decoded, pagetra
 
 
 def texts(events):
@@ -56,7 +56,11 @@ def test_no_samples_give_only_a_summary(mode):
         (np.array(["a"]), {}, "<U1"),
         (np.zeros(9), {"mode": "flex"}, "no mode"),
         (np.zeros(9), {"mode": "tetra"}, "takes I/Q"),
-        (np.zeros(9, complex), {"mode": "teds", "options": {"bandwidth": 7}}, "kHz wide"),
+        (
+            np.zeros(9, complex),
+            {"mode": "teds", "options": {"bandwidth": 7}},
+            "one of 25, 50, 100, 150",
+        ),
     ],
 )
 def test_unusable_input_is_named(samples, arguments, cause):

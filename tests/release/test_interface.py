@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 import pagetra_kernels
-from command_line import decoded, pagetra
 from pagetra import api, cli
 from pagetra.boards import open_transport
 from pagetra_firmware.link import frames
 from release.record import flags_of, kernel_argument_counts, parameters_of
+from support.command_line import decoded, pagetra
 
 # These differ from run to run, or are words for people.
 _FREE_FIELDS = {"firmware_version", "board", "elapsed_us", "uptime_ms", "t_ms", "message"}

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from command_line import pagetra
 from pagetra.simulator import engine
+from support.command_line import pagetra
 
 
 @pytest.fixture

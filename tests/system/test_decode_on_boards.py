@@ -1,7 +1,7 @@
 import pytest
 
-from command_line import decoded, pagetra
-from emulated_boards import IMAGES
+from support.command_line import decoded, pagetra
+from support.emulated_boards import IMAGES
 
 
 @pytest.mark.parametrize("board", IMAGES)

@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from command_line import decoded, pagetra
-from dmr_signals import items
+from support.command_line import decoded, pagetra
+from support.dmr_signals import items
 
 DMR = ("--mode", "dmr")
 

@@ -53,6 +53,7 @@ def committed(source):
 
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+@pytest.mark.slow
 def test_an_installation_decodes_a_recording(kind, shared_data, require_program, tmp_path):
     require_program("git")
     source, home = tmp_path / "source", tmp_path / "environment"

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from command_line import PAGETRA, Result
+from support.command_line import PAGETRA, Result
 
 MEMORY_BYTES = 768 << 20  # of address space, most of which NumPy's libraries map
 CPU_S = 10

@@ -11,8 +11,8 @@ from pathlib import Path
 import click
 import pytest
 
-from command_line import pagetra
 from pagetra import cli
+from support.command_line import pagetra
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 README = CHECKOUT / "README.md"

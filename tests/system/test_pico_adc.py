@@ -4,15 +4,14 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-import dmr_signals
-import tetra_signals
-from events import of_type, texts
 from pagetra.modes.dmr.encoding import carrier_bits
+from pagetra.modes.dmr.request import Request
 from pagetra.modes.pocsag.transmitter import Page, batch_words, levels, transmission_bits
-from pagetra.modes.request import Request
 from pagetra_firmware.protocols import open_receiver
 from pagetra_kernels import adc_iq_convert, adc_iq_open
-from pico_bench import Bench
+from support import dmr_signals, tetra_signals
+from support.events import of_type, texts
+from support.pico_bench import Bench
 
 OVERSAMPLING = 16
 

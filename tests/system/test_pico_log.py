@@ -5,7 +5,7 @@ from rp2040py.device.base_device import ResetCause
 from pagetra.boards.client import Client
 from pagetra.listening.board_log import BoardLog
 from pagetra.modes.pocsag.transmitter import Page, batch_words, transmission_bits
-from pico_bench import Bench
+from support.pico_bench import Bench
 
 
 def test_a_page_outlives_the_power(require_firmware):

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from rp2040py.device.base_device import ResetCause
 
-from mcu import as_sent, transfer_bits
 from pagetra.boards.client import Client
 from pagetra.modes.pocsag.transmitter import (
     Page,
@@ -14,7 +13,8 @@ from pagetra.modes.pocsag.transmitter import (
     page_words,
     transmission_bits,
 )
-from pico_bench import VBUS, Bench
+from support.mcu import as_sent, transfer_bits
+from support.pico_bench import VBUS, Bench
 
 BIT_S = 1 / 2400
 WORD_S = 32 * BIT_S

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from command_line import decoded, pagetra
+from support.command_line import decoded, pagetra
 
 RECORDINGS = [
     "cc1101_1200_four_functions.sub",

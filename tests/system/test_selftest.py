@@ -1,8 +1,8 @@
 import pytest
 
-from command_line import pagetra
-from emulated_boards import IMAGES
 from pagetra.boards.in_process import InProcessBoard
+from support.command_line import pagetra
+from support.emulated_boards import IMAGES
 
 
 @pytest.mark.parametrize("board", IMAGES)

@@ -1,11 +1,14 @@
-"""Which code may use which."""
+"""Checks which code may use which, and that each file says what it does."""
 
 import ast
 import re
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+
+from pagetra_firmware.protocols import PROTOCOLS
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 FIRMWARE = CHECKOUT / "firmware" / "pagetra_firmware"
@@ -13,7 +16,20 @@ FIRMWARE = CHECKOUT / "firmware" / "pagetra_firmware"
 MICROPYTHON = {"array", "binascii", "errno", "gc", "io", "json", "os", "select", "struct", "sys"}
 HARDWARE = {"framebuf", "machine", "micropython", "time"}
 POSIX_ONLY = {"fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty"}
-PROTOCOL_FOLDERS = ("pocsag", "tetra", "dmr", "teds")
+HOST = CHECKOUT / "host" / "pagetra"
+PROTOCOL_FOLDERS = (*PROTOCOLS, "codes")
+# From the ground up. A folder may use only those before it, so there can be no cycle.
+FIRMWARE_ORDER = (
+    *("system", "parsing", "declarations", "protocols", "streaming", "codes"),
+    *PROTOCOLS,
+    *("hardware", "radios", "peripherals", "link", "settings", "log", "air", "control"),
+    "application",
+)
+HOST_ORDER = (
+    *("errors", "files", "channel", "boards", "receiving", "outputs", "arguments", "recordings"),
+    *("simulator", "codes", "modes", "station", "listening", "installing", "benchmarks", "api"),
+    *("commands", "cli", "__main__"),
+)
 
 
 def imports(path):
@@ -44,9 +60,61 @@ def test_the_firmware_uses_only_micropython_and_the_kernels():
 @pytest.mark.parametrize("protocol", PROTOCOL_FOLDERS)
 def test_protocols_know_nothing_of_hardware_files_or_the_link(protocol):
     assert not packages(FIRMWARE / protocol) & {*HARDWARE, "os", "select"}
-    edge = re.compile(r"pagetra_firmware\.(application|hardware|link|log|radios|settings)\b")
+    edge = re.compile(r"pagetra_firmware\.(air|control|hardware|link|log|radios|settings)\b")
     used = [name for path in (FIRMWARE / protocol).rglob("*.py") for name in imports(path)]
     assert not list(filter(edge.match, used))
+
+
+def uses_between_folders(package):
+    uses = {}
+    for path in package.rglob("*.py"):
+        folder = path.relative_to(package).parts[0].removesuffix(".py")
+        names = (name.split(".") for name in imports(path))
+        used = {name[1] for name in names if name[0] == package.name}
+        uses.setdefault(folder, set()).update(used - {folder, "VERSION"})
+    del uses["__init__"]
+    return uses
+
+
+@pytest.mark.parametrize(("package", "order"), [(FIRMWARE, FIRMWARE_ORDER), (HOST, HOST_ORDER)])
+def test_folders_use_only_those_beneath_them(package, order):
+    uses = uses_between_folders(package)
+    assert set(uses) == set(order)
+    for folder, used in uses.items():
+        assert used <= set(order[: order.index(folder)]), folder
+
+
+@pytest.mark.parametrize("package", [FIRMWARE, HOST])
+def test_no_modules_import_each_other_in_a_circle(package):
+    paths = {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts): path
+        for path in package.rglob("*.py")
+    }
+    graph = {
+        module: {part for name in imports(path) for part in (name, name.rpartition(".")[0])}
+        for module, path in paths.items()
+    }
+    assert set(TopologicalSorter(graph).static_order()) >= set(paths)
+
+
+def test_shared_firmware_imports_no_protocol():
+    uses = uses_between_folders(FIRMWARE)
+    assert not [
+        name for name in uses if name not in PROTOCOL_FOLDERS and uses[name] & {*PROTOCOLS}
+    ]
+
+
+def test_no_test_helper_lies_loose():
+    assert [path.name for path in (CHECKOUT / "tests").glob("*.py")] == ["conftest.py"]
+
+
+def test_each_source_file_begins_with_a_comment():
+    for top in ("boards", "firmware", "host"):
+        for path in (CHECKOUT / top).rglob("*.py"):
+            assert ast.get_docstring(ast.parse(path.read_text())), path
+    for path in (CHECKOUT / "cmodules").glob("*/*.[ch]"):
+        has_header = path.suffix == ".c" and path.with_suffix(".h").exists()
+        assert has_header or path.read_text().startswith("//"), path
 
 
 def test_boards_do_not_use_the_host():

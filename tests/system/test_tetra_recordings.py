@@ -6,10 +6,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from command_line import decoded, pagetra
-from pagetra.bit_arrays import bits_of, text_of, unpacked
+from pagetra.channel.bit_arrays import bits_of, text_of, unpacked
 from pagetra.channel.link import as_samples
-from tetra_signals import on_air
+from support.command_line import decoded, pagetra
+from support.tetra_signals import on_air
 
 TETRA = ("--mode", "tetra")
 

@@ -4,9 +4,9 @@ Each `take_` function adds what it can read to a message, and raises ValueError 
 ends too soon.
 """
 
-from pagetra_firmware import charsets
-from pagetra_firmware.bit_reader import BitReader
 from pagetra_firmware.dmr import texts
+from pagetra_firmware.parsing import charsets
+from pagetra_firmware.parsing.bit_reader import BitReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

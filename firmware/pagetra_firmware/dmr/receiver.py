@@ -1,11 +1,11 @@
-"""The DMR data receiver: both slots, any sender, either polarity.
-
-The option `blocks` asks for an event of that type for every burst.
-"""
+"""The DMR data receiver: both slots, any sender, either polarity."""
 
 from array import array
 
 import pagetra_kernels as kernels
+
+# A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
+from pagetra_firmware.dmr import datagrams, messages  # noqa: F401
 from pagetra_firmware.dmr.link import Link
 from pagetra_firmware.dmr.slots import BASE_STATION, DIRECT_1, Slots
 from pagetra_firmware.streaming import StreamingReceiver
@@ -26,6 +26,25 @@ _MAX_TYPE_ERRORS = 3
 _MAX_TYPE_ERRORS_TO_TURN = 2  # voice bits lie this near a slot type once in 20 bursts
 
 
+class _Verdict:
+    """A `pt_dmr_verdict_t` by the names of its fields. The kernel writes `record`."""
+
+    def __init__(self) -> None:
+        self.record = array("i", [0] * 7)
+        self.update()
+
+    def update(self) -> None:
+        (
+            self.colour,
+            self.data_type,
+            self.type_errors,
+            self.cach_slot,
+            self.readings,
+            self.size_bytes,
+            self.is_checked,
+        ) = self.record
+
+
 class DmrReceiver(StreamingReceiver):
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
         if (source, rate_hz) not in INPUTS:
@@ -33,9 +52,9 @@ class DmrReceiver(StreamingReceiver):
         state = kernels.dmr_open(INPUTS.index((source, rate_hz)))
         super().__init__("dmr", source, rate_hz, state, kernels.dmr_feed, kernels.dmr_flush)
         self._coder = kernels.dmr_coder_open()
-        self._record, self._verdict = array("i", [0] * 3), array("i", [0] * 7)
+        self._record, self._verdict = array("i", [0] * 3), _Verdict()
         self._levels, self._payload = bytearray(144), bytearray(36)
-        self._reports_blocks = options.get("blocks", False)
+        self._reports_blocks = options["blocks"]
         self._slots = Slots(rate_hz)
         self._links = (Link(), Link())
         self._is_inverted: bool | None = None  # until a check has passed
@@ -43,15 +62,18 @@ class DmrReceiver(StreamingReceiver):
 
     def _take_findings(self) -> None:
         while kernels.dmr_take(self._state, self._record, self._levels):
-            sender, is_inverted, age = self._record
-            self._add_burst(sender, bool(is_inverted), self._samples - age)
+            sender, is_inverted, age_samples = self._record
+            self._add_burst(sender, bool(is_inverted), self._samples - age_samples)
 
     def _add_burst(self, sender: int, is_inverted: bool, sample: int) -> None:
         verdict = self._verdict
         expects_confirmed = self._links[self._slots.guess_lane(sample)].expects_confirmed
-        kernels.dmr_decode(self._coder, self._levels, expects_confirmed, verdict, self._payload)
-        colour, data_type, type_errors, cach_slot, readings, _, is_checked = verdict
-        is_proof = readings and is_checked and data_type not in _DATA_TYPES
+        kernels.dmr_decode(
+            self._coder, self._levels, expects_confirmed, verdict.record, self._payload
+        )
+        verdict.update()
+        type_errors = verdict.type_errors
+        is_proof = verdict.readings and verdict.is_checked and verdict.data_type not in _DATA_TYPES
         if is_proof and (self._is_inverted is None or type_errors <= _MAX_TYPE_ERRORS_TO_TURN):
             self._is_inverted = is_inverted
         if self._is_inverted is None:
@@ -59,29 +81,30 @@ class DmrReceiver(StreamingReceiver):
         is_data = is_inverted == self._is_inverted
 
         slot = sender - DIRECT_1 + 1 if sender >= DIRECT_1 else 0
-        lane = self._slots.add(sample, cach_slot if sender == BASE_STATION and is_data else slot)
+        has_cach = sender == BASE_STATION and is_data
+        lane = self._slots.add(sample, verdict.cach_slot if has_cach else slot)
         link, now_ms = self._links[lane], sample * 1000 // self._rate_hz
         events: Sequence[Event] = ()
         if not is_data:
             self._voice_bursts += 1
             link.add_voice(now_ms)
         elif is_proof or type_errors <= _MAX_TYPE_ERRORS:
-            events = self._pass_on(link, data_type, now_ms)
+            events = self._pass_on(link, now_ms)
         else:
             self._blocks_failed += 1
         if self._reports_blocks:
             events = [self._block_event(sender, is_data)] + list(events)
         for event in events:
             if is_data:
-                event["colour"] = colour
+                event["colour"] = verdict.colour
             if number := self._slots.slot_of(lane):
                 event["slot"] = number
             self._emit(event, sample)
 
-    def _pass_on(self, link: Link, data_type: int, now_ms: int) -> "Sequence[Event]":
+    def _pass_on(self, link: Link, now_ms: int) -> "Sequence[Event]":
         verdict = self._verdict
-        readings, size, is_checked = verdict[4], verdict[5], verdict[6]
-        if is_checked:
+        data_type, readings, size = verdict.data_type, verdict.readings, verdict.size_bytes
+        if verdict.is_checked:
             self._blocks_ok += readings > 0
             self._blocks_failed += not readings
         if data_type == _IDLE_TYPE:
@@ -95,9 +118,10 @@ class DmrReceiver(StreamingReceiver):
         event: Event = {"type": "block", "sender": _SENDERS[sender], "inverted": self._is_inverted}
         if not is_data:
             return dict(event, voice=True)
-        _, event["data_type"], _, _, readings, size, is_checked = self._verdict
-        event["data"] = self._payload[:size].hex().upper()
-        return dict(event, crc_ok=readings > 0) if is_checked else event
+        verdict = self._verdict
+        event["data_type"] = verdict.data_type
+        event["data"] = self._payload[: verdict.size_bytes].hex().upper()
+        return dict(event, crc_ok=verdict.readings > 0) if verdict.is_checked else event
 
     def _summary(self) -> "Event":
         return {

@@ -1,7 +1,7 @@
 """Text that is sent without IP. Each function returns None for what is no text."""
 
-from pagetra_firmware import charsets
 from pagetra_firmware.dmr import texts
+from pagetra_firmware.parsing import charsets
 
 _BCD = 1
 _SEVEN_BIT = 2

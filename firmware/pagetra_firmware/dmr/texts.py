@@ -1,7 +1,7 @@
 """Characters from bytes whose label is often missing or wrong."""
 
-from pagetra_firmware import charsets
-from pagetra_firmware.bit_reader import BitReader
+from pagetra_firmware.parsing import charsets
+from pagetra_firmware.parsing.bit_reader import BitReader
 
 # In UTF-16 the upper byte is below this for the alphabets from Latin to Thai.
 _ALPHABET_PAGES = 0x10

@@ -7,6 +7,7 @@ from pagetra_firmware.log.records import NUMBERS_A_BOOT, encode_record, metadata
 from pagetra_firmware.log.ring import Ring
 from pagetra_firmware.log.selection import Selection
 from pagetra_firmware.log.writer import Writer, describe_failure
+from pagetra_firmware.protocols import type_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.link.frames import Message
     from pagetra_firmware.link.server import Command
     from pagetra_firmware.protocols import Event
-    from pagetra_firmware.settings import Settings
+    from pagetra_firmware.settings.values import Settings
 
 _REPLY_BYTES = 1024
 _CLOCK_READING_INTERVAL_MS = 3_600_000
@@ -63,11 +64,14 @@ class Journal:
             event["uptime_ms"] = uptime_ms  # from which a host can still work the time out
         else:
             event["time_ms"] = time_ms
-        if not (self._is_on and self._writer and self._selection.keeps(event, uptime_ms)):
+        declared = type_of(event)
+        if not (
+            self._is_on and self._writer and self._selection.keeps(event, declared, uptime_ms)
+        ):
             return
         self._last = max(self._last, self._header.boot * NUMBERS_A_BOOT) + 1
         try:
-            kept = event if self._keeps_content else metadata_of(event)
+            kept = event if self._keeps_content else metadata_of(event, declared.is_metadata)
             self._writer.add(self._last, encode_record(self._last, kept))
         except MemoryError as error:
             self._note(describe_failure(error))

@@ -1,5 +1,6 @@
-"""A record is a line: a CRC-32 of the rest in hexadecimal, the sequence number, and JSON.
+"""Writes and reads the log's records.
 
+A record is a line: a CRC-32 of the rest in hexadecimal, the sequence number, and JSON.
 Lines resynchronise by themselves, so damage costs only the records that it touches.
 """
 
@@ -8,6 +9,8 @@ import json
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from pagetra_firmware.protocols import Event
 
 # A sequence number is the boot count times this, plus a count from 1. The boot count is stored
@@ -17,9 +20,6 @@ MAX_JSON_BYTES = 4096
 
 _CRC_BYTES = len("01234567 ")
 _SHORTENED_CHARACTERS = 300
-# Any other string counts as content, so a field that a protocol gains is withheld by default.
-_LABELS = ("type", "protocol", "kind", "dst_kind", "channel", "sender")
-_NUMERIC_CONTENT = ("status",)
 
 
 def encode_record(sequence: int, event: "Event") -> bytes:
@@ -47,13 +47,9 @@ def event_of(line: bytes) -> "Event":
     return event
 
 
-def metadata_of(event: "Event", more_labels: "tuple[str, ...]" = ()) -> "Event":
+def metadata_of(event: "Event", is_metadata: "Callable[[str], bool]") -> "Event":
     """Who, when and how well, but not what. `withheld` says that something was taken out."""
-    metadata: Event = {}
-    for name, value in event.items():
-        is_figure = isinstance(value, (bool, int, float)) and name not in _NUMERIC_CONTENT
-        if is_figure or name in _LABELS or name in more_labels:
-            metadata[name] = value
+    metadata = {name: value for name, value in event.items() if is_metadata(name)}
     if len(metadata) < len(event):
         metadata["withheld"] = True
     return metadata

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
 
     from pagetra_firmware.log.ring import Ring
 
-SAFE_WITHIN_MS = 8000  # what the figures below add up to
-
+# With these, a record is safe within 8 s.
 _BATCH_MS = 4000
 _BATCH_BYTES = 3072
 _OVERDUE_MS = 6000  # from then on, a step no longer waits for a good moment

@@ -5,8 +5,9 @@ from array import array
 import pagetra_kernels as kernels
 from pagetra_firmware.pocsag.batches import PageAssembler
 from pagetra_firmware.pocsag.carrier import CarrierGate
+from pagetra_firmware.pocsag.options import BAUDS, POLARITIES
 from pagetra_firmware.pocsag.pages import PageReader
-from pagetra_firmware.pocsag.words import BAUDS, POLARITIES, RECORD_LENGTH, Word
+from pagetra_firmware.pocsag.words import RECORD_LENGTH, Word
 from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
@@ -21,16 +22,12 @@ _KERNEL_SOURCES = ("audio", "iq", "pin")
 
 class Monitor(StreamingReceiver):
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
-        bauds = options.get("bauds", BAUDS)
-        polarity = options.get("polarity", "auto")
+        bauds = options["bauds"] or BAUDS
         if source not in _KERNEL_SOURCES:
             raise ValueError(f"POCSAG cannot be received from {source}")
-        if polarity not in POLARITIES or any(baud not in BAUDS for baud in bauds):
-            raise ValueError("unknown bit rate or polarity")
         lanes = sum(1 << index for index, baud in enumerate(BAUDS) if baud in bauds)
-        state = kernels.pocsag_open(
-            _KERNEL_SOURCES.index(source), rate_hz, lanes, POLARITIES[polarity]
-        )
+        polarities = 1 + POLARITIES.index(options["polarity"])
+        state = kernels.pocsag_open(_KERNEL_SOURCES.index(source), rate_hz, lanes, polarities)
         super().__init__(
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )

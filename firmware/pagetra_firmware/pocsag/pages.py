@@ -7,20 +7,11 @@ if TYPE_CHECKING:
     from pagetra_firmware.pocsag.batches import Page
     from pagetra_firmware.protocols import Event, Options
 
-# `function` trusts the function bits: 0 is numeric. `auto` overrules them only for plain text.
-KINDS = ("auto", "function", "alpha", "numeric", "skyper")
-
 
 class PageReader:
     def __init__(self, options: "Options") -> None:
-        self._charset = options.get("charset", "US")
-        self._default_kind = options.get("kind", "auto")
-        self._kinds = {int(ric): kind for ric, kind in options.get("kinds", {}).items()}
-        if self._charset not in text.CHARSETS:
-            raise ValueError(f"unknown character set {self._charset!r}")
-        for kind in [self._default_kind] + list(self._kinds.values()):
-            if kind not in KINDS:
-                raise ValueError(f"unknown page type {kind!r}")
+        self._charset, self._default_kind = options["charset"], options["kind"]
+        self._kinds = {int(ric): kind for ric, kind in options["kinds"].items()}
 
     def read(self, page: "Page") -> "Event":
         address = page.address

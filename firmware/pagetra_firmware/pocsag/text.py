@@ -1,19 +1,10 @@
 """From payload bits to characters."""
 
+from pagetra_firmware.pocsag.options import CHARSETS
 from pagetra_firmware.pocsag.words import PAYLOAD_BITS
 
 DIGITS = "0123456789.U -]["
 TEXT_PADDING = "\x00\x03\x04\x17"  # NUL, ETX, EOT, ETB
-
-# National variants of ISO 646: the ASCII characters that give way, and what takes their place.
-CHARSETS = {
-    "US": ("", ""),
-    "DE": ("[\\]{|}~", "ÄÖÜäöüß"),
-    "SE": ("[\\]{|}", "ÄÖÅäöå"),
-    "DK": ("[\\]{|}", "ÆØÅæøå"),
-    "FR": ("$@[\\]`{|}~", "£à°ç§µéùè¨"),
-    "SI": ("@[\\]^`{|}~", "ŽŠĐĆČžšđćč"),
-}
 
 _SEPTETS_REVERSED = bytes(
     sum((septet >> bit & 1) << (6 - bit) for bit in range(7)) for septet in range(128)

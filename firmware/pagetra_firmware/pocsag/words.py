@@ -8,8 +8,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-BAUDS = (512, 1200, 2400)
-POLARITIES = {"normal": 1, "inverted": 2, "auto": 3}
 ODDS_BIT = 4
 
 SYNC_SLOT = 16
@@ -28,10 +26,18 @@ _TRUSTED = 8
 class Word:
     def __init__(self, record: "Sequence[int]", now_samples: int) -> None:
         """Read a `pt_word_t` that was taken when `now_samples` had been fed."""
-        self.baud, self.slot, flags, self.data = record[0], record[1], record[2], record[3]
-        self.corrected_bits, self.margin, self.evidence = record[4], record[5], record[6]
-        self.start_sample = max(0, now_samples - record[7])
-        self.length_256ths = record[8]  # of a sample, by the transmitter's clock
+        (
+            self.baud,
+            self.slot,
+            flags,
+            self.data,
+            self.corrected_bits,
+            self.margin,
+            self.evidence,
+            age_samples,
+            self.length_256ths,  # of a sample, by the transmitter's clock
+        ) = record
+        self.start_sample = max(0, now_samples - age_samples)
         self.is_inverted = bool(flags & _INVERTED)
         self.starts_lock = bool(flags & _FIRST)
         self.ends_lock = bool(flags & _LAST)

@@ -1,8 +1,8 @@
 """Decodes the burst that the modem holds."""
 
 import pagetra_kernels as kernels
+from pagetra_firmware.codes.turbo import TurboDecoder
 from pagetra_firmware.teds.formats import MODES, NUMBER_BITS, Format
-from pagetra_firmware.teds.turbo import TurboDecoder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

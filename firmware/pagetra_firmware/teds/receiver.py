@@ -1,13 +1,12 @@
-"""The TEDS downlink receiver. It has not been shown to work with real equipment.
-
-Options: `bandwidth` in kHz; `blocks` asks for an event of that type for every good burst.
-"""
+"""The TEDS downlink receiver. It has not been shown to work with real equipment."""
 
 import pagetra_kernels as kernels
 from pagetra_firmware.streaming import StreamingReceiver
 from pagetra_firmware.teds import formats
 from pagetra_firmware.teds.bursts import BurstDecoder
-from pagetra_firmware.tetra.mac import Mac
+
+# A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
+from pagetra_firmware.tetra import cmce, mac  # noqa: F401
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,17 +24,15 @@ _QUALITY_BURSTS = 72
 
 class TedsReceiver(StreamingReceiver):
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
-        bandwidth = options.get("bandwidth", formats.DEFAULT_BANDWIDTH)
-        if bandwidth not in formats.BANDS:
-            raise ValueError("TEDS is 25, 50, 100 or 150 kHz wide")
+        bandwidth = options["bandwidth"]
         subcarriers, own_rate_hz, _ = formats.BANDS[bandwidth]
         if source != "iq" or rate_hz != own_rate_hz:
             raise ValueError(f"TEDS at {bandwidth} kHz takes I/Q at {own_rate_hz} samples/s")
         state = kernels.teds_open(subcarriers)
         super().__init__("teds", source, rate_hz, state, kernels.teds_feed, kernels.teds_flush)
         self._decoder = BurstDecoder(state, bandwidth)
-        self._reports_blocks = options.get("blocks", False)
-        self._mac = Mac()
+        self._reports_blocks = options["blocks"]
+        self._mac = mac.Mac()
         self._antennas = 0  # while searching
         self._snr_db_tenths = self._offset_hz = 0
         self._poor_run = self._failed_run = 0

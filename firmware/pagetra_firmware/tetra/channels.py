@@ -25,7 +25,7 @@ class Channels:
         self._traffic = Traffic(options)
         self.blocks = block.Blocks(self._traffic.depth)
         self.traffic_slots = 0
-        self._reports_blocks = options.get("blocks", False)
+        self._reports_blocks = options["blocks"]
         self._emit = emit
 
     def restart(self) -> None:

@@ -4,7 +4,7 @@ from pagetra_firmware.tetra import sds
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.bit_reader import BitReader
+    from pagetra_firmware.parsing.bit_reader import BitReader
     from pagetra_firmware.protocols import Event
 
 # The MLE's discriminator for CMCE, then the PDU type.

@@ -1,6 +1,6 @@
 """A TM-SDU that arrives in pieces."""
 
-from pagetra_firmware.bit_reader import BitReader, pack_bits
+from pagetra_firmware.parsing.bit_reader import BitReader, pack_bits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from array import array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.bit_reader import BitReader
+    from pagetra_firmware.parsing.bit_reader import BitReader
 
 _SEQUENCE_BITS = (2, 1, 0, 1)  # BL-ADATA, BL-DATA, BL-UDATA, BL-ACK
 _WITH_FCS = 4

@@ -3,7 +3,7 @@
 Every layer from here up raises ValueError for a PDU that contradicts itself.
 """
 
-from pagetra_firmware.bit_reader import BitReader
+from pagetra_firmware.parsing.bit_reader import BitReader
 from pagetra_firmware.tetra import cmce, llc, mac_headers
 from pagetra_firmware.tetra.fragments import Fragments
 from pagetra_firmware.tetra.sds import EncryptedError

@@ -2,7 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.bit_reader import BitReader
+    from pagetra_firmware.parsing.bit_reader import BitReader
     from pagetra_firmware.protocols import Event
 
 _EVENT_LABEL = 2

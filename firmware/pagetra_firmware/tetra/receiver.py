@@ -1,14 +1,13 @@
-"""The TETRA downlink receiver: follows one cell, slot by slot.
-
-Options: `slot`, `tch` and `interleave` name a traffic channel. `blocks` and `symbols` ask for
-events of those types, for captures and plots.
-"""
+"""The TETRA downlink receiver: follows one cell, slot by slot."""
 
 from array import array
 
 import pagetra_kernels as kernels
+from pagetra_firmware.parsing import charsets  # noqa: F401
 from pagetra_firmware.streaming import StreamingReceiver
-from pagetra_firmware.tetra import sync
+
+# A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
+from pagetra_firmware.tetra import cmce, mac, sync  # noqa: F401
 from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC
 from pagetra_firmware.tetra.channels import POOR_BURST, SYNC_BURST, Channels
 from pagetra_firmware.tetra.quality import QualityMeter
@@ -33,7 +32,7 @@ class TetraReceiver(StreamingReceiver):
         self._channels = Channels(options, self._emit_for_burst)
         self._blocks = self._channels.blocks
         self._quality = QualityMeter(self._blocks, source == "iq")
-        self._symbols = bytearray(512) if options.get("symbols") and source == "iq" else None
+        self._symbols = bytearray(512) if options["symbols"] and source == "iq" else None
         self._record = array("i", [0] * 5)
         self._burst_sample = 0
         self._early_bursts: list[tuple[int, bytes]] = []  # until a sync burst lets us read them
@@ -43,10 +42,9 @@ class TetraReceiver(StreamingReceiver):
         self._slots_to_reminder = 0
 
     def _take_findings(self) -> None:
-        record = self._record
-        while kernels.tetra_take(self._state, record, self._blocks.payload):
-            kind, flags = record[0], record[1]
-            self._burst_sample = self._samples - record[2]
+        while kernels.tetra_take(self._state, self._record, self._blocks.payload):
+            kind, flags, age_samples, offset_hz, level_db_tenths = self._record
+            self._burst_sample = self._samples - age_samples
             if flags & _FIRST:
                 self._lose_cell()
             if self._symbols and kind != POOR_BURST:
@@ -61,7 +59,7 @@ class TetraReceiver(StreamingReceiver):
             else:
                 self._channels.add_burst(kind)
                 self._announce_cell(bool(flags & _MIRRORED))
-                if event := self._quality.add_slot(kind == POOR_BURST, record[4], record[3]):
+                if event := self._quality.add_slot(kind == POOR_BURST, level_db_tenths, offset_hz):
                     self._emit_for_burst(event)
                 if flags & _LAST:
                     self._emit_for_burst({"type": "quality", "locked": False})

@@ -1,10 +1,10 @@
 """Short data of variable length: its protocol, the SDS-TL header, and text."""
 
-from pagetra_firmware import charsets
+from pagetra_firmware.parsing import charsets
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.bit_reader import BitReader
+    from pagetra_firmware.parsing.bit_reader import BitReader
     from pagetra_firmware.protocols import Event
 
 TEXT_PROTOCOL = 0x82

@@ -16,7 +16,7 @@ from pagetra.modes.pocsag import transmitter as pocsag
 from pagetra.modes.teds import transmitter as teds
 from pagetra.modes.tetra import bursts as tetra
 from pagetra.modes.tetra.signalling import mac_blocks, null_block, text_message
-from pagetra.streams import Source
+from pagetra.receiving.streams import Source
 from pagetra_firmware.teds.formats import BURST_SYMBOLS, SYMBOL_RATE, Format
 
 # 3 dB above where `sim teds` loses one frame in ten, in white noise.

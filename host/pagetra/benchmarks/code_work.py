@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pagetra.channel.antipodal import noise_variance, optimum_amplitude, quantise, send_bits
-from pagetra.codes import Code
-from pagetra.modes.dmr.trellis_code import TENTHS, encode_levels
-from pagetra.modes.pocsag.transmitter import codeword
-from pagetra.modes.teds.turbo_code import turbo_code
-from pagetra.modes.tetra.code import viterbi_code
+from pagetra.codes.bch import codeword
+from pagetra.codes.code import Code
+from pagetra.codes.trellis import TENTHS, encode_levels
+from pagetra.codes.turbo.encoder import turbo_code
+from pagetra.codes.viterbi import viterbi_code
 
 
 @dataclass(frozen=True)

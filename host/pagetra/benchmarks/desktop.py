@@ -1,6 +1,7 @@
 """The figures of this computer."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _USUAL: _Benchmarks = {
     "bch": desktop_codes.bch,
     "viterbi": desktop_codes.viterbi,
     "turbo": desktop_codes.turbo,
+    "turbo.log-map": partial(desktop_codes.turbo, algorithm="log-map"),
     "trellis": desktop_codes.trellis,
     "decode.pocsag": desktop_decoding.pocsag,
     "decode.dmr": desktop_decoding.dmr,

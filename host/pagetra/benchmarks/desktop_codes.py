@@ -7,17 +7,23 @@ import numpy as np
 
 import pagetra_kernels as kernels
 from pagetra.benchmarks.figure import Figure
-from pagetra.benchmarks.peer_codes import ITPP, OSMOCORE, MissingPeer, PeerCode
+from pagetra.benchmarks.peer_codes import ITPP, OSMOCORE, MissingPeer, PeerCode, installed_version
 from pagetra.benchmarks.timing import best_seconds
-from pagetra.bit_arrays import Bits
-from pagetra.channel.antipodal import noise_variance, optimum_amplitude, quantise, send_bits
-from pagetra.codes import Code
+from pagetra.channel.antipodal import (
+    noise_variance,
+    optimum_amplitude,
+    optimum_c,
+    quantise,
+    send_bits,
+)
+from pagetra.channel.bit_arrays import Bits
+from pagetra.codes.bch import codeword
+from pagetra.codes.code import Code
+from pagetra.codes.trellis import TENTHS, encode_levels
+from pagetra.codes.turbo.encoder import interleaver, turbo_code
+from pagetra.codes.viterbi import viterbi_code
 from pagetra.errors import PagetraError
-from pagetra.modes.dmr.trellis_code import TENTHS, encode_levels
-from pagetra.modes.pocsag.transmitter import codeword
-from pagetra.modes.teds.turbo_code import interleaver, turbo_code
-from pagetra.modes.tetra.code import viterbi_code
-from pagetra_firmware.teds.turbo import TurboDecoder
+from pagetra_firmware.codes.turbo import TurboDecoder
 
 _RUNS = 15
 _VITERBI_BITS = 508
@@ -48,18 +54,26 @@ def viterbi(rng: np.random.Generator) -> Figure:
     return _beside(OSMOCORE, figure, sent, [_RUNS, *sent.shape], b"".join(blocks))
 
 
-def turbo(rng: np.random.Generator) -> Figure:
-    sent, blocks = _noisy_blocks(turbo_code(_TURBO_BITS, "1/3", {}), 4, 3, rng)
-    options = {"half_iterations": 2 * _TURBO_ITERATIONS, "stop_mode": 0}
-    decoder = TurboDecoder(_TURBO_BITS, {"algorithm": "max-log-map", **options})
+def turbo(rng: np.random.Generator, algorithm: str = "max-log-map") -> Figure:
+    is_exact = algorithm == "log-map"
+    code, ebn0_db = turbo_code(_TURBO_BITS, "1/3", {}), 3
+    sent, blocks = _noisy_blocks(code, 4, ebn0_db, rng)
+    variance = noise_variance(ebn0_db, code.information_bits / code.coded_values)
+    options = {"half_iterations": 2 * _TURBO_ITERATIONS, "stop_mode": 0, "algorithm": algorithm}
+    c = optimum_c(optimum_amplitude(variance), variance, 6)
+    decoder = TurboDecoder(_TURBO_BITS, {"c": c, **options})
 
     def decode(soft: bytes, bits: bytearray) -> None:
         decoder.decode(soft, _TURBO_BITS, "1/3")
         bits[: len(decoder.bits)] = decoder.bits
 
-    figure = _measure("turbo", sent, blocks, decode)
+    figure = _measure("turbo.log-map" if is_exact else "turbo", sent, blocks, decode)
     for_peer = b"".join([interleaver(_TURBO_BITS).tobytes(), *blocks])
-    return _beside(ITPP, figure, sent, [_RUNS, *sent.shape, _TURBO_ITERATIONS], for_peer)
+    # IT++'s log-MAP takes soft values as log-likelihood ratios, so it is told their scale.
+    units_a_nat = c if is_exact else 0
+    return _beside(
+        ITPP, figure, sent, [_RUNS, *sent.shape, _TURBO_ITERATIONS, units_a_nat], for_peer
+    )
 
 
 def trellis(rng: np.random.Generator) -> Figure:
@@ -102,7 +116,10 @@ def _beside(
         return replace(ours, note=str(missing))
     _check(peer.name, ours.name, bits.encode() == (sent + ord("0")).tobytes())
     speed = sent.size / seconds / 1e6
-    return replace(ours, peer=peer.name, peer_value=speed, ratio=ours.value / speed)
+    version = installed_version(peer.package)
+    return replace(
+        ours, peer=peer.name, peer_version=version, peer_value=speed, ratio=ours.value / speed
+    )
 
 
 def _check(decoder: str, name: str, is_right: bool) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from pagetra.benchmarks import desktop_traffic as traffic
 from pagetra.benchmarks.figure import Figure
+from pagetra.benchmarks.peer_codes import installed_version
 from pagetra.benchmarks.timing import Command, children_seconds, run_program
 from pagetra.errors import PagetraError
 
@@ -21,6 +22,7 @@ _DECODE = (sys.executable, "-m", "pagetra", "decode")
 _HOUR_S = 3600
 _RUNS = 3
 _LEAST_SHARE_FOR_A_PEER = 0.9
+_DEBIAN_PACKAGES = {"multimon-ng": "multimon-ng", "dsdccx": "dsdcc"}
 
 
 def pocsag(rng: np.random.Generator, seconds: float = _HOUR_S) -> Figure:
@@ -30,7 +32,8 @@ def pocsag(rng: np.random.Generator, seconds: float = _HOUR_S) -> Figure:
         def has_heard(output: str) -> bool:
             return output.count(traffic.TEXT) >= _LEAST_SHARE_FOR_A_PEER * texts
 
-        peer = ("multimon-ng", "-q", "-t", "raw", *rates, path)
+        # Version 1.2.0 spends nine tenths of its time in a BCH repair that later ones have cured.
+        peer = ("multimon-ng", "-q", "-b", "0", "-t", "raw", *rates, path)
         figure = _race("decode.pocsag", (*_DECODE, path), texts, peer, has_heard)
     return _with_length(figure, duration_s)
 
@@ -89,14 +92,16 @@ def _recorded(sent: traffic.Traffic, seconds: float) -> Iterator[tuple[Path, int
 def _race(
     name: str, ours: Command, texts: int, peer: Command, has_heard: Callable[[str], bool]
 ) -> Figure:
-    """Each runs once, because the peers are slow."""
-    peer_name, own_s = str(peer[0]), _decoding_seconds(ours, texts)
+    """The best of a few runs on each side."""
+    peer_name = str(peer[0])
+    own_s = min(_decoding_seconds(ours, texts) for _ in range(_RUNS))
     if not shutil.which(peer_name):
         return Figure(name, own_s, "s", note=f"{peer_name} was skipped: it is not installed")
-    other = run_program(peer)
+    other = min((run_program(peer) for _ in range(_RUNS)), key=lambda run: run.seconds)
     if not has_heard(other.output):
         raise PagetraError(f"{peer_name} missed the benchmark's traffic, so it has no figure")
-    return Figure(name, own_s, "s", peer_name, other.seconds, other.seconds / own_s)
+    version = installed_version(_DEBIAN_PACKAGES[peer_name])
+    return Figure(name, own_s, "s", peer_name, version, other.seconds, other.seconds / own_s)
 
 
 def _decoding_seconds(command: Command, texts: int) -> float:

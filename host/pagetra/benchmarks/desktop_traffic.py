@@ -16,7 +16,7 @@ from pagetra.modes.dmr.signalling import call, text_packet
 from pagetra.modes.dmr.superframe import superframe
 from pagetra.modes.pocsag import encoding as pocsag
 from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
-from pagetra_firmware.pocsag.words import BAUDS
+from pagetra_firmware.pocsag.options import BAUDS
 
 TEXT = "Engine 12 to the harbour, gate four"
 CALLER, GROUP = 2345678, 91234

@@ -10,6 +10,7 @@ class Figure:
     value: float
     unit: str
     peer: str | None = None
+    peer_version: str | None = None
     peer_value: float | None = None
     ratio: float | None = None  # above 1, we are faster
     note: str | None = None
@@ -20,5 +21,6 @@ class Figure:
     def line(self) -> str:
         parts = [f"{self.name:20} {self.value:10.5g} {self.unit}"]
         if self.peer and self.ratio:
-            parts.append(f"{self.ratio:.3g} times as fast as {self.peer}")
+            peer = " ".join(filter(None, [self.peer, self.peer_version]))
+            parts.append(f"{self.ratio:.3g} times as fast as {peer}")
         return "; ".join([*parts, *filter(None, [self.note])])

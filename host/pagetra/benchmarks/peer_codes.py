@@ -40,5 +40,13 @@ class PeerCode:
         return float(seconds), bits
 
 
+def installed_version(package: str) -> str | None:
+    """Of a Debian package, without Debian's own additions. None where that cannot be asked."""
+    if not shutil.which("dpkg-query"):
+        return None
+    query = ["dpkg-query", "--show", "--showformat=${source:Upstream-Version}", package]
+    return subprocess.run(query, capture_output=True, text=True).stdout.partition("+")[0] or None
+
+
 OSMOCORE = PeerCode("libosmocore", "osmocore_viterbi.c", "cc", "osmocore", "libosmocore-dev")
 ITPP = PeerCode("IT++", "itpp_turbo.cpp", "c++", "itpp", "libitpp-dev")

@@ -1,4 +1,4 @@
-"""The face that every board shows. What the firmware refuses is an InputError on all of them."""
+"""The interface of every board. What the firmware refuses is an InputError on all of them."""
 
 from dataclasses import dataclass
 from typing import Any, Protocol

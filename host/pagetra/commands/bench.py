@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import click
 
+from pagetra.arguments.values import board_option
 from pagetra.benchmarks.figure import Figure
-from pagetra.commands.options import board_option
 from pagetra.errors import InputError
 
 

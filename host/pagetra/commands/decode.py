@@ -8,25 +8,32 @@ from typing import Any
 
 import click
 
+from pagetra.arguments.flags import Flag, SideOutput
+from pagetra.arguments.values import HERTZ, Parsed, board_option, mode_option, stacked
 from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.commands.decode_job import DecodeJob
-from pagetra.commands.options import HERTZ, RIC, board_option, mode_option
-from pagetra.commands.receiver_options import (
-    bsb_lead_option,
-    check_options_suit,
-    gather_receiver_options,
-    receiver_options,
-)
+from pagetra.commands.mode_flags import ModeFlags
+from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.commands.station_options import station_options
-from pagetra.console import tell
 from pagetra.errors import InputError
-from pagetra.modes import intake_of
+from pagetra.modes import intake_of, mode_module
 from pagetra.outputs import OUTPUTS, open_output
+from pagetra.outputs.console import tell
+from pagetra.outputs.taps import Tap
 from pagetra.recordings import FORMATS, open_recording
 from pagetra.station import StationOptions, open_station
-from pagetra.taps import DIAGNOSTIC_EVENTS, Tap
-from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
+from pagetra_firmware.protocols import PROTOCOLS, declared_events
+
+_SIDE_OUTPUTS: dict[str, tuple[SideOutput, ...]] = {
+    mode: getattr(mode_module(mode, "flags"), "SIDE_OUTPUTS", ()) for mode in PROTOCOLS
+}
+_SIDE_OUTPUT_FLAGS = ModeFlags(
+    {
+        mode: [Flag(output.name, output.help, Parsed("file", str)) for output in outputs]
+        for mode, outputs in _SIDE_OUTPUTS.items()
+    }
+)
 
 
 @click.command("decode")
@@ -41,19 +48,7 @@ from pagetra_firmware.pager.receiver import MAX_WAKE_BITS, MIN_WAKE_BITS
 @click.option("--iq", is_flag=True, help="A stereo file is I/Q.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Where the channel is in I/Q.")
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
-@click.option("--ric", "rics", type=RIC, multiple=True, help="Keep only this RIC; may repeat.")
-@receiver_options
-@click.option("--pager", is_flag=True, help="Run as a battery-saving pager for --ric, at --baud.")
-@click.option(
-    "--wake-bits",
-    type=click.IntRange(MIN_WAKE_BITS, MAX_WAKE_BITS),
-    help="Pager: bits between looks for a preamble; default 544.",
-)
-@bsb_lead_option
-@click.option("--vcd", metavar="FILE", help="Pager: write mode and pins as a VCD trace.")
-@click.option("--plot", metavar="FILE", help="Draw the pager's pins, or TETRA's constellation.")
-@click.option("--pcap", metavar="FILE", help="TETRA: write blocks as GSMTAP, for Wireshark.")
-@click.option("--blocks", is_flag=True, help="Also give each decoded block as an event.")
+@stacked(*RECEIVER_FLAGS.options(), *_SIDE_OUTPUT_FLAGS.options())
 @station_options
 @board_option
 def command(
@@ -64,25 +59,17 @@ def command(
     iq: bool,
     offset_hz: int,
     output: str,
-    rics: tuple[int, ...],
-    vcd: str | None,
-    plot: str | None,
-    pcap: str | None,
     station: StationOptions,
     board: str | None,
-    **for_receiver: Any,
+    **flags: Any,
 ) -> int:
     """Decode recordings. - is standard input, decoded as it arrives."""
-    options = gather_receiver_options(for_receiver)
-    check_options_suit(mode, options | {"rics": rics})
+    options = options_for_decoding(mode, RECEIVER_FLAGS.take(flags))
     if output == "multimon":
         options.setdefault("kind", "function")
-    if options.get("pager"):
-        if mode != "pocsag" or not rics or len(options.get("bauds", ())) != 1:
-            raise InputError("a pager is for POCSAG, with one --baud and at least one --ric")
-        options["rics"] = list(rics)
-    if len(files) > 1 and (vcd or plot):
-        raise InputError("--vcd and --plot show one recording; decode the files one at a time")
+    rics = frozenset(options.get("rics", ()))
+    if not options.get("pager"):
+        options.pop("rics", None)  # The host filters, and a long list might not fit a request.
     intake = intake_of(mode, options)
     open_file = partial(
         open_recording,
@@ -95,18 +82,17 @@ def command(
     write = open_output(output, sys.stdout, mode, options)
     status = 0
     with ExitStack() as stack:
-        taps = [
-            stack.enter_context(closing(tap)) for tap in _open_taps(mode, options, vcd, plot, pcap)
-        ]
+        opening = _open_taps(mode, options, _SIDE_OUTPUT_FLAGS.take(flags), len(files))
+        taps = [stack.enter_context(closing(tap)) for tap in opening]
         job = DecodeJob(
             board=stack.enter_context(connect(board)),
             mode=mode,
             intake=intake,
             options=options | {name: value for tap in taps for name, value in tap.options.items()},
             offset_hz=offset_hz,
-            rics=frozenset(rics),
+            rics=rics,
             taps=taps,
-            hidden=DIAGNOSTIC_EVENTS - ({"block"} if options.get("blocks") else set()),
+            hidden=_types_not_asked_for(mode, options),
             station=stack.enter_context(open_station(station, write)),
             names_files=len(files) > 1,
         )
@@ -123,21 +109,20 @@ def command(
 
 
 def _open_taps(
-    mode: str, options: Options, vcd: str | None, plot: str | None, pcap: str | None
+    mode: str, options: Options, paths: dict[str, str], file_count: int
 ) -> Iterator[Tap]:
-    if pcap and mode != "tetra":
-        raise InputError("--pcap is for TETRA; add --mode tetra")
-    if (vcd or (plot and mode != "tetra")) and not options.get("pager"):
-        raise InputError("that shows the pager's pins; add --pager")
-    if options.get("pager") and (vcd or plot):
-        from pagetra.modes.pocsag.pager_trace import open_pager_trace
+    for name in paths:
+        if misplacement := _SIDE_OUTPUT_FLAGS.misplacement(name, mode):
+            raise InputError(f"{misplacement}; leave it out")
+    outputs = [output for output in _SIDE_OUTPUTS[mode] if paths.get(output.name)]
+    for output in outputs:
+        if output.shows_one_recording and file_count > 1:
+            raise InputError(f"{output.name} shows one recording; decode the files one at a time")
+    return (output.open(paths[output.name], options) for output in outputs)
 
-        yield open_pager_trace(options["rics"], vcd, plot)
-    elif plot:
-        from pagetra.modes.tetra.constellation import ConstellationPlot
 
-        yield ConstellationPlot(plot)
-    if pcap:
-        from pagetra.modes.tetra.gsmtap import GsmtapCapture
-
-        yield GsmtapCapture(pcap)
+def _types_not_asked_for(mode: str, options: Options) -> frozenset[str]:
+    events = declared_events(mode).items()
+    return frozenset(
+        name for name, one in events if one.asked_by and not options.get(one.asked_by)
+    )

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
-from pagetra.console import progress_bar, tell
-from pagetra.decoding import decode_stream
-from pagetra.diagnosis import Excerpt
+from pagetra.commands.diagnosis import Excerpt
+from pagetra.outputs.console import progress_bar, tell
+from pagetra.outputs.taps import Tap
+from pagetra.receiving.decoding import decode_stream
+from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings import Recording
 from pagetra.station import Station
-from pagetra.streams import Intake, Stream
-from pagetra.taps import Tap
+from pagetra_firmware.declarations.events import STATUS
+from pagetra_firmware.protocols import type_of
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,9 @@ class DecodeJob:
                 tap.take(event)
             if event["type"] in self.hidden:
                 continue
-            is_news = event["type"] not in ("summary", "quality")
+            is_news = type_of(event).role != STATUS
             heard += is_news
-            if event["type"] != "page" or not self.rics or event["ric"] in self.rics:
+            if "ric" not in event or not self.rics or event["ric"] in self.rics:
                 kept += is_news
                 self._pending.append(
                     {**event, "file": recording.name} if self.names_files else event

@@ -3,11 +3,11 @@
 import click
 
 from pagetra.boards.discovery import find_port
-from pagetra.console import progress_bar
 from pagetra.errors import InputError
 from pagetra.installing.bundle import Bundle, MpyFormat
 from pagetra.installing.deployment import deploy
 from pagetra.installing.remote import open_remote
+from pagetra.outputs.console import progress_bar
 
 _BUILT_BOARDS = ("unix", "rp2040-emu", "rv32-emu")
 

@@ -1,5 +1,6 @@
 """`pagetra encode`."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -7,17 +8,23 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from pagetra.arguments.values import DECIBELS, HERTZ, mode_option, seed_option, stacked, was_given
 from pagetra.channel.link import Link, Transmission
 from pagetra.channel.radio import discriminate
-from pagetra.commands.options import DECIBELS, HERTZ, mode_option, seed_option
-from pagetra.commands.request_options import gather_request, request_options
+from pagetra.commands.request_flags import (
+    REQUEST_FLAGS,
+    announces_its_carrier,
+    idle_request_flags,
+    request_for,
+)
 from pagetra.errors import InputError
 from pagetra.modes import intake_of, mode_module
 from pagetra.modes.pocsag import PIN_RATE_HZ
+from pagetra.outputs.console import tell
+from pagetra.receiving.streams import Source
 from pagetra.recordings import FORMATS, source_for_output, write_recording
 from pagetra.recordings.samples import checked_rate
 from pagetra.recordings.writing import rate_for_output
-from pagetra.streams import Source
 
 _PEAK = 0.7
 _MAX_SAMPLES = 50_000_000
@@ -26,7 +33,7 @@ _MAX_SAMPLES = 50_000_000
 @click.command("encode")
 @click.argument("file")
 @mode_option
-@request_options
+@stacked(*REQUEST_FLAGS.options())
 @click.option("--invert", is_flag=True, help="Mirror the spectrum, which inverts FM.")
 @click.option("--ebn0", "ebn0_db", type=DECIBELS, help="Add white noise, to this Eb/N0.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Send this far off tune.")
@@ -54,15 +61,15 @@ def command(
     format: str | None,
     rate_hz: int | None,
     iq: bool,
-    **request: Any,
+    **flags: Any,
 ) -> None:
     """Write a test signal to FILE, optionally through noise, offset and fading."""
     source = source_for_output(file, format, iq)
     if source == "audio" and "audio" not in intake_of(mode):
         source = source_for_output(file, format, iq=True)
-    sent: Transmission = mode_module(mode, "encoding").transmit(
-        gather_request(request, carrier_hz)
-    )
+    given = REQUEST_FLAGS.take(flags)
+    request = request_for(mode, given, carrier_hz)
+    sent: Transmission = mode_module(mode, "encoding").transmit(request)
     link = Link(ebn0_db, offset_hz, channel, carrier_hz)
     if abs(offset_hz) > sent.rate_hz / 4:
         raise InputError(f"--offset is a tuning error; keep it within {sent.rate_hz // 4} Hz")
@@ -71,17 +78,33 @@ def command(
         if sent.bits is None or link != Link(carrier_hz=carrier_hz):
             raise InputError("bits cannot hold this signal, or noise and fading; write a WAV")
         write_recording(file, sent.bits ^ invert, source, round(sent.bit_rate), format)
-        return
-    rate_hz = rate_hz or rate_for_output(file, format, sent.rate_hz)
-    rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz, file)
+    else:
+        rate_hz = rate_hz or rate_for_output(file, format, sent.rate_hz)
+        rate_hz = PIN_RATE_HZ if source == "pin" else checked_rate(rate_hz, file)
+        _check_length(sent, rate_hz)
+        signal = link.carry(sent, np.random.default_rng(seed))
+        samples = _record(signal.conj() if invert else signal, sent, source, rate_hz)
+        write_recording(file, samples, source, rate_hz, format)
+    for warning in (*idle_request_flags(mode, given), *_idle_link_flags(mode, link, source)):
+        tell(warning)
+
+
+def _check_length(sent: Transmission, rate_hz: int) -> None:
     if (duration_s := len(sent.antennas[0]) / sent.rate_hz) * rate_hz > _MAX_SAMPLES:
         raise InputError(
             f"{duration_s:.1f} s at {rate_hz} samples/s is over {_MAX_SAMPLES} samples; "
             "lower --rate, or send less"
         )
-    signal = link.carry(sent, np.random.default_rng(seed))
-    samples = _record(signal.conj() if invert else signal, sent, source, rate_hz)
-    write_recording(file, samples, source, rate_hz, format)
+
+
+def _idle_link_flags(mode: str, link: Link, source: Source) -> Iterator[str]:
+    has_fading = link.channel.upper() != "AWGN"
+    if was_given("seed") and link.ebn0_db is None and not has_fading:
+        yield "--seed has no effect without --ebn0 or a fading --channel"
+    if was_given("carrier_hz") and not (has_fading or announces_its_carrier(mode)):
+        yield f"--carrier has no effect on {mode} without a fading --channel"
+    if was_given("rate_hz") and source in ("bits", "pin"):
+        yield "--rate has no effect on bits or pin timings"
 
 
 def _record(

@@ -8,25 +8,40 @@ from typing import Any
 import click
 import numpy as np
 
+from pagetra.arguments.values import board_option, stacked, warn_of_unused
 from pagetra.boards import connect
-from pagetra.codes import Code, Values
-from pagetra.commands.options import board_option, stacked
-from pagetra.commands.turbo_options import gather_turbo_options, turbo_options
-from pagetra.console import tell
+from pagetra.codes.bch import BCH
+from pagetra.codes.code import Code, Values
+from pagetra.codes.trellis import trellis_code
+from pagetra.codes.turbo.encoder import turbo_code
+from pagetra.codes.turbo.flags import (
+    TURBO_PARAMETERS,
+    gather_turbo_options,
+    turbo_options,
+    warn_of_idle_controls,
+)
+from pagetra.codes.viterbi import viterbi_code
 from pagetra.errors import InputError
-from pagetra.modes.dmr.trellis_code import trellis_code
-from pagetra.modes.pocsag.code import BCH
-from pagetra.modes.teds.turbo_code import turbo_code
-from pagetra.modes.tetra.code import viterbi_code
-from pagetra.text_files import read_integers
-from pagetra_firmware.teds.turbo import RATES
+from pagetra.files.text_files import read_integers
+from pagetra.outputs.console import tell
+from pagetra_firmware.codes.turbo import RATES
 
-# Each code is made from the options that concern it.
-_CODES: dict[str, Callable[[dict[str, Any]], Code]] = {
-    "bch": lambda given: BCH,
-    "viterbi": lambda given: viterbi_code(given["k"], given.get("traceback")),
-    "turbo": lambda given: turbo_code(given["k"], given["rate"], gather_turbo_options(given)),
-    "trellis": lambda given: trellis_code(given.get("crc", False)),
+
+def _turbo(given: dict[str, Any]) -> Code:
+    options = gather_turbo_options(given)
+    warn_of_idle_controls(options)
+    return turbo_code(given["k"], given["rate"], options)
+
+
+# For each code: the parameters that concern it, and how it is made from them.
+_CODES: dict[str, tuple[tuple[str, ...], Callable[[dict[str, Any]], Code]]] = {
+    "bch": ((), lambda given: BCH),
+    "viterbi": (
+        ("k", "traceback"),
+        lambda given: viterbi_code(given["k"], given.get("traceback")),
+    ),
+    "turbo": (("k", "rate", *TURBO_PARAMETERS), _turbo),
+    "trellis": (("crc",), lambda given: trellis_code(given.get("crc", False))),
 }
 
 _code_arguments = stacked(
@@ -46,7 +61,7 @@ def command() -> None:
 @_code_arguments
 def encode(name: str, file: str, **given: Any) -> None:
     """Encode information bits, and print one coded value a line."""
-    code = _CODES[name](given)
+    code = _make_code(name, given)
     for bits in _blocks(file, code.information_bits, range(2), code):
         print(*code.encode(bits.astype(np.uint8)), sep="\n")
 
@@ -61,7 +76,7 @@ def encode(name: str, file: str, **given: Any) -> None:
 @board_option
 def decode(name: str, file: str, output: str, board: str | None, **given: Any) -> None:
     """Decode soft values, positive for 0, and print one information bit a line."""
-    code = _CODES[name](given)
+    code = _make_code(name, given)
     with connect(board) as connected:
         for number, values in enumerate(
             _blocks(file, code.coded_values, code.soft_range, code), 1
@@ -75,6 +90,12 @@ def decode(name: str, file: str, output: str, board: str | None, **given: Any) -
             )
             if failure := code.failure(result):
                 tell(f"block {number} is a guess: {failure}")
+
+
+def _make_code(name: str, given: dict[str, Any]) -> Code:
+    used, make = _CODES[name]
+    warn_of_unused({"name", "file", "output", "board", *used}, f"has no effect on the {name} code")
+    return make(given)
 
 
 def _blocks(file: str, length: int, allowed: range, code: Code) -> Iterator[Values]:

@@ -1,25 +1,28 @@
 """`pagetra listen`."""
 
 import math
+import sys
 from collections.abc import Iterable
-from contextlib import ExitStack, closing
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from functools import partial
 from time import monotonic
 
 import click
 
+from pagetra.arguments.values import RIC, number
 from pagetra.boards.board import Event
 from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.options import RIC, number
 from pagetra.commands.station_options import station_options
-from pagetra.console import tell
 from pagetra.errors import BoardError
 from pagetra.listening.board_log import LOG_FIELDS
 from pagetra.listening.follower import Follower
 from pagetra.listening.recorder import open_recorder
-from pagetra.listening.views import LineView, open_view
+from pagetra.listening.views import LineView
 from pagetra.outputs import OUTPUTS
+from pagetra.outputs.console import tell
 from pagetra.station import Station, StationOptions, open_station
+from pagetra_firmware.declarations.events import MESSAGE
+from pagetra_firmware.protocols import type_of
 
 
 @click.command("listen")
@@ -69,6 +72,14 @@ def command(
         raise BoardError(f"the board did not come back: {follower.absence}")
 
 
+def open_view(output: str) -> AbstractContextManager[LineView]:
+    if output != "text" or not sys.stdout.isatty():
+        return nullcontext(LineView(output))
+    from pagetra.listening.live_view import open_live_view
+
+    return open_live_view()
+
+
 class _Printer:
     def __init__(
         self,
@@ -81,11 +92,11 @@ class _Printer:
         self._view, self._rics, self._hidden_fields = view, rics, hidden_fields
 
     def write(self, event: Event) -> None:
-        if event["type"] != "page" or not self._rics or event["ric"] in self._rics:
+        if "ric" not in event or not self._rics or event["ric"] in self._rics:
             self._view.show(
                 {name: event[name] for name in event if name not in self._hidden_fields}
             )
-            self.messages_left -= event["type"] in ("page", "message")
+            self.messages_left -= type_of(event).role == MESSAGE
 
 
 def _listen(

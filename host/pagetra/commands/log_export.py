@@ -3,13 +3,12 @@
 import click
 
 from pagetra.commands.selection_options import nothing_selected, selection_options
-from pagetra.console import tell
+from pagetra.outputs.console import tell
 from pagetra.outputs.records import COLUMNS, CsvLines, json_line
-from pagetra.station.fields import NAME_FIELDS
 from pagetra.station.log_reader import Selection, read_log
 from pagetra.station.private_file import open_private
 
-_COLUMNS = ("time", *COLUMNS, *NAME_FIELDS.values(), "board", "boot", "sequence")
+_COLUMNS = ("time", *COLUMNS, "name", "src_name", "dst_name", "board", "boot", "sequence")
 
 
 @click.command("export")

@@ -1,60 +1,73 @@
 """`pagetra program`."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import click
 
+from pagetra.arguments.flags import OptionFlag, by_name, type_for
+from pagetra.arguments.values import HERTZ, stacked
+from pagetra.boards.board import Options
+from pagetra.commands.mode_flags import parameter_of
 from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.options import HERTZ, RIC
-from pagetra.commands.receiver_options import (
-    bsb_lead_option,
-    gather_receiver_options,
-    receiver_options,
+from pagetra.commands.receiver_flags import (
+    OPTION_FLAGS,
+    OPTIONS,
+    RECEIVER_FLAGS,
+    owner_of,
+    unmet_needs,
 )
-from pagetra.console import tell
+from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
-from pagetra_firmware.protocols import PROTOCOLS
-from pagetra_firmware.settings import FRONT_ENDS, LOG_CHOICES, RANGES
+from pagetra_firmware.settings.front_ends import TUNED
+from pagetra_firmware.settings.values import BOARD_SETTINGS
 
-_RECEIVER_OPTIONS = ("bauds", "polarity", "charset", "kinds", "slot", "tch", "interleave")
+_BOARD = by_name(BOARD_SETTINGS)
+# Each flag once, with the mode that is the first to have it.
+_FLAGS = {
+    name: (owner_of(name, None), OPTION_FLAGS[owner_of(name, None)][name])
+    for flags in OPTION_FLAGS.values()
+    for name in flags
+}
+
+
+def _mode_options() -> Iterator[Callable[[Any], Any]]:
+    for name, (mode, flag) in _FLAGS.items():
+        option, undo = OPTIONS[mode][flag.option], flag.undo
+        if undo and isinstance(option.default, bool):
+            yield RECEIVER_FLAGS.option(name, undo.name)
+            continue
+        yield RECEIVER_FLAGS.option(name, hidden=not option.is_stored)
+        if undo:
+            help = f"{mode.upper()}: {undo.help}."
+            yield click.option(undo.name, parameter_of(undo.name), is_flag=True, help=help)
 
 
 @click.command("program")
 @board_on_air_option
-@click.option("--mode", type=click.Choice(PROTOCOLS, case_sensitive=False), help="The protocol.")
-@click.option(
-    "--pager/--monitor", default=None, help="Save power and hear the own RICs, or hear everything."
-)
+@click.option("--mode", type=type_for(_BOARD["mode"]), is_eager=True, help="The protocol.")
 @click.option(
     "--front-end",
-    type=click.Choice(FRONT_ENDS, case_sensitive=False),
+    type=type_for(_BOARD["front_end"]),
     help="A radio chip, a plain data pin, or audio or I/Q on the ADC.",
 )
 @click.option("--frequency", "frequency_hz", type=HERTZ, help="The channel, such as 439.9875M.")
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
-@click.option("--ric", "rics", type=RIC, multiple=True, help="The own RICs; may be repeated.")
-@click.option("--no-rics", is_flag=True, help="Forget the own RICs.")
-@receiver_options
-@click.option("--no-slot", is_flag=True, help="TETRA: give no traffic.")
-@bsb_lead_option
-@click.option(
-    "--wake-bits",
-    type=click.IntRange(*RANGES["wake_bits"]),
-    help="A pager looks for preamble once in this many bit times.",
-)
+@stacked(*_mode_options())
 @click.option(
     "--board-log",
     "log",
-    type=click.Choice(LOG_CHOICES, case_sensitive=False),
+    type=type_for(_BOARD["log"]),
     help="What the board keeps in its flash: all, metadata without text, or nothing.",
 )
 @click.option("--reset", is_flag=True, help="Start from the defaults, not from what is stored.")
 @click.option("--output", type=click.Choice(["text", "json"]), default="text", show_default=True)
-def command(board: str | None, reset: bool, output: str, **given: Any) -> None:
+def command(board: str | None, reset: bool, output: str, **parameters: Any) -> None:
     """Store the settings given, keep the others, and print them all with the board's state."""
-    changes = _gather_changes(given)
+    given = RECEIVER_FLAGS.take(parameters)
+    changes = _undone(given, parameters) | _changes_from(given, parameters["mode"])
+    changes |= {name: parameters[name] for name in _BOARD if parameters[name] is not None}
     with reach(board) as client:
         arguments: dict[str, Any] = (
             {"changes": changes, "reset": reset} if changes or reset else {}
@@ -67,40 +80,61 @@ def command(board: str | None, reset: bool, output: str, **given: Any) -> None:
     else:
         for name, value in _describe(reply["settings"], status):
             print(printable(f"{name:12}{value}"))
+    for warning in _idle_flags(given, changes, reply["settings"]):
+        tell(warning)
     if "problem" in status:
         tell(f"the board is not receiving: {status['problem']}")
     if "log_problem" in status:
         tell(status["log_problem"])
 
 
-def _gather_changes(given: dict[str, Any]) -> dict[str, Any]:
-    changes = gather_receiver_options({name: given[name] for name in _RECEIVER_OPTIONS})
-    for name in ("mode", "pager", "front_end", "frequency_hz", "trim_hz", "wake_bits", "log"):
-        if given[name] is not None:
-            changes[name] = given[name]
-    if given["rics"] or given["no_rics"]:
-        changes["rics"] = list(given["rics"])
-    if given["no_slot"]:
-        changes.setdefault("slot", 0)
-    if given["kinds"]:
-        changes.setdefault("kinds", {})
-    if given["bsb_lead_us"] is not None:
-        changes["bsb_lead_us"] = given["bsb_lead_us"]
-    if given["pager"] is False:
-        changes.setdefault("bauds", [])
+def _undone(given: dict[str, Any], parameters: dict[str, Any]) -> Options:
+    defaults: Options = {}
+    for name, (mode, flag) in _FLAGS.items():
+        if flag.undo and (
+            given.get(name) is False or parameters.get(parameter_of(flag.undo.name))
+        ):
+            defaults |= {option: OPTIONS[mode][option].default for option in flag.undo.options}
+            if given.get(name) is False:
+                del given[name]
+    return defaults
+
+
+def _changes_from(given: dict[str, Any], mode: str | None) -> Options:
+    changes: Options = {}
+    for name, value in given.items():
+        if _is_stored(name, mode):
+            changes |= OPTION_FLAGS[owner_of(name, mode)][name].options_from(value)
     return changes
 
 
-def _describe(settings: dict[str, Any], status: dict[str, Any]) -> Iterator[tuple[str, object]]:
-    yield "mode", f"{settings['mode']} {'pager' if settings['pager'] else 'monitor'}"
+def _is_stored(name: str, mode: str | None) -> bool:
+    owner = owner_of(name, mode)
+    return OPTIONS[owner][OPTION_FLAGS[owner][name].option].is_stored
+
+
+def _idle_flags(given: dict[str, Any], changes: Options, settings: Options) -> Iterator[str]:
+    mode = settings["mode"]
+    for name in given:
+        if not _is_stored(name, mode):
+            yield f"{name} is for `pagetra decode`, so it has no effect"
+        elif misplacement := RECEIVER_FLAGS.misplacement(name, mode):
+            yield f"{misplacement}, so it is stored but has no effect"
+    for name, needed in unmet_needs(mode, given, settings) if mode in OPTIONS else ():
+        yield f"{name} is stored, but has no effect without {needed}"
+    if changes.keys() & {"frequency_hz", "trim_hz"} and settings["front_end"] not in TUNED:
+        yield f"the tuning is stored, but has no effect on front end {settings['front_end']}"
+
+
+def _describe(settings: Options, status: dict[str, Any]) -> Iterator[tuple[str, object]]:
+    mode = settings["mode"]
+    yield "mode", f"{mode} {'pager' if settings['pager'] else 'monitor'}"
     yield "front end", settings["front_end"]
     yield "frequency", f"{settings['frequency_hz'] / 1e6:.6f} MHz"
     yield "trim", f"{settings['trim_hz']} Hz"
-    if settings["mode"] == "pocsag":
-        yield from _describe_paging(settings)
-    elif settings["mode"] == "tetra":
-        traffic = "slot {slot}, TCH/{tch}, interleaved over {interleave}".format_map(settings)
-        yield "traffic", traffic if settings["slot"] else "none"
+    for flag in OPTION_FLAGS.get(mode, {}).values():
+        if flag.option in settings and flag.label != "":
+            yield flag.label or flag.name.removeprefix("--"), _describe_option(flag, settings)
     yield "log", settings["log"]
     yield "state", status["state"]
     if "rssi_dbm" in status:
@@ -108,12 +142,8 @@ def _describe(settings: dict[str, Any], status: dict[str, Any]) -> Iterator[tupl
     yield "overruns", status["overruns"]
 
 
-def _describe_paging(settings: dict[str, Any]) -> Iterator[tuple[str, object]]:
-    kinds = [f"{ric}={kind}" for ric, kind in sorted(settings["kinds"].items())]
-    yield "RICs", " ".join(map(str, settings["rics"])) or "none"
-    yield "baud", " ".join(map(str, settings["bauds"])) or "all"
-    yield "polarity", settings["polarity"]
-    yield "BSB lead", f"{settings['bsb_lead_us'] / 1000:g} ms"
-    yield "wake", f"every {settings['wake_bits']} bits"
-    yield "charset", settings["charset"]
-    yield "type", " ".join([settings["kind"], *kinds])
+def _describe_option(flag: OptionFlag, settings: Options) -> object:
+    if flag.describe:
+        return flag.describe(settings)
+    value = settings[flag.option]
+    return (" ".join(map(str, value)) or "none") if isinstance(value, list) else value

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from pagetra.commands.options import Parsed, stacked
+from pagetra.arguments.values import Parsed, stacked
 from pagetra.errors import InputError
+from pagetra.outputs.fields import EVENT_TYPES
 from pagetra.station.addresses import parse_addresses
-from pagetra.station.fields import EVENT_TYPES
 from pagetra.station.log_reader import Selection
 from pagetra.station.rules import Match
 from pagetra.station.times import now_ms, parse_time_ms

@@ -4,12 +4,12 @@ import json
 
 import click
 
+from pagetra.arguments.values import board_option
 from pagetra.boards import Board, connect
-from pagetra.commands.options import board_option
-from pagetra.console import tell
 from pagetra.errors import InputError
 from pagetra.modes import mode_module
-from pagetra.vectors import Vector
+from pagetra.outputs.console import tell
+from pagetra.receiving.vectors import Vector
 from pagetra_firmware.protocols import PROTOCOLS
 
 

@@ -3,14 +3,18 @@
 import click
 
 from pagetra.commands.lazy import LazyGroup
+from pagetra.modes import has_module
+from pagetra_firmware.protocols import PROTOCOLS
 
 _EXPERIMENTS = {
-    "pocsag": "pagetra.modes.pocsag.simulation",
-    "viterbi": "pagetra.modes.tetra.viterbi_simulation",
-    "tetra": "pagetra.modes.tetra.simulation",
-    "turbo": "pagetra.modes.teds.turbo_simulation",
-    "trellis": "pagetra.modes.dmr.simulation",
-    "teds": "pagetra.modes.teds.simulation",
+    **{
+        mode: f"pagetra.modes.{mode}.simulation"
+        for mode in PROTOCOLS
+        if has_module(mode, "simulation")
+    },
+    "viterbi": "pagetra.codes.viterbi_simulation",
+    "turbo": "pagetra.codes.turbo.simulation",
+    "trellis": "pagetra.modes.dmr.trellis_simulation",
 }
 
 

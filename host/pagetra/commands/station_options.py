@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pagetra.commands.options import stacked
+from pagetra.arguments.values import stacked
 from pagetra.station import StationOptions
 
 _options = stacked(

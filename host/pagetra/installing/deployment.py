@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from hashlib import sha256
 from pathlib import PurePosixPath
 
-from pagetra.console import tell
 from pagetra.errors import BoardError
 from pagetra.installing.bundle import KERNELS, MAIN, Bundle
 from pagetra.installing.remote import RemoteBoard
+from pagetra.outputs.console import tell
 
 
 def deploy(bundle: Bundle, board: RemoteBoard, show_progress: Callable[[float], None]) -> int:

@@ -7,10 +7,10 @@ from typing import Any, Protocol
 
 from pagetra.boards.board import Event, Losses
 from pagetra.boards.client import Client
-from pagetra.console import tell
 from pagetra.errors import BoardError, InputError, PagetraError
 from pagetra.listening.board_log import BoardLog
 from pagetra.listening.recorder import Recorder
+from pagetra.outputs.console import tell
 
 RETRY_S = 1.0
 

@@ -14,6 +14,8 @@ from pagetra.boards.board import Event
 from pagetra.listening.views import LineView
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.plain import plain_line
+from pagetra_firmware.declarations.events import MESSAGE
+from pagetra_firmware.protocols import type_of
 
 _RECENT_MESSAGES = 100
 _RATES = {"ber": "BER", "bler": "BLER"}
@@ -46,7 +48,7 @@ class LiveView(LineView):
             self._quality = event
         elif line := plain_line(event):
             self._live.console.print(Text(line), soft_wrap=True)
-        if event["type"] in ("page", "message"):
+        if type_of(event).role == MESSAGE:
             self._messages += 1
             self._damaged.append(bool(event.get("damaged")))
         self._redraw()

@@ -8,8 +8,8 @@ from time import monotonic
 from typing import Any, BinaryIO
 
 from pagetra.boards.board import Event
-from pagetra.console import tell
 from pagetra.errors import InputError, PagetraError
+from pagetra.outputs.console import tell
 from pagetra.recordings.growing import GrowingRecording, start_recording
 from pagetra_firmware.streaming import SAMPLE_BITS
 

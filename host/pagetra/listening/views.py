@@ -1,13 +1,12 @@
-"""What `listen` shows: lines for a pipe, and on a terminal a status line under them."""
+"""What `listen` shows in a pipe: a line for each event."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from pagetra.boards.board import Event
 from pagetra.outputs import open_output
-from pagetra_firmware.settings import receiver_options
+from pagetra_firmware.settings.values import receiver_options
 
 
 class LineView:
@@ -31,14 +30,3 @@ class LineView:
     def show(self, event: Event) -> None:
         if self._write:
             self._write(event)
-
-
-@contextmanager
-def open_view(output: str) -> Iterator[LineView]:
-    if output != "text" or not sys.stdout.isatty():
-        yield LineView(output)
-        return
-    from pagetra.listening.live_view import open_live_view
-
-    with open_live_view() as view:
-        yield view

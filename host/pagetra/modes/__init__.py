@@ -1,19 +1,27 @@
 """The host's side of each protocol. A mode is a folder with these modules:
 
 `__init__`    `intake(options)`: the samples that its receiver takes
+`flags`       `OPTION_FLAGS` for `decode` and `program`, and perhaps `SIDE_OUTPUTS`
+`request`     `Request`: a dataclass of what `encode` can be asked to send
 `encoding`    `transmit(request)`: the signal that `encode` writes
 `vectors`     `vectors()`: what `selftest` sends, and the answers
+`simulation`  `command`: its subcommand of `sim`, if it has one
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-from pagetra.streams import Intake
+from pagetra.receiving.streams import Intake
 
 
 def mode_module(mode: str, name: str) -> ModuleType:
     return import_module(f"pagetra.modes.{mode}.{name}")
+
+
+def has_module(mode: str, name: str) -> bool:
+    return find_spec(f"pagetra.modes.{mode}.{name}") is not None
 
 
 def intake_of(mode: str, options: dict[str, Any] | None = None) -> Intake:

@@ -1,33 +1,28 @@
-"""What `encode` is asked to send. Each mode reads the fields that it has a use for."""
+"""Fields that the modes' requests to `encode` share. A field's annotation holds its flag."""
 
-from dataclasses import dataclass
+from typing import Annotated
+
+import click
+
+from pagetra.arguments.flags import Flag
+from pagetra.arguments.values import Parsed
+from pagetra.errors import InputError
+
+_MAX_PAYLOAD_BYTES = 1 << 18
 
 
-@dataclass(frozen=True)
-class Request:
-    texts: tuple[str, ...] = ()
-    rics: tuple[int, ...] = ()
-    function: int | None = None
-    is_numeric: bool = False
-    baud: int = 1200
-    charset: str = "US"
-    preamble_bits: int = 576
-    deviation_hz: float = 4500
-    carrier_hz: int = 400_000_000
-    src: int = 1001
-    dst: int = 1002
-    colour: int = 1
-    mcc: int = 901
-    mnc: int = 9999
-    location_area: int = 1
-    statuses: tuple[int, ...] = ()
-    payload: bytes = b""
-    slot: int = 2
-    tch: str = "4.8"
-    interleave: int = 1
-    is_group: bool = False
-    is_confirmed: bool = False
-    code_rate: str | None = None
-    bandwidth: int = 50
-    qam: int = 4
-    antennas: int = 1
+def _read_payload(path: str) -> bytes:
+    try:
+        with click.open_file(path, "rb") as file:
+            payload: bytes = file.read(_MAX_PAYLOAD_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if not 0 < len(payload) <= _MAX_PAYLOAD_BYTES:
+        raise InputError(f"a payload is 1 to {_MAX_PAYLOAD_BYTES} bytes; choose another file")
+    return payload
+
+
+Texts = Annotated[tuple[str, ...], Flag("--text", "a message", click.STRING)]
+Payload = Annotated[
+    bytes, Flag("--payload", "a file to send as data", Parsed("file", _read_payload))
+]

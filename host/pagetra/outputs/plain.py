@@ -1,9 +1,12 @@
-"""Lines for people."""
+"""Events as lines of text for people."""
 
 from collections.abc import Callable
 
 from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
+from pagetra.outputs.fields import other_content_of, text_of
+from pagetra_firmware.declarations.events import ACTIVITY, MESSAGE
+from pagetra_firmware.protocols import type_of
 
 
 def _page(event: Event) -> str:
@@ -17,22 +20,24 @@ def _page(event: Event) -> str:
 
 
 def _parties(event: Event) -> str:
-    recipient = f"{'group ' * event.get('group', False)}{event.get('dst', '?')}"
-    name = f" ({event['name']})" if "name" in event else ""
+    declared = type_of(event)
+    recipient = f"{'group ' * event.get('group', False)}{event.get(declared.recipient, '?')}"
+    parts = [str(event.get(declared.sender, "?"))] * bool(declared.sender)
+    parts += [f"to {recipient}"] * bool(declared.recipient)
     slot = f"  slot {event['slot']}" if "slot" in event else ""
-    return f"{event.get('src', '?')} to {recipient}{name}{slot}"
+    return f"{event['type']:8} {' '.join(parts)}{slot}"
 
 
 def _message(event: Event) -> str:
-    if "text" in event:
-        return f"message  {_parties(event)}  {event['text']}"
-    content = [f"[{name} {event[name]}]" for name in ("status", "data") if name in event]
-    return f"message  {_parties(event)}  {' '.join(content)}"
+    content = [f"[{name} {value}]" for name, value in other_content_of(event).items()]
+    return f"{_parties(event)}  {text_of(event) or ' '.join(content)}"
 
 
-def _call(event: Event) -> str:
-    marks = [f"[{name}]" for name in ("emergency", "encrypted", "broadcast") if event.get(name)]
-    return f"call     {_parties(event)}  colour {event['colour']}  {' '.join(marks)}"
+def _activity(event: Event) -> str:
+    switches = (name for name in type_of(event).metadata if name != "group")
+    marks = [f"[{name}]" for name in switches if event.get(name) is True]
+    colour = f"  colour {event['colour']}" if "colour" in event else ""
+    return f"{_parties(event)}{colour}  {' '.join(marks)}"
 
 
 def _cell(event: Event) -> str:
@@ -51,19 +56,16 @@ def _fields(event: Event) -> str:
     return f"{event['type']}  {' '.join(fields)}"
 
 
-_DESCRIPTIONS: dict[str, Callable[[Event], str]] = {
-    "page": _page,
-    "message": _message,
-    "call": _call,
-    "cell": _cell,
-}
+# Two types have a form of their own. The others are shown as their declared role suggests.
+_BY_TYPE: dict[str, Callable[[Event], str]] = {"page": _page, "cell": _cell}
+_BY_ROLE: dict[str, Callable[[Event], str]] = {MESSAGE: _message, ACTIVITY: _activity}
 
 
 def plain_line(event: Event) -> str | None:
     if event["type"] == "summary":
         return None
     place = f"{event['file']}: " if "file" in event else ""
-    description = _DESCRIPTIONS.get(event["type"], _fields)(event)
+    describe = _BY_TYPE.get(event["type"]) or _BY_ROLE.get(type_of(event).role, _fields)
     return printable(
-        f"{place}{event['t']:9.3f} s  {event['protocol'].upper()} {description}"
+        f"{place}{event['t']:9.3f} s  {event['protocol'].upper()} {describe(event)}"
     ).rstrip()

@@ -1,4 +1,4 @@
-"""Lines for programs: JSON and CSV."""
+"""Events as lines of JSON and CSV, for programs."""
 
 import csv
 import io
@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from pagetra.outputs.escaping import spreadsheet_text
+from pagetra_firmware.protocols import type_of
 
-# Whatever else an event holds goes to a last column, `more`, as JSON.
+# Programs count on these, so no protocol adds any. The rest goes to `more`, as JSON.
 COLUMNS = (
     *("type", "protocol", "t", "ric", "function", "baud", "kind", "src", "dst", "text"),
     *("corrected", "damaged", "inverted"),
@@ -31,6 +32,13 @@ def _cell(value: Any) -> Any:
     return spreadsheet_text(value) if isinstance(value, str) else value
 
 
+def _under_usual_names(event: dict[str, Any]) -> dict[str, Any]:
+    """Addresses and text that have no column of their own are also shown in the usual ones."""
+    declared = type_of(event)
+    fields = {"src": declared.sender, "dst": declared.recipient, "text": declared.text}
+    return {column: event.get(field) for column, field in fields.items() if field not in COLUMNS}
+
+
 class CsvLines:
     """The header comes with the first event. A summary is no row."""
 
@@ -42,6 +50,7 @@ class CsvLines:
         lines, self._pending = self._pending, []
         if event["type"] != "summary":
             more = {name: value for name, value in event.items() if name not in self._columns}
-            cells = [event.get(name) for name in self._columns]
+            shown = _under_usual_names(event) | event
+            cells = [shown.get(name) for name in self._columns]
             lines.append(csv_line([*cells, json.dumps(more) if more else None]))
         return "\n".join(lines) or None

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
 from pagetra.recordings.recording import Recording
 from pagetra.recordings.sampled import SampledRecording
 from pagetra.recordings.samples import Block, Samples, checked_rate

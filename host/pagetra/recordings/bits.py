@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
+from pagetra.files.text_files import SEPARATORS, text_pieces
+from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings.pin import Runs, pin_blocks
 from pagetra.recordings.recording import Recording
-from pagetra.streams import Intake, Stream
-from pagetra.text_files import SEPARATORS, text_pieces
 
 DEFAULT_BAUD = 1200
 LOWEST_BAUD = 50

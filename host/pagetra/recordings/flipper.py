@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
+from pagetra.files.text_files import SEPARATORS, numbered_lines, parse_integer
+from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings.pin import Runs, pin_blocks
 from pagetra.recordings.recording import Recording
-from pagetra.streams import Intake, Stream
-from pagetra.text_files import SEPARATORS, numbered_lines, parse_integer
 
 LONGEST_DURATION_US = 2**31 - 1
 LONGEST_CAPTURE_HOURS = 24

@@ -2,9 +2,9 @@
 
 import re
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
-from pagetra.text_files import decode_text
+from pagetra.files.byte_input import ByteInput
+from pagetra.files.text_files import decode_text
 
 SOUND_FORMATS = ("wav", "flac", "ogg", "aiff", "mp3")
 IQ_FORMATS = ("cu8", "cs8", "cs16", "cf32")

@@ -5,8 +5,8 @@ from typing import BinaryIO, Protocol
 
 import numpy as np
 
+from pagetra.receiving.streams import Source
 from pagetra.recordings.flipper import HEADER, data_lines
-from pagetra.streams import Source
 
 _UNKNOWN_LENGTH_BYTES = 0xFFFFFFFF
 _WAV_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")

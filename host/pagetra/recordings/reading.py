@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from pagetra.byte_input import ByteInput, open_input
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput, open_input
 from pagetra.recordings import pcm
 from pagetra.recordings.bits import BitsRecording
 from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name

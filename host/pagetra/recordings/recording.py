@@ -1,10 +1,10 @@
-"""The face that every open recording shows."""
+"""The interface of an open recording, whatever its format."""
 
 from abc import ABC, abstractmethod
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
-from pagetra.streams import Intake, Source, Stream
+from pagetra.files.byte_input import ByteInput
+from pagetra.receiving.streams import Intake, Source, Stream
 
 SOURCE_NAMES: dict[Source, str] = {
     "audio": "audio",

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
+from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings.gain import levelled
 from pagetra.recordings.inspection import Inspector
 from pagetra.recordings.pcm import INT16_FULL_SCALE
@@ -12,7 +13,6 @@ from pagetra.recordings.resampling import resampled
 from pagetra.recordings.samples import Samples
 from pagetra.recordings.stereo import loudest_channel
 from pagetra.recordings.tuning import tuned
-from pagetra.streams import Intake, Stream
 
 
 class SampledRecording(Recording):

@@ -12,11 +12,11 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from pagetra.byte_input import ByteInput, open_input
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput, open_input
+from pagetra.files.text_files import decode_text
 from pagetra.recordings import pcm
 from pagetra.recordings.samples import Block, Samples, checked_channels
-from pagetra.text_files import decode_text
 
 LONGEST_METADATA_BYTES = 16 << 20
 

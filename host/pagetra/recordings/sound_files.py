@@ -8,8 +8,8 @@ from typing import BinaryIO, cast
 import numpy as np
 import soundfile
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
 from pagetra.recordings.pcm import INT16_FULL_SCALE
 from pagetra.recordings.samples import Block, Samples, checked_channels
 

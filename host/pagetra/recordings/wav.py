@@ -5,8 +5,8 @@ import re
 import struct
 from collections.abc import Iterator
 
-from pagetra.byte_input import ByteInput
 from pagetra.errors import InputError
+from pagetra.files.byte_input import ByteInput
 from pagetra.recordings import pcm
 from pagetra.recordings.samples import Samples, checked_channels
 

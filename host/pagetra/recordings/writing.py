@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from pagetra.console import tell
 from pagetra.errors import InputError, cannot_write
+from pagetra.outputs.console import tell
+from pagetra.receiving.streams import Source
 from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
 from pagetra.recordings.flipper import flipper_text
 from pagetra.recordings.formats import BIT_FORMATS, IQ_FORMATS, SOUND_FORMATS, check_format
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ
 from pagetra.recordings.recording import SOURCE_NAMES
 from pagetra.recordings.samples import Block, checked_rate
-from pagetra.streams import Source
 
 _BITS_PER_LINE = 64
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
+from pagetra.arguments.values import DECIBELS, Function, Parsed, number, seed_option, stacked
 from pagetra.channel.fading import parse_channel
-from pagetra.commands.options import DECIBELS, Function, Parsed, number, seed_option, stacked
-from pagetra.console import progress_bar
 from pagetra.errors import InputError
+from pagetra.outputs.console import progress_bar
 from pagetra.simulator.checkpoint import Checkpoint
 from pagetra.simulator.engine import Experiment, Plan, Point, simulate
 from pagetra.simulator.plot import CurvePlot

@@ -13,7 +13,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -23,7 +23,13 @@ Curves = dict[str, Tally]
 
 
 class Experiment(Protocol):
-    """A frozen dataclass, so that its `repr` names it and a worker can be given it."""
+    """A frozen dataclass, so that a worker can be given it.
+
+    Checkpoints hold its `name` and its fields, so those keep their names. A new field needs a
+    default that leaves the results as they were.
+    """
+
+    name: ClassVar[str]
 
     @property
     def frames_a_batch(self) -> int: ...

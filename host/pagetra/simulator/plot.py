@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pagetra.plotting import new_figure
+from pagetra.outputs.plotting import new_figure
 from pagetra.simulator.engine import Point
 from pagetra.simulator.results import name_of
 
@@ -27,8 +27,11 @@ class CurvePlot:
         iterates = any("iterations" in points[0].own.totals for _, points in self._experiments)
         frame_axes, bit_axes, *iteration_axes = self._figure.subplots(1, 2 + iterates, sharex=True)
         is_alone = len(self._experiments) == 1
-        for number, (labels, points) in enumerate(self._experiments):
-            for index, name in enumerate(points[0].curves):
+        for number, (labels, all_points) in enumerate(self._experiments):
+            # Points from an earlier release's checkpoint may lack a curve.
+            names = dict.fromkeys(name for point in all_points for name in point.curves)
+            for index, name in enumerate(names):
+                points = [point for point in all_points if name in point.curves]
                 # A logarithmic axis has no place for a point without errors.
                 shown = [point for point in points if point.curves[name].frame_errors]
                 tallies = [point.curves[name] for point in shown]

@@ -11,7 +11,7 @@ from threading import Thread
 from typing import IO, Self
 
 from pagetra.boards.board import Event
-from pagetra.console import tell
+from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
 from pagetra.station.broker import PASSWORD_VARIABLE
 from pagetra.station.rules import Alert

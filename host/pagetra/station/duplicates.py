@@ -1,15 +1,10 @@
-"""Networks send a message several times, and from several transmitters."""
+"""Finds repeats: networks send a message several times, and from several transmitters."""
 
 from pagetra.boards.board import Event
-from pagetra.station.fields import ADDRESSED_TYPES
+from pagetra.outputs.fields import ADDRESSED_TYPES, identity_of
 from pagetra.station.recent import Recent
 from pagetra.station.times import own_time_ms
 
-# `damaged` is among them so that a bad copy cannot hide the good one after it.
-_IDENTITY = (
-    *("type", "protocol", "ric", "function", "src", "dst", "group"),
-    *("text", "data", "status", "part", "fragment", "damaged"),
-)
 # `t` can be compared only between events that agree in these.
 _ORIGIN = ("file", "board", "boot")
 
@@ -27,7 +22,7 @@ class Duplicates:
             origin, heard_s = None, time_ms / 1000
         else:
             origin, heard_s = [event.get(field) for field in _ORIGIN], event["t"]
-        key = _digest([origin, *map(event.get, _IDENTITY)])
+        key = _digest([origin, *identity_of(event)])
         first_heard_s = self._first_heard_s.get(key)
         if first_heard_s is not None and 0 <= heard_s - first_heard_s <= self._window_s:
             return True

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from threading import Lock
 
 from pagetra.boards.board import Event
-from pagetra.station.fields import position_of, without_content
+from pagetra.outputs.fields import position_of, without_content
 from pagetra.station.log_file import explained_failures, open_for_writing, open_temporary
 from pagetra.station.recent import CAPACITY
 from pagetra.station.times import format_time, now_ms, own_time_ms

@@ -6,8 +6,8 @@ from contextlib import closing
 from typing import Self
 
 from pagetra.boards.board import Event
-from pagetra.console import tell
 from pagetra.errors import PagetraError
+from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
 from pagetra.station.broker import Broker
 from pagetra.station.broker_connection import BATCH_EVENTS, BrokerConnection

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pagetra.boards.board import Event
-from pagetra.station.fields import ADDRESSED_TYPES, NAME_FIELDS, addresses_of
+from pagetra.outputs.fields import ADDRESSED_TYPES, addresses_of, name_field_of, text_of
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Match:
     damaged: bool | None = None
 
     def fits(self, event: Event) -> bool:
-        text = event.get("text", "")
+        text = text_of(event)
         return (
             (not self.types or event["type"] in self.types)
             and (not self.protocols or event["protocol"] in self.protocols)
@@ -31,7 +31,8 @@ class Match:
         )
 
     def _has_address(self, event: Event) -> bool:
-        return any(address in span for address in addresses_of(event) for span in self.addresses)
+        addresses = addresses_of(event).values()
+        return any(address in span for address in addresses for span in self.addresses)
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Rules:
         if not self.names:
             return event
         return event | {
-            name_field: self.names[event[address_field]]
-            for address_field, name_field in NAME_FIELDS.items()
-            if event.get(address_field) in self.names
+            name_field_of(field): self.names[address]
+            for field, address in addresses_of(event).items()
+            if address in self.names
         }

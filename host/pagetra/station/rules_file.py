@@ -6,12 +6,12 @@ import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from pagetra.byte_input import open_input
 from pagetra.errors import InputError
+from pagetra.files.byte_input import open_input
+from pagetra.files.text_files import decode_text
+from pagetra.outputs.fields import EVENT_TYPES
 from pagetra.station.addresses import parse_addresses
-from pagetra.station.fields import EVENT_TYPES
 from pagetra.station.rules import Alert, Match, Rules
-from pagetra.text_files import decode_text
 from pagetra_firmware.protocols import PROTOCOLS
 
 LARGEST_FILE_BYTES = 16 << 20

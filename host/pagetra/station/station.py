@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from pagetra.boards.board import Event
+from pagetra.outputs.fields import position_of
 from pagetra.station.duplicates import Duplicates
-from pagetra.station.fields import position_of
 from pagetra.station.rules import Rules
 
 
@@ -26,10 +26,6 @@ class Station:
         self._store = store
         self._listeners = listeners
         self._duplicates = Duplicates(rules.duplicate_window_s)
-
-    def add(self, event: Event) -> bool:
-        """Whether the event was passed on: it is new, and the rules keep it."""
-        return bool(self.add_many([event]))
 
     def add_many(self, events: Iterable[Event]) -> list[Event]:
         """Add a batch that fits in memory, with one wait for the disk. Gives those passed on."""

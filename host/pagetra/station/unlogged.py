@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from pagetra.boards.board import Event
-from pagetra.station.fields import position_of
+from pagetra.outputs.fields import position_of
 from pagetra.station.recent import Recent
 
 

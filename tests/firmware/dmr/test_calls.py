@@ -1,7 +1,7 @@
 import pytest
 
-from dmr_packets import DST, SRC, Slot, silence, with_byte
 from pagetra.modes.dmr.signalling import call
+from support.dmr_packets import DST, SRC, Slot, silence, with_byte
 
 HEADERS, TERMINATORS = call(SRC, DST, True)
 SPEECH = ["voice", *[None] * 5] * 12

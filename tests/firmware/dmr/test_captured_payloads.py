@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from dmr_packets import Slot
+from support.dmr_packets import Slot
 
 
 @pytest.fixture

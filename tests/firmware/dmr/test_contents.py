@@ -3,8 +3,8 @@ import random
 
 import pytest
 
-from dmr_packets import Slot, data, defined_short, header, udp, with_byte
 from pagetra_firmware.dmr import texts
+from support.dmr_packets import Slot, data, defined_short, header, udp, with_byte
 
 LE, BE = "utf-16-le", "utf-16-be"
 HI_IN_SEVEN_BITS = (ord("H") << 9 | ord("i") << 2).to_bytes(2, "big")

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import pagetra_firmware
-from dmr_packets import Slot, data, defined_short, udp, with_byte
 from pagetra.modes.dmr.signalling import RATES, call
+from support.dmr_packets import Slot, data, defined_short, udp, with_byte
 
 REPLAY = """
 import json, sys

@@ -1,7 +1,7 @@
 import pytest
 
-from dmr_packets import DST, SRC, Slot, data, header, silence, text, with_byte
 from pagetra.modes.dmr import signalling
+from support.dmr_packets import DST, SRC, Slot, data, header, silence, text, with_byte
 
 WORDS = "Meet me at the repeater"
 HEADER, *BLOCKS = PACKET = text(WORDS)

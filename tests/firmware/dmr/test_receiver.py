@@ -3,7 +3,15 @@ import pytest
 import soxr
 from scipy.signal import butter, lfilter
 
-from dmr_signals import (
+from pagetra.channel.link import as_samples
+from pagetra.channel.radio import discriminate, white_noise
+from pagetra.modes.dmr.bursts import base_station_bits, burst
+from pagetra.modes.dmr.encoding import carrier_bits
+from pagetra.modes.dmr.request import Request
+from pagetra.modes.dmr.signalling import text_packet
+from pagetra.modes.dmr.simulation import PacketExperiment
+from pagetra_firmware.protocols import open_receiver
+from support.dmr_signals import (
     RATE_HZ,
     audio_of,
     decode,
@@ -13,14 +21,7 @@ from dmr_signals import (
     on_air,
     through_fm_receiver,
 )
-from events import of_type, texts
-from pagetra.channel.link import as_samples
-from pagetra.channel.radio import discriminate, white_noise
-from pagetra.modes.dmr.bursts import base_station_bits, burst
-from pagetra.modes.dmr.encoding import carrier_bits
-from pagetra.modes.dmr.signalling import text_packet
-from pagetra.modes.request import Request
-from pagetra_firmware.protocols import open_receiver
+from support.events import of_type, texts
 
 TEXT = "The quick brown fox jumps over the lazy dog"
 
@@ -80,6 +81,16 @@ def test_weak_packets_are_right_or_not_shown(is_confirmed):
     assert events[-1]["packets_failed"] > 0
 
 
+@pytest.mark.parametrize(("source", "published_db"), [("audio", 9.9), ("iq", 8.8)])
+def test_one_confirmed_block_in_a_hundred_is_lost_at_most(source, published_db):
+    experiment, rng = PacketExperiment(receivers=(source,)), np.random.default_rng(1)
+    weaker, stronger = (
+        np.mean([experiment.run(published_db + more_db, 200, rng)[source].fer for _ in range(8)])
+        for more_db in (-0.5, 0.5)
+    )
+    assert stronger <= 0.01 <= weaker
+
+
 def test_a_new_receiver_setting_may_turn_the_polarity():
     audio = audio_of(in_slot_1(bursts_of(TEXT)))
     other = audio_of(in_slot_1(bursts_of("again")))
@@ -87,6 +98,7 @@ def test_a_new_receiver_setting_may_turn_the_polarity():
 
 
 @pytest.mark.parametrize("source", ["audio", "iq"])
+@pytest.mark.slow
 def test_an_hour_of_noise_gives_no_event(source):
     rng = np.random.default_rng(1)
     receiver = open_receiver("dmr", source, 24000, {"blocks": True})

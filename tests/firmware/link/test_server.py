@@ -5,10 +5,10 @@ import zlib
 
 import pytest
 
-from memory_link import MemoryTransport
+from pagetra_firmware.control.service import DecodingService
 from pagetra_firmware.link import frames
 from pagetra_firmware.link.server import MAX_UPLOAD_BYTES
-from pagetra_firmware.service import DecodingService
+from support.memory_link import MemoryTransport
 
 
 def raw_frame(content, sequence=1, version=1, kind=frames.REQUEST):

@@ -12,7 +12,8 @@ from ram_flash import BLOCK_BYTES, FileFlash
 from pagetra_firmware.application import Application
 from pagetra_firmware.hardware import Hardware
 from pagetra_firmware.link import frames
-from pagetra_firmware.settings import SettingsFile, changed, default_settings
+from pagetra_firmware.settings.file import SettingsFile
+from pagetra_firmware.settings.values import changed, default_settings
 
 BLOCK_MS = 200
 HOUR_MS = 3_600_000
@@ -95,7 +96,7 @@ def run_day(air_path, flash_path, changes):
             steady_ms=air.now_ms,
         )
     )
-    application.go_on_air()
+    application.station.go_on_air()
     host.ask(application, command="hello")
     host.ask(application, command="clock", time_ms=1_700_000_000_000)
     free_bytes = [0] * 24

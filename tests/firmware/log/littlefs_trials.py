@@ -11,9 +11,9 @@ from pagetra_firmware.hardware import Hardware
 from pagetra_firmware.log import journal
 from pagetra_firmware.log.records import event_of, sequence_of
 from pagetra_firmware.log.ring import Ring
-from pagetra_firmware.log.writer import SAFE_WITHIN_MS
 
 TURN_MS = 100
+SAFE_WITHIN_MS = 8000  # as docs/logging.md promises
 
 
 class Board:
@@ -35,7 +35,7 @@ class Board:
         return self
 
     def hear(self, text):
-        event = {"type": "page", "text": text}
+        event = {"type": "page", "protocol": "pocsag", "text": text}
         self.log.add(event, 0)
         return event
 
@@ -119,7 +119,7 @@ def wear():
     board = Board("/flash").start()
     flash.erases, erases_a_step, slowest_ms, waiting = 0, {}, 0, []
     for second in range(7200):
-        waiting.append((board.hear(f"{second:130}")["sequence"], board.now_ms))
+        waiting.append((board.hear(f"{second:110}")["sequence"], board.now_ms))
         for _ in range(1000 // TURN_MS):
             before = flash.erases
             board.turn()

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 
 import pytest
 
-from fake_board import TICKS_A_MS, FakeBoard
 from pagetra.errors import InputError
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware.log.clock import Clock
@@ -19,8 +18,11 @@ from pagetra_firmware.log.records import (
 )
 from pagetra_firmware.log.ring import Ring
 from pagetra_firmware.log.selection import Selection
-from pagetra_firmware.log.writer import SAFE_WITHIN_MS
-from pagetra_firmware.settings import SettingsFile, default_settings
+from pagetra_firmware.protocols import type_of
+from pagetra_firmware.settings.file import SettingsFile
+from pagetra_firmware.settings.values import default_settings
+from support.fake_board import TICKS_A_MS, FakeBoard
+from support.logs import SAFE_WITHIN_MS
 
 OURS = Page(1234565, "for us")
 
@@ -83,7 +85,7 @@ def test_a_pager_writes_in_time_and_with_rf_off_if_it_can(board, monkeypatch, ba
 
 def test_going_off_air_saves_what_is_waiting(board, tmp_path):
     hear(board)
-    board.application.go_off_air()
+    board.application.station.go_off_air()
     assert [event["text"] for event in stored(FakeBoard(tmp_path))] == ["for us"]
 
 
@@ -114,7 +116,7 @@ def test_settings_from_before_the_log_still_load(tmp_path):
 
 def test_an_unknown_version_is_reported_and_left_untouched(board, tmp_path):
     hear(board)
-    board.application.go_off_air()
+    board.application.station.go_off_air()
     (tmp_path / "pagetra.log/header").write_text(json.dumps({"version": 2}))
     before, restarted = files_of(tmp_path), FakeBoard(tmp_path)
     assert "sequence" not in hear(restarted)
@@ -127,7 +129,7 @@ def test_an_unknown_version_is_reported_and_left_untouched(board, tmp_path):
 
 def test_a_damaged_header_renames_the_log_and_keeps_its_records(board, tmp_path):
     first = hear(board)
-    board.application.go_off_air()
+    board.application.station.go_off_air()
     (tmp_path / "pagetra.log/header").write_bytes(b"\xff" * 20)
     restarted = FakeBoard(tmp_path)
     second = hear(restarted)
@@ -166,12 +168,17 @@ def test_dates_agree_with_the_standard_library(text):
 
 
 def test_routine_reports_are_thinned_out_and_news_is_not():
-    selection, good = Selection(), {"type": "quality", "locked": True}
-    assert [s for s in range(700) if selection.keeps(good, 1000 * s)] == [0, 300, 600]
-    assert selection.keeps({"type": "quality", "locked": False}, 601_000)
+    selection = Selection()
+
+    def keeps(event, uptime_ms):
+        return selection.keeps(event, type_of({**event, "protocol": "tetra"}), uptime_ms)
+
+    good = {"type": "quality", "locked": True}
+    assert [s for s in range(700) if keeps(good, 1000 * s)] == [0, 300, 600]
+    assert keeps({"type": "quality", "locked": False}, 601_000)
     cell = {"type": "cell", "mcc": 262}
-    assert [selection.keeps(one, 0) for one in (cell, cell, {**cell, "mcc": 1})] == [1, 0, 1]
-    assert not selection.keeps({"type": "traffic"}, 0)
+    assert [keeps(one, 0) for one in (cell, cell, {**cell, "mcc": 1})] == [1, 0, 1]
+    assert not keeps({"type": "traffic"}, 0)
 
 
 def test_an_overlong_record_is_shortened_and_says_so():

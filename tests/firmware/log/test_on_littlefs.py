@@ -11,7 +11,7 @@ import pytest
 from pagetra.modes.pocsag.transmitter import Page, batch_words, transmission_bits
 from pagetra_firmware.log.records import NUMBERS_A_BOOT
 from pagetra_firmware.log.ring import FILE_BYTES, MAX_FILES
-from pagetra_firmware.log.writer import SAFE_WITHIN_MS
+from support.logs import SAFE_WITHIN_MS
 
 # What the image leaves. Here the bytecode and wider pointers take of it too.
 PICO_HEAP_BYTES = 235_000

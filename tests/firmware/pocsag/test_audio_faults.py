@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, lfilter
 
-from pocsag_signals import (
+from support.pocsag_signals import (
     BAUDS,
     HARD_PAGES,
     RATE_HZ,

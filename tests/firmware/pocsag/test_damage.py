@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pagetra.modes.pocsag.transmitter import Page, batch_words, page_words, transmission_bits
-from pocsag_signals import RATE_HZ, audio_of, decode, decode_bits, heard, page_audio, whole
+from support.pocsag_signals import RATE_HZ, audio_of, decode, decode_bits, heard, page_audio, whole
 
 PAGE = Page(1234560, "A page of sixty characters, which runs on past a sync word..")
 WORDS = batch_words([PAGE])

@@ -1,7 +1,7 @@
 import pytest
 
 from pagetra.modes.pocsag.transmitter import Page
-from pocsag_signals import decode, page_audio
+from support.pocsag_signals import decode, page_audio
 
 
 def event_for(*page, **options):

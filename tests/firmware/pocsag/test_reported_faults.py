@@ -16,7 +16,7 @@ from pagetra.modes.pocsag.transmitter import (
     transmission_bits,
 )
 from pagetra_firmware.protocols import open_receiver
-from pocsag_signals import (
+from support.pocsag_signals import (
     BAUDS,
     HARD_PAGES,
     RATE_HZ,

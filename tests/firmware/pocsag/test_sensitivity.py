@@ -5,7 +5,7 @@ from pagetra.channel.link import as_samples
 from pagetra.channel.radio import white_noise
 from pagetra.modes.pocsag.simulation import PageExperiment
 from pagetra_firmware.protocols import open_receiver
-from pocsag_signals import RATE_HZ, through_fm_receiver
+from support.pocsag_signals import RATE_HZ, through_fm_receiver
 
 
 @pytest.mark.parametrize(
@@ -26,6 +26,7 @@ def test_four_pages_in_five_arrive(source, baud, ebn0_db):
 
 
 @pytest.mark.parametrize("source", ["audio", "iq", "pin"])
+@pytest.mark.slow
 def test_an_hour_of_noise_gives_no_page(source):
     rng = np.random.default_rng(2)
     receiver = open_receiver("pocsag", source, 76800 if source == "pin" else RATE_HZ, {})

@@ -6,7 +6,7 @@ import pytest
 from pagetra_firmware.radios import RadioError
 from pagetra_firmware.radios.cc1101 import CC1101
 from pagetra_firmware.radios.sx127x import SX127x
-from radio_models import CC1101Model, EmptySocket, SX127xModel
+from support.radio_models import CC1101Model, EmptySocket, SX127xModel
 
 DAPNET_HZ = 439_987_500
 

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.special import erfc
 
-from command_line import decoded, pagetra
-from events import of_type, texts
 from pagetra.channel.link import Link, as_samples
-from pagetra.modes.request import Request
 from pagetra.modes.teds.encoding import transmit
+from pagetra.modes.teds.request import Request
 from pagetra.modes.teds.simulation import BurstExperiment
 from pagetra_firmware.protocols import open_receiver
 from pagetra_firmware.teds.formats import BANDS, MODES, Format
+from support.command_line import decoded, pagetra
+from support.events import of_type, texts
 
 
 def decode(signal, bandwidth):
@@ -100,6 +100,19 @@ def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed
     known = frame_errors(channel, antennas, ebn0_db, "known")
     assert frame_errors(channel, antennas, ebn0_db + allowed_db) < known
     assert known > 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("channel", "antennas", "published_db"),
+    [
+        *(("TU50", 1, 21.5), ("TU200", 1, 16.8), ("HT50", 1, 18.1), ("HT200", 1, 14.9)),
+        *(("TU50", 2, 15.0), ("TU200", 2, 11.9), ("HT50", 2, 13.1), ("HT200", 2, 11.8)),
+    ],
+)
+def test_one_burst_in_a_thousand_is_lost(channel, antennas, published_db):
+    """Five errors are expected, and chance gives more than twelve once in 500 tries."""
+    assert frame_errors(channel, antennas, published_db + 0.5, batches=20) <= 12
 
 
 def test_two_antennas_beat_one_with_4_db_less():

@@ -2,7 +2,7 @@ import pytest
 
 from pagetra_firmware.tetra.fragments import TIMEOUT_FRAMES
 from pagetra_firmware.tetra.mac import Mac
-from tetra_pdus import (
+from support.tetra_pdus import (
     DST,
     HALF,
     NULL_PDU,

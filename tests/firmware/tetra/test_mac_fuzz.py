@@ -8,7 +8,7 @@ import pytest
 
 import pagetra_firmware
 from pagetra_firmware.tetra.mac import Mac
-from tetra_pdus import (
+from support.tetra_pdus import (
     FULL,
     HALF,
     block,

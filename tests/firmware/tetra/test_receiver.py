@@ -5,14 +5,14 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from events import of_type, texts
-from pagetra.bit_arrays import unpacked
+from pagetra.channel.bit_arrays import unpacked
 from pagetra.channel.radio import white_noise
 from pagetra.modes.tetra.bursts import TRAFFIC, Cell
 from pagetra.modes.tetra.signalling import mac_blocks, null_block, status_message
 from pagetra.modes.tetra.simulation import BlockExperiment
 from pagetra_firmware.protocols import open_receiver
-from tetra_signals import RATE_HZ, decode, downlink, on_air
+from support.events import of_type, texts
+from support.tetra_signals import RATE_HZ, decode, downlink, on_air
 
 HOME = downlink(texts=("home",))
 AWAY = downlink(texts=("away",), mnc=5, colour=9, carrier_hz=425_000_000)
@@ -23,6 +23,7 @@ def cells(events):
     return [(cell["mnc"], cell.get("downlink_hz")) for cell in of_type(events, "cell")]
 
 
+@pytest.mark.slow
 def test_an_hour_of_noise_gives_no_cell_and_takes_no_memory():
     rng = np.random.default_rng(1)
     receiver = open_receiver("tetra", "iq", RATE_HZ, {})
@@ -131,8 +132,11 @@ def test_deep_interleaving_rides_out_a_lost_slot():
     assert [event["damaged"] for event in traffic] == [True] * 5 + [False] * 5
 
 
-@pytest.mark.parametrize(("channel", "esn0_db"), [("AWGN", 6.8), ("TU50", 17), ("HT200", 19)])
-def test_one_block_in_ten_is_lost_at_most(channel, esn0_db):
-    rng = np.random.default_rng(1)
-    tallies = [BlockExperiment(channel).run(esn0_db - 3.01, 150, rng)["SCH/F"] for _ in range(6)]
+@pytest.mark.parametrize(
+    ("channel", "published_esn0_db"), [("AWGN", 6.3), ("TU50", 15.5), ("HT200", 15.1)]
+)
+def test_one_block_in_ten_is_lost_at_most(channel, published_esn0_db):
+    rng, ebn0_db = np.random.default_rng(1), published_esn0_db + 0.5 - 3.01
+    batches = 3 if channel == "AWGN" else 20  # In fading, losses come in runs.
+    tallies = [BlockExperiment(channel).run(ebn0_db, 300, rng)["SCH/F"] for _ in range(batches)]
     assert np.mean([tally.fer for tally in tallies]) <= 0.1

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pagetra_firmware.tetra.mac import Mac
-from tetra_pdus import (
+from support.tetra_pdus import (
     DST,
     SRC,
     block,

@@ -30,11 +30,13 @@ def test_a_figure_without_a_peer(name):
     assert figure.value > 0
 
 
-@pytest.mark.parametrize(("name", "peer"), [("viterbi", "libosmocore"), ("turbo", "IT++")])
-def test_a_code_beside_its_peer(name, peer):
+@pytest.mark.parametrize(
+    ("name", "peer"), [("viterbi", "libosmocore"), ("turbo", "IT++"), ("turbo.log-map", "IT++")]
+)
+def test_a_code_beside_its_peer(stop_for_lack_of, name, peer):
     (figure,) = desktop_figures([name])
     if figure.note:
-        pytest.skip(figure.note)
+        stop_for_lack_of(figure.note)
     assert (figure.peer, figure.unit) == (peer, "Mbit/s")
     assert figure.ratio == pytest.approx(figure.value / figure.peer_value)
 

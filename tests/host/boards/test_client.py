@@ -2,14 +2,14 @@ import random
 
 import pytest
 
-from memory_link import MemoryTransport
 from pagetra.boards.client import Client
 from pagetra.boards.linked import LinkedBoard
 from pagetra.boards.transport import Patience
 from pagetra.errors import BoardError, InputError
-from pagetra_firmware import service
+from pagetra_firmware.control import service
 from pagetra_firmware.link import frames
 from pagetra_firmware.link.server import Server
+from support.memory_link import MemoryTransport
 
 
 class EchoReceiver:

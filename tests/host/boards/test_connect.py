@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from emulated_boards import IMAGES
 from pagetra.boards import connect, open_transport
 from pagetra.boards.client import Client
 from pagetra.boards.transport import Patience
 from pagetra.errors import BoardError, InputError
+from support.emulated_boards import IMAGES
 
 
 @pytest.fixture(params=IMAGES)

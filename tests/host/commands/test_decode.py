@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from command_line import PAGETRA, decoded, pagetra
+from support.command_line import PAGETRA, decoded, pagetra
 
 HOSTILE = '=1+1\x1b[2J\x07\r\n,"x"\x7f'
 

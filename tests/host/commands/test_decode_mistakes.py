@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from command_line import decoded, pagetra
+from support.command_line import decoded, pagetra
 
 PAGER = ("--pager", "--baud", 1200, "--ric", 8)
 

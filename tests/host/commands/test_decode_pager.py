@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from command_line import decoded, pagetra
+from support.command_line import decoded, pagetra
 
 PAGER = ("--pager", "--baud", 1200, "--ric", 42)
 

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 import pytest
 from littlefs import LittleFS
 
-from command_line import pagetra
 from pagetra.boards.client import Client
 from pagetra.boards.linked import LinkedBoard
 from pagetra.boards.rp2040 import EmulatedPico
 from pagetra.errors import InputError
 from pagetra.installing.bundle import Bundle, MpyFormat
 from pagetra.modes.pocsag.vectors import vectors
+from support.command_line import pagetra
 
 # Where MicroPython keeps its file system in the Pico's 2 MB of flash.
 FILES_OFFSET, BLOCK_BYTES, BLOCK_COUNT = 0xA_0000, 4096, 352

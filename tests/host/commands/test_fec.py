@@ -1,6 +1,6 @@
 import pytest
 
-from command_line import pagetra
+from support.command_line import pagetra
 
 HELLO = f"{0x8BA66BE0:032b}"
 

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from command_line import pagetra
 from pagetra.installing import esp32, uf2
+from support.command_line import pagetra
 
 RP2040, RP2350 = 0xE48BFF56, 0xE48BFF59
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from command_line import decoded, pagetra
+from support.command_line import decoded, pagetra
 
 
 @pytest.fixture(autouse=True)

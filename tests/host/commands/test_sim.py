@@ -1,16 +1,19 @@
-from command_line import pagetra
 from pagetra.simulator.tally import Tally
+from support.command_line import pagetra
 
 QUICK = ("sim", "pocsag", "--baud", 2400, "--output", "json")
 
 
 def test_pocsag_is_measured_beside_multimon(require_program, tmp_path):
     require_program("multimon-ng")
+    require_program("sox")
     plot = tmp_path / "curves.png"
     weak, strong = pagetra(*QUICK, "--ebn0", "10.5:15.5:5", "--frames", 20, "--plot", plot).records
     assert (weak["ebn0"], weak["frames"], weak["curve"]) == (10.5, 20, "audio")
     assert weak["fer"] <= 0.1 < 0.9 <= weak["curves"]["multimon-ng"]["fer"]
     assert strong["curves"]["multimon-ng"]["fer"] <= 0.1
+    filtered = "multimon-ng behind sox lowpass"
+    assert weak["fer"] < weak["curves"][filtered]["fer"] < weak["curves"]["multimon-ng"]["fer"]
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 

@@ -3,13 +3,13 @@ from contextlib import nullcontext
 
 import pytest
 
-from fake_board import TICKS_A_MS, FakeBoard
 from pagetra.boards.transport import Patience
 from pagetra.commands import on_air
 from pagetra.errors import BoardError
 from pagetra.listening import follower
 from pagetra.listening.views import LineView
 from pagetra.modes.pocsag.transmitter import Page
+from support.fake_board import TICKS_A_MS, FakeBoard
 
 
 class Cable:

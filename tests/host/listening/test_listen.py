@@ -5,11 +5,12 @@ from contextlib import redirect_stdout
 
 import pytest
 
-from command_line import pagetra
 from pagetra.boards.transport import Patience
-from pagetra.listening.views import LineView, open_view
+from pagetra.commands.listen import open_view
+from pagetra.listening.views import LineView
 from pagetra.station.times import now_ms, parse_time_ms
-from pagetra_firmware.log.writer import SAFE_WITHIN_MS
+from support.command_line import pagetra
+from support.logs import SAFE_WITHIN_MS
 
 
 def listen(count, *arguments, output="json"):

@@ -1,11 +1,11 @@
 import shutil
 from functools import partial
 
-from command_line import pagetra
 from pagetra.station.times import now_ms, parse_time_ms
 from pagetra_firmware.log import journal
 from pagetra_firmware.log.ring import Ring
-from pagetra_firmware.log.writer import SAFE_WITHIN_MS
+from support.command_line import pagetra
+from support.logs import SAFE_WITHIN_MS
 
 TEXTS = [f"page {number}" for number in range(40)]
 

@@ -3,8 +3,8 @@ import stat
 
 import pytest
 
-from command_line import decoded, pagetra
 from pagetra.listening.recorder import open_recorder
+from support.command_line import decoded, pagetra
 
 
 @pytest.fixture

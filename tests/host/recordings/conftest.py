@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from pagetra.receiving.streams import Rates
 from pagetra.recordings import open_recording
-from pagetra.streams import Rates
 
 INTAKE = {
     "audio": Rates(22050, 16000, 48000),

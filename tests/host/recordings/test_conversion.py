@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from pagetra.errors import InputError
+from pagetra.receiving.streams import Rates
 from pagetra.recordings import open_recording
-from pagetra.streams import Rates
 
 
 @pytest.fixture

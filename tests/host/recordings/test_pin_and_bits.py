@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pagetra.errors import InputError
-from pagetra.streams import Rates
+from pagetra.receiving.streams import Rates
 
 HEADER = "Filetype: Flipper SubGhz RAW File\nVersion: 1\nProtocol: RAW\n"
 TAKES_BITS = {"bits": Rates.exactly(36000)}

@@ -8,8 +8,8 @@ import pytest
 import soundfile
 
 from pagetra.errors import InputError
+from pagetra.receiving.streams import Rates
 from pagetra.recordings import open_recording, write_recording
-from pagetra.streams import Rates
 
 NOISE = np.random.default_rng(0).integers(-20000, 20000, 22050, dtype=np.int16)
 PCM = NOISE.tobytes()

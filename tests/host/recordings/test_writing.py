@@ -3,8 +3,8 @@ import pytest
 import sigmf
 
 from pagetra.errors import InputError
+from pagetra.receiving.streams import Rates
 from pagetra.recordings import source_for_output, write_recording
-from pagetra.streams import Rates
 
 BITS = np.random.default_rng(0).integers(2, size=4000, dtype=np.uint8)
 

@@ -2,14 +2,14 @@ import json
 import os
 import signal
 import subprocess
-import time
+import sys
 
 import pytest
 
-from command_line import PAGETRA, pagetra
-from pagetra.modes.teds.turbo_experiment import TurboExperiment
+from pagetra.codes.turbo.experiment import TurboExperiment
 from pagetra.simulator.checkpoint import Checkpoint
 from pagetra.simulator.engine import Plan, simulate
+from support.command_line import pagetra
 
 SHORT = ("sim", "viterbi", "--k", 20, "--ebn0", 0, "--frames", 10, "--output", "json")
 
@@ -24,13 +24,28 @@ def frames_saved(path):
     return sum(point["curves"]["log-map"]["frames"] for point in points)
 
 
+KILLED_AT_THE_SECOND_BATCH = """
+import os, signal
+from pagetra.cli import main
+from pagetra.simulator.checkpoint import Checkpoint
+
+def save_and_count(checkpoint, batches=[]):
+    checkpoint.save()
+    batches.append(1)
+    if len(batches) == 2:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+Checkpoint.save_if_due = save_and_count
+main()
+"""
+
+
 def test_a_killed_run_ends_like_an_unbroken_one(path):
     sim = ["sim", "turbo", "--ebn0", "1:2:0.5", "--frames", "500", "--after", "2", "--crc"]
     sim += ["--output", "json"]
-    with subprocess.Popen([*PAGETRA, *sim, "--checkpoint", path], stdout=subprocess.PIPE) as run:
-        while not frames_saved(path) and run.poll() is None:
-            time.sleep(0.005)
-        run.kill()
+    run = subprocess.run(
+        [sys.executable, "-c", KILLED_AT_THE_SECOND_BATCH, *sim, "--checkpoint", path]
+    )
     assert run.returncode == -signal.SIGKILL
     assert 0 < frames_saved(path) < 1500
     resumed = pagetra(*sim, "--workers", 1, "--checkpoint", path).records
@@ -81,7 +96,7 @@ def test_other_settings_are_refused(path, change):
         (lambda text: text[:-20], "damaged"),
         (lambda text: text.replace('"bits": 200', '"bits": 201'), "damaged"),
         (lambda text: "[]", "not a checkpoint"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "of version 1"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "of version 1 to 2"),
     ],
 )
 def test_a_damaged_file_is_refused_and_left_alone(path, spoil, cause):

@@ -1,6 +1,6 @@
 import pytest
 
-from command_line import pagetra
+from support.command_line import pagetra
 
 
 @pytest.fixture

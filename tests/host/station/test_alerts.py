@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
-from logs import HOSTILE_TEXTS, cell, numbered, page, texts, through_station
 from pagetra.station import StationOptions, alerts, open_station
+from support.logs import HOSTILE_TEXTS, cell, numbered, page, texts, through_station
 
 RECORD = "import sys; open('alerts.jsonl', 'a').write(sys.stdin.read())"
 WAIT_FOR_GO = "import os, time\nwhile not os.path.exists('go'): time.sleep(0.01)\n"

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from command_line import PAGETRA
+from support.command_line import PAGETRA
 
 EVENTS = 1_000_000
 MEMORY_CAP_BYTES = 64 << 20
@@ -27,6 +27,7 @@ with open_station(StationOptions(*sys.argv[1:]), lambda event: None) as station:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_a_million_events_are_stored_exported_and_reported(log, rules):
     import resource

@@ -9,10 +9,10 @@ from threading import Thread
 
 import pytest
 
-from command_line import PAGETRA, decoded, pagetra
-from logs import HOSTILE_TEXTS, exported, message, numbered, page, texts, through_station
 from pagetra.station import StationOptions, log_file, open_station, schema
 from pagetra.station.times import now_ms, parse_time_ms
+from support.command_line import PAGETRA, decoded, pagetra
+from support.logs import HOSTILE_TEXTS, exported, message, numbered, page, texts, through_station
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions and limits")
 
@@ -41,7 +41,7 @@ def test_an_event_is_committed_before_it_is_printed(log):
         counts.append(sql(log, "SELECT count(*) FROM events")[0][0])
 
     with open_station(StationOptions(log_path=str(log)), write) as station:
-        station.add(page())
+        station.add_many([page()])
         station.add_many([page(), page()])
     assert counts == [1, 3, 3]
 
@@ -83,8 +83,8 @@ def test_a_boards_event_is_passed_on_once(log, is_logged):
         assert station.last_position("a") is None
         station.add_many(numbered([0, 1, 4, 4]))
         assert station.add_many(numbered([1, 2, 3])) == numbered([2, 3])
-        assert not station.add(*numbered([0]))
-        assert station.add(*numbered([0], board="b"))
+        assert not station.add_many(numbered([0]))
+        assert station.add_many(numbered([0], board="b"))
         assert (station.last_position("a"), station.last_position("b")) == (4, 0)
     assert printed == numbered([0, 1, 4, 2, 3]) + numbered([0], board="b")
 
@@ -93,7 +93,7 @@ def test_a_pull_resumes_after_events_that_the_rules_dropped(log, rules):
     through_station(numbered([1, 2]), log_path=log, rules_path=rules('[[ignore]]\ntext = "2"'))
     with open_station(StationOptions(str(log)), print) as station:
         assert station.last_position("a") == 2
-        assert not station.add(*numbered([1]))
+        assert not station.add_many(numbered([1]))
 
 
 @pytest.mark.parametrize("own_time", [{}, {"time": "soon"}, {"time": None}])
@@ -132,7 +132,7 @@ def test_the_log_and_its_journal_are_private(log, was_public):
         log.touch()
         log.chmod(0o666)
     with open_station(StationOptions(str(log)), print) as station:
-        station.add(page())
+        station.add_many([page()])
         modes = {path.name: path.stat().st_mode & 0o777 for path in log.parent.iterdir()}
     assert modes == {"heard.db": 0o600, "heard.db-wal": 0o600, "heard.db-shm": 0o600}
 

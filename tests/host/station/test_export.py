@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from command_line import pagetra
-from logs import HOSTILE_TEXTS, cell, exported, message, page, texts, through_station
+from support.command_line import pagetra
+from support.logs import HOSTILE_TEXTS, cell, exported, message, page, texts, through_station
 
 
 @pytest.fixture

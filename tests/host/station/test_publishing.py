@@ -12,9 +12,9 @@ from contextlib import contextmanager
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
-from command_line import PAGETRA, decoded
-from logs import HOSTILE_TEXTS, exported, numbered, page, texts, through_station
 from pagetra.station import StationOptions, event_log, open_station
+from support.command_line import PAGETRA, decoded
+from support.logs import HOSTILE_TEXTS, exported, numbered, page, texts, through_station
 
 
 def wait_until(condition):

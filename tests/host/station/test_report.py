@@ -6,11 +6,11 @@ from html.parser import HTMLParser
 
 import pytest
 
-from command_line import pagetra
-from logs import HOSTILE_TEXTS, cell, message, page, through_station
 from pagetra.outputs.escaping import printable
 from pagetra.station.report.survey import MOST_CELLS
 from pagetra.station.times import format_time, parse_time_ms
+from support.command_line import pagetra
+from support.logs import HOSTILE_TEXTS, cell, message, page, through_station
 
 CHROMIUM_FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),

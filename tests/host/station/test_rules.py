@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
-from command_line import decoded, pagetra
-from logs import cell, exported, message, page, texts, through_station
 from pagetra.station import recent
+from support.command_line import decoded, pagetra
+from support.logs import cell, exported, message, page, texts, through_station
 
 EVENTS = [
     page("Fire", ric=8),

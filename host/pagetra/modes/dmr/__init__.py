@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pagetra.streams import Intake, Rates
+from pagetra.receiving.streams import Intake, Rates
 
 RATE_HZ = 48000
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, fields, remainder, unpacked
+from pagetra.channel.bit_arrays import Bits, fields, remainder, unpacked
 from pagetra.channel.pulses import shape
 from pagetra.channel.radio import Complex, Real, modulate_frequency
+from pagetra.codes.trellis import encode_levels
 from pagetra.modes.dmr import RATE_HZ
-from pagetra.modes.dmr.trellis_code import encode_levels
 
 SYMBOL_RATE = 4800
 DATA_SYNCS = {

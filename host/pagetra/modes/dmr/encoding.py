@@ -1,13 +1,12 @@
 """The DMR signal that `encode` writes: a base station, with the other slot idle."""
 
-from pagetra.bit_arrays import Bits
+from pagetra.channel.bit_arrays import Bits
 from pagetra.channel.link import Transmission
-from pagetra.errors import InputError
 from pagetra.modes.dmr import RATE_HZ
 from pagetra.modes.dmr.bursts import IDLE, SYMBOL_RATE, base_station_bits, burst, modulate
+from pagetra.modes.dmr.request import Request
 from pagetra.modes.dmr.signalling import call, packet, text_packet
 from pagetra.modes.dmr.superframe import superframe
-from pagetra.modes.request import Request
 
 FM_BANDWIDTH_HZ = 12500
 _CALL_SUPERFRAMES = 3
@@ -20,8 +19,6 @@ def transmit(request: Request) -> Transmission:
 
 
 def carrier_bits(request: Request) -> Bits:
-    if request.colour > 15 or request.slot > 2 or request.code_rate == "2/3":
-        raise InputError("DMR has --colour 0 to 15, --slot 1 or 2, and --code-rate 1/2, 3/4 or 1")
     idle = burst(*IDLE, request.colour)
     quiet = [idle] * _IDLE_FRAMES
     bursts = [*quiet, *(_data_bursts(request) or _call_bursts(request)), *quiet]
@@ -37,7 +34,7 @@ def _call_bursts(request: Request) -> list[Bits]:
 
 def _data_bursts(request: Request) -> list[Bits]:
     parties = (request.src, request.dst, request.is_group)
-    coding = (request.code_rate or "3/4", request.is_confirmed)
+    coding = (request.code_rate, request.is_confirmed)
     contents = [
         one
         for number, text in enumerate(request.texts)

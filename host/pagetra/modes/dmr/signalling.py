@@ -7,7 +7,7 @@ import struct
 
 import numpy as np
 
-from pagetra.bit_arrays import fields, remainder, unpacked
+from pagetra.channel.bit_arrays import fields, remainder, unpacked
 from pagetra.errors import InputError
 from pagetra_firmware.dmr import datagrams, headers, link
 

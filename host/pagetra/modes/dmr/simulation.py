@@ -1,89 +1,89 @@
-"""`pagetra sim trellis`: the rate 3/4 code on four levels in white noise."""
+"""`pagetra sim dmr`: confirmed rate 3/4 blocks through the whole receiver."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 import numpy as np
+import soxr
 
-import pagetra_kernels as kernels
-from pagetra.bit_arrays import Bits
-from pagetra.channel.antipodal import noise_variance
-from pagetra.channel.radio import Real
-from pagetra.modes.dmr.baselines import decode_step_by_step
-from pagetra.modes.dmr.bursts import dibits_of, levels_of
-from pagetra.modes.dmr.signalling import confirmed_block
-from pagetra.modes.dmr.trellis_code import LEVELS, TENTHS, encode_levels
-from pagetra.simulator.command import run_experiments, simulation_options
+from pagetra.channel.bit_arrays import unpacked
+from pagetra.channel.link import Link, Transmission, as_samples
+from pagetra.channel.radio import discriminate
+from pagetra.modes import intake_of
+from pagetra.modes.dmr import RATE_HZ
+from pagetra.modes.dmr.bursts import IDLE, SYMBOL_RATE, base_station_bits, burst, modulate
+from pagetra.modes.dmr.encoding import FM_BANDWIDTH_HZ
+from pagetra.modes.dmr.signalling import packet
+from pagetra.simulator.command import channel_option, run_experiments, simulation_options
 from pagetra.simulator.engine import Curves
 from pagetra.simulator.tally import Tally
-from pagetra_firmware.dmr.trellis import BLOCK_BITS
+from pagetra_firmware.dmr.link import BURST_PERIOD_MS, RATE_3_4
+from pagetra_firmware.protocols import open_receiver
 
-_MEAN_POWER = 5
-_RATE_3_4_TYPE = 8
+_SOURCES = ("audio", "iq")
+_COLOUR = 1
+_PACKET_BLOCKS = 10
+_BLOCK_DATA_BYTES, _PACKET_CRC_BYTES = 16, 4
+_MAX_TUNING_ERROR_HZ = 300
 
 
 @dataclass(frozen=True)
-class TrellisExperiment:
-    """With `is_confirmed`, blocks carry a CRC-9 and the list decoder's curve comes first."""
+class PacketExperiment:
+    """Each batch is a new start: a repeater with packets on one slot, and the other idle."""
 
-    is_confirmed: bool = False
-    frames_a_batch: int = 1000
+    name: ClassVar[str] = "dmr"
+    channel: str = "AWGN"
+    receivers: tuple[str, ...] = _SOURCES
+    frames_a_batch: int = 200
 
     @property
     def labels(self) -> dict[str, Any]:
-        return {}
+        return {"channel": self.channel}
 
     def run(self, ebn0_db: float, frames: int, rng: np.random.Generator) -> Curves:
-        bits = self._blocks(frames, rng)
-        received = _add_noise(encode_levels(bits), ebn0_db, rng)
-        tenths = np.rint(received * TENTHS).clip(-127, 127).astype(np.int8)
-        uncoded = _add_noise(levels_of(bits.ravel()).reshape(frames, -1), ebn0_db, rng)
-        curves = {"list": _decode(bits, tenths, uses_list=True)} if self.is_confirmed else {}
-        return curves | {
-            "viterbi": _decode(bits, tenths, uses_list=False),
-            "step by step": _compare(bits, decode_step_by_step(tenths.clip(-30, 30) / TENTHS)),
-            "uncoded": _compare(bits, dibits_of(uncoded)),
-        }
-
-    def _blocks(self, count: int, rng: np.random.Generator) -> Bits:
-        if not self.is_confirmed:
-            return rng.integers(0, 2, (count, BLOCK_BITS), np.uint8)
-        data = b"".join(
-            confirmed_block(_RATE_3_4_TYPE, i % 127, rng.bytes(16)) for i in range(count)
-        )
-        return np.unpackbits(np.frombuffer(data, np.uint8)).reshape(count, BLOCK_BITS)
+        contents = [IDLE]
+        for number, first in enumerate(range(0, frames, _PACKET_BLOCKS)):
+            size = min(_PACKET_BLOCKS, frames - first) * _BLOCK_DATA_BYTES - _PACKET_CRC_BYTES
+            contents += packet(1, 2, False, rng.bytes(size), "3/4", True, sequence=number)
+        idle = burst(*IDLE, _COLOUR)
+        bits = base_station_bits((burst(*one, _COLOUR), idle) for one in [*contents, IDLE])
+        link = Link(ebn0_db, rng.uniform(-1, 1) * _MAX_TUNING_ERROR_HZ, self.channel)
+        signal = link.carry(Transmission([modulate(bits)], RATE_HZ, 2 * SYMBOL_RATE), rng)
+        return {source: _score(contents, _receive(source, signal)) for source in self.receivers}
 
 
-def _add_noise(levels: np.ndarray, ebn0_db: float, rng: np.random.Generator) -> Real:
-    variance = _MEAN_POWER * noise_variance(ebn0_db, BLOCK_BITS / levels.shape[-1])
-    return np.asarray(levels + rng.normal(0, np.sqrt(variance), levels.shape))
+def _receive(source: str, signal: Any) -> dict[int, str]:
+    """The data of each rate 3/4 block, by its place in its slot."""
+    if source == "audio":
+        rate_hz, samples = RATE_HZ, discriminate(signal, FM_BANDWIDTH_HZ, RATE_HZ)
+    else:
+        rate_hz = intake_of("dmr")["iq"].preferred_hz
+        samples = soxr.resample(signal.view(float).reshape(-1, 2), RATE_HZ, rate_hz)
+    receiver = open_receiver("dmr", source, rate_hz, {"blocks": True})
+    return {
+        event["t_ms"] // BURST_PERIOD_MS: event["data"]
+        for event in (*receiver.feed(as_samples(samples)), *receiver.flush())
+        if event["type"] == "block" and event.get("data_type") == RATE_3_4
+    }
 
 
-def _compare(sent: Bits, received: Bits) -> Tally:
-    errors = np.count_nonzero(sent != received, axis=1)
-    return Tally(len(sent), int(np.count_nonzero(errors)), sent.size, int(errors.sum()))
-
-
-def _decode(sent: Bits, tenths: np.ndarray, uses_list: bool) -> Tally:
-    coder = kernels.dmr_coder_open()
-    payloads = np.zeros((len(sent), 36), np.uint8)
-    blocks = zip(tenths.reshape(-1, LEVELS), payloads, strict=True)
-    passes = np.array(
-        [kernels.trellis_decode(coder, soft.data, uses_list, out.data) for soft, out in blocks]
-    )
-    received = np.unpackbits(payloads, axis=1)[:, :BLOCK_BITS]
-    tally = _compare(sent, received)
-    if uses_list:
-        tally.count("wrong", int(((passes > 0) & (sent != received).any(axis=1)).sum()))
+def _score(contents: list[tuple[int, bytes]], heard: dict[int, str]) -> Tally:
+    tally = Tally()
+    for place, (data_type, data) in enumerate(contents):
+        if data_type == RATE_3_4:
+            bits = unpacked(bytes.fromhex(heard[place])) if place in heard else None
+            tally.record(unpacked(data), bits)
     return tally
 
 
-@click.command("trellis")
+@click.command("dmr")
+@channel_option
 @click.option(
-    "--crc", "is_confirmed", is_flag=True, help="Confirmed blocks, with the list decoder."
+    "--receiver", "receivers", type=click.Choice(_SOURCES), multiple=True, help="Default: both."
 )
-@simulation_options(ebn0="5:13:0.5", frames=10_000)
-def command(is_confirmed: bool, **options: Any) -> None:
-    """DMR's rate 3/4 code, beside its paper's decoder and uncoded four-level signalling."""
-    run_experiments("DMR rate 3/4 trellis code", [TrellisExperiment(is_confirmed)], **options)
+@simulation_options(ebn0="7:11:0.5", frames=2000)
+def command(channels: tuple[str, ...], receivers: tuple[str, ...], **options: Any) -> None:
+    """Confirmed rate 3/4 blocks lost, from audio and I/Q. Eb is that of a channel bit."""
+    experiments = [PacketExperiment(name, receivers or _SOURCES) for name in channels]
+    run_experiments("DMR, confirmed rate 3/4 blocks", experiments, **options)

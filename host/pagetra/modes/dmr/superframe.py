@@ -5,7 +5,7 @@ Some receivers take a call's addresses only from the link control that is embedd
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, fields, unpacked
+from pagetra.channel.bit_arrays import Bits, fields, unpacked
 from pagetra.modes.dmr.bursts import DATA_SYNCS, HAMMING, with_even_parity, with_parity
 
 _NEGATION = 0xAAAAAAAAAAAA

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pagetra.bit_arrays import text_of, unpacked
+from pagetra.channel.bit_arrays import text_of, unpacked
 from pagetra.channel.link import as_samples
+from pagetra.codes.trellis import TENTHS, encode_levels
 from pagetra.modes.dmr import RATE_HZ
 from pagetra.modes.dmr.bursts import burst, cach, frequency_of, levels_of
 from pagetra.modes.dmr.signalling import text_packet
-from pagetra.modes.dmr.trellis_code import TENTHS, encode_levels
-from pagetra.streams import Stream
-from pagetra.vectors import BlockVector, StreamVector, Vector
+from pagetra.receiving.streams import Stream
+from pagetra.receiving.vectors import BlockVector, StreamVector, Vector
 
 # A confirmed block, as heard on air.
 _BLOCK = unpacked(bytes.fromhex("02B80C20F96D0FA70FA7001A0FCA0010E000"))

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pagetra.streams import Intake, Rates
-from pagetra_firmware.pager.receiver import RATES_HZ
+from pagetra.receiving.streams import Intake, Rates
+from pagetra_firmware.pocsag.pager import RATES_HZ
 
 PIN_RATE_HZ = 76800
 

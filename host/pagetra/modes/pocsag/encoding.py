@@ -6,8 +6,8 @@ import numpy as np
 
 from pagetra.channel.link import Transmission
 from pagetra.errors import InputError
+from pagetra.modes.pocsag.request import Request
 from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
-from pagetra.modes.request import Request
 
 RATE_HZ = 22050
 FM_BANDWIDTH_HZ = 15000

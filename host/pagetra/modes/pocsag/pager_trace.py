@@ -1,23 +1,23 @@
 """Follows a pager's mode, BSA and BSB, and plays its pages through the firmware's MCU port."""
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import count
 from typing import Any
 
 from pagetra.modes.pocsag.pin_outputs import MODES, PinPlot, VcdTrace
 from pagetra_firmware.hardware import McuPins
-from pagetra_firmware.mcu_port import PageSender
-from pagetra_firmware.pager.modes import TICK_RATE_HZ
+from pagetra_firmware.peripherals.mcu_port import PageSender
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 
 
 class PagerTrace:
     """A tap. The port's times are its shortest: a board adds the time that its code takes."""
 
-    def __init__(self, rics: list[int], outputs: Sequence[VcdTrace | PinPlot]) -> None:
+    def __init__(self, rics: list[int], output: VcdTrace | PinPlot) -> None:
         self.options = {"trace": True}
         self._rics = rics
-        self._outputs = outputs
+        self._output = output
         self._levels: dict[str, int] = {}
         self._changes: list[tuple[int, int, str, int]] = []  # a heap: the port runs ahead
         self._order = count()
@@ -48,8 +48,7 @@ class PagerTrace:
     def close(self) -> None:
         end_us = max(self._now_us, self._port_us)
         self._write_until(end_us)
-        for output in self._outputs:
-            output.finish(end_us)
+        self._output.finish(end_us)
 
     def _port_pin(self, name: str) -> Callable[[int], None]:
         return lambda level: self._add(self._port_us, name, level)
@@ -65,10 +64,4 @@ class PagerTrace:
     def _write_until(self, end_us: int) -> None:
         while self._changes and self._changes[0][0] <= end_us:
             time_us, _, name, value = heapq.heappop(self._changes)
-            for output in self._outputs:
-                output.change(time_us, name, value)
-
-
-def open_pager_trace(rics: list[int], vcd: str | None, plot: str | None) -> PagerTrace:
-    plots = [PinPlot(plot)] if plot else []
-    return PagerTrace(rics, [*plots, *([VcdTrace(vcd)] if vcd else [])])
+            self._output.change(time_us, name, value)

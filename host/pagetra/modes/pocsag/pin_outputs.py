@@ -4,8 +4,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from pagetra.errors import cannot_write
-from pagetra.overwriting import check_is_earlier_output
-from pagetra.plotting import new_figure
+from pagetra.outputs.overwriting import check_is_earlier_output
+from pagetra.outputs.plotting import new_figure
 
 MODES = ("PROGRAM", "WAIT", "PREAMBLE", "RECEIVE")  # numbered as in the PDI2400
 SIGNALS = ("MODE", "BSA", "BSB", "SEND", "SCLK", "SDAT", "DFIN")

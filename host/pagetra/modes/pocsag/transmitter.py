@@ -6,17 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits
+from pagetra.channel.bit_arrays import Bits
 from pagetra.channel.radio import Complex, Real, modulate_frequency
+from pagetra.codes.bch import codeword
 from pagetra.errors import InputError
-from pagetra_firmware.pocsag.text import CHARSETS, DIGITS
+from pagetra_firmware.pocsag.options import CHARSETS
+from pagetra_firmware.pocsag.text import DIGITS
 
 SYNC_WORD = 0x7CD215D8
 IDLE_WORD = 0x7A89C197
 PREAMBLE_BITS = 576
 DEVIATION_HZ = 4500.0
 BATCH_SLOTS = 16
-_GENERATOR = 0x769
 _DIGIT_ALIASES = str.maketrans("*)(u", ".][U")
 
 
@@ -27,16 +28,6 @@ class Page:
     function: int = 3
     kind: Literal["alpha", "numeric"] = "alpha"
     charset: str = "US"
-
-
-def codeword(data: int) -> int:
-    """Add BCH check bits and parity to 21 bits, by long division and apart from the kernels."""
-    remainder = data << 10
-    for shift in range(20, -1, -1):
-        if remainder >> (shift + 10) & 1:
-            remainder ^= _GENERATOR << shift
-    word = data << 11 | remainder << 1
-    return word | word.bit_count() & 1
 
 
 def _symbols(page: Page) -> list[int]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pagetra.bit_arrays import bits_of
+from pagetra.channel.bit_arrays import bits_of
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import add_noise, detune, discriminate
 from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.modes.pocsag.transmitter import IDLE_WORD, SYNC_WORD, fsk, levels, transmission_bits
-from pagetra.streams import Source, Stream
-from pagetra.vectors import BlockVector, StreamVector, Vector
+from pagetra.receiving.streams import Source, Stream
+from pagetra.receiving.vectors import BlockVector, StreamVector, Vector
 
 _RATE_HZ = 22050
 # "hello" to RIC 42, as heard on air.

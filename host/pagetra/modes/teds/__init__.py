@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pagetra.streams import Intake, Rates
-from pagetra_firmware.teds.formats import BANDS, DEFAULT_BANDWIDTH
+from pagetra.receiving.streams import Intake, Rates
+from pagetra_firmware.protocols import checked_options
+from pagetra_firmware.teds.formats import BANDS
 
 
 def intake(options: dict[str, Any]) -> Intake:
-    # The receiver refuses an unknown bandwidth in better words than a KeyError.
-    _, rate_hz, _ = BANDS.get(options.get("bandwidth", 0), BANDS[DEFAULT_BANDWIDTH])
+    _, rate_hz, _ = BANDS[checked_options("teds", options)["bandwidth"]]
     return {"iq": Rates.exactly(rate_hz)}

@@ -2,23 +2,19 @@
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, unpacked
+from pagetra.channel.bit_arrays import Bits, unpacked
 from pagetra.channel.link import Transmission
-from pagetra.errors import InputError
-from pagetra.modes.request import Request
+from pagetra.modes.teds.request import Request
 from pagetra.modes.teds.transmitter import coded_payload, transmit_bursts
 from pagetra.modes.tetra.encoding import signalling_blocks
 from pagetra.modes.tetra.signalling import null_block
-from pagetra_firmware.teds.formats import MODES, RAW_DATA_MARK, RAW_DATA_START, Format
+from pagetra_firmware.teds.formats import RAW_DATA_MARK, RAW_DATA_START, Format
 
 _IDLE_BURSTS = 2  # before the first with content
 
 
 def transmit(request: Request) -> Transmission:
-    rate = request.code_rate or "1/2"
-    if (request.qam, rate) not in MODES:
-        raise InputError("TEDS has --code-rate 1/2 or 2/3")
-    format = Format(request.bandwidth, request.qam, rate)
+    format = Format(request.bandwidth, request.qam, request.code_rate)
     idle = [null_block(format.mac_bits)] * _IDLE_BURSTS
     blocks = [
         *idle,

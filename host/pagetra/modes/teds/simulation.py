@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 import numpy as np
 
-from pagetra.bit_arrays import Bits, unpacked
+from pagetra.channel.bit_arrays import Bits, unpacked
 from pagetra.channel.fading import SIX_TAP_PROFILES, Fading, delay, parse_channel
 from pagetra.channel.link import Transmission
 from pagetra.channel.radio import Complex, add_noise, detune, phasors
@@ -45,6 +45,7 @@ class _Sent:
 class BurstExperiment:
     """Each batch is a new start, at a timing and tuning that the receiver has to find."""
 
+    name: ClassVar[str] = "teds"
     bandwidth: int = 50
     qam: int = 4
     rate: str = "1/2"

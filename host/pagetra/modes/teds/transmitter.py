@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import pagetra_kernels as kernels
-from pagetra.bit_arrays import Bits, fields
+from pagetra.channel.bit_arrays import Bits, fields
 from pagetra.channel.fading import SIX_TAP_PROFILES
 from pagetra.channel.link import Transmission
 from pagetra.channel.pulses import root_raised_cosine
 from pagetra.channel.radio import Complex, Real, phasors
-from pagetra.modes.teds.turbo_code import encode
-from pagetra.modes.tetra.coding import interleave, scramble, with_crc
+from pagetra.codes.crc import with_crc
+from pagetra.codes.turbo.encoder import encode
+from pagetra.modes.tetra.coding import interleave, scramble
 from pagetra_firmware.teds.formats import (
     BANDS,
     BURST_SYMBOLS,

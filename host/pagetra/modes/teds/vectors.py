@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from pagetra.channel.link import Link, as_samples
+from pagetra.codes.turbo.vectors import turbo_vectors
 from pagetra.modes.teds.transmitter import coded_payload, transmit_bursts
-from pagetra.modes.teds.turbo_vectors import turbo_vectors
-from pagetra.streams import Stream
-from pagetra.vectors import StreamVector, Vector
+from pagetra.receiving.streams import Stream
+from pagetra.receiving.vectors import StreamVector, Vector
 from pagetra_firmware.teds.formats import Format
 
 # Bandwidth, antennas, QAM and Eb/N0.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, bits_of, fields
+from pagetra.channel.bit_arrays import Bits, bits_of, fields
 from pagetra.channel.pulses import shape
 from pagetra.channel.radio import Complex, phasors
 from pagetra.modes.tetra.coding import control_block, reed_muller, scramble, scrambling_code

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, fields, remainder
+from pagetra.channel.bit_arrays import Bits, fields
+from pagetra.codes.crc import with_crc
+from pagetra.codes.viterbi import mother_code, with_tail
 
 SLOT_BITS = 432
 TRAFFIC_BITS = {"7.2": 432, "4.8": 288, "2.4": 144}
-_TAIL = np.zeros(4, np.uint8)
-_POLYNOMIALS = ((1, 1, 0, 0, 1), (1, 0, 1, 1, 1), (1, 1, 1, 0, 1), (1, 1, 0, 1, 1))
 _INTERLEAVER_STEPS = {120: 11, 216: 101, 432: 103}
 _SCRAMBLER_TAPS = 0xDB710641
 _RM_PARITY = (
@@ -21,20 +21,6 @@ _RM_PARITY = (
 
 def scrambling_code(mcc: int, mnc: int, colour: int) -> int:
     return mcc << 20 | mnc << 6 | colour
-
-
-def with_crc(bits: Bits) -> Bits:
-    return np.concatenate([bits, fields((remainder(bits, 0x11021, 0xFFFF) ^ 0xFFFF, 16))])
-
-
-def with_tail(bits: Bits) -> Bits:
-    return np.concatenate([bits, _TAIL])
-
-
-def mother_code(bits: Bits) -> Bits:
-    """Four bits for each one."""
-    outputs = [np.convolve(bits, taps)[: len(bits)] % 2 for taps in _POLYNOMIALS]
-    return np.stack(outputs, axis=1).ravel().astype(np.uint8)
 
 
 def puncture(mother: Bits, kept: Sequence[int], count: int, skip_after: int | None = None) -> Bits:

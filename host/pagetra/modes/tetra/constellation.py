@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pagetra.errors import cannot_write
-from pagetra.plotting import new_figure
+from pagetra.outputs.plotting import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,13 +4,13 @@ from collections import deque
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, unpacked
+from pagetra.channel.bit_arrays import Bits, unpacked
 from pagetra.channel.link import Transmission
 from pagetra.errors import InputError
-from pagetra.modes.request import Request
 from pagetra.modes.tetra import RATE_HZ
 from pagetra.modes.tetra.bursts import IDLE_CONTROL, Cell, modulate
 from pagetra.modes.tetra.coding import TRAFFIC_BITS, traffic_slots
+from pagetra.modes.tetra.request import Request, ShortData
 from pagetra.modes.tetra.signalling import (
     mac_blocks,
     null_block,
@@ -55,7 +55,7 @@ def downlink_bursts(request: Request) -> list[Bits]:
     return bursts
 
 
-def signalling_blocks(request: Request, bit_count: int) -> list[Bits]:
+def signalling_blocks(request: ShortData, bit_count: int) -> list[Bits]:
     texts = (text_message(request.src, text, i % 256) for i, text in enumerate(request.texts))
     statuses = (status_message(request.src, status) for status in request.statuses)
     sdus = (*texts, *statuses)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pagetra.errors import cannot_write
-from pagetra.overwriting import check_is_earlier_output
+from pagetra.outputs.overwriting import check_is_earlier_output
 
 _CHANNELS = {"BSCH": 1, "AACH": 2, "SCH/HD": 4, "SCH/F": 5, "BNCH": 6, "STCH": 7}
 _GSMTAP_VERSION = 2

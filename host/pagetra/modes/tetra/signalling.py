@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pagetra.bit_arrays import Bits, fields, unpacked
+from pagetra.channel.bit_arrays import Bits, fields, unpacked
 from pagetra.errors import InputError
 from pagetra_firmware.tetra import cmce, mac, sds, sysinfo
 

@@ -1,12 +1,12 @@
 """`pagetra sim tetra`: SCH/F blocks through the whole receiver, which has to find them itself."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 import numpy as np
 
-from pagetra.bit_arrays import unpacked
+from pagetra.channel.bit_arrays import unpacked
 from pagetra.channel.link import Link, Transmission, as_samples
 from pagetra.modes.tetra import RATE_HZ
 from pagetra.modes.tetra.bursts import Cell, modulate
@@ -26,6 +26,7 @@ _MAX_TUNING_ERROR_HZ = 4000
 class BlockExperiment:
     """Each batch is a new start, with one slot in four a sync burst."""
 
+    name: ClassVar[str] = "tetra"
     channel: str = "AWGN"
     frames_a_batch: int = 300
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pagetra.bit_arrays import text_of
 from pagetra.channel.antipodal import quantise, send_bits
+from pagetra.channel.bit_arrays import text_of
 from pagetra.channel.link import Link, Transmission, as_samples
+from pagetra.codes.viterbi import viterbi_code
 from pagetra.modes.tetra import RATE_HZ
 from pagetra.modes.tetra.bursts import Cell, modulate
-from pagetra.modes.tetra.code import viterbi_code
 from pagetra.modes.tetra.signalling import mac_blocks, sysinfo_block, text_message
-from pagetra.streams import Stream
-from pagetra.vectors import BlockVector, StreamVector, Vector
+from pagetra.receiving.streams import Stream
+from pagetra.receiving.vectors import BlockVector, StreamVector, Vector
 
 
 def vectors() -> Iterator[Vector]:

@@ -10,12 +10,13 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from pagetra.outputs.escaping import printable
-from pagetra.station.fields import ADDRESSED_TYPES
+from pagetra.outputs.fields import ADDRESSED_TYPES, name_field_of, other_content_of, text_of
 from pagetra.station.log_reader import LogReader
 from pagetra.station.report.charts import quality_charts, traffic_chart
 from pagetra.station.report.survey import Survey
 from pagetra.station.report.timeline import Timeline
 from pagetra.station.times import as_datetime
+from pagetra_firmware.protocols import type_of
 
 
 def write_report(reader: LogReader, title: str, most_rows: int, file: TextIO) -> int:
@@ -56,6 +57,9 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
+    )
+    environment.globals.update(
+        type_of=type_of, name_field_of=name_field_of, text_of=text_of, content_of=other_content_of
     )
     environment.filters["grouped"] = "{:,}".format
     environment.filters["clock"] = lambda time_ms: f"{as_datetime(time_ms):%Y-%m-%d %H:%M:%S}"

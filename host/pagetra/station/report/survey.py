@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from pagetra.boards.board import Event
-from pagetra.station.fields import ADDRESSED_TYPES
+from pagetra.outputs.fields import ADDRESSED_TYPES
 from pagetra.station.report.timeline import Timeline
 
 MOST_CELLS = 200

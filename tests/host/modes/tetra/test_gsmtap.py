@@ -5,7 +5,7 @@ import pytest
 from pagetra.errors import InputError
 from pagetra.modes.tetra import signalling
 from pagetra.modes.tetra.gsmtap import GsmtapCapture
-from tetra_pdus import FULL, HALF, packed, recorded_bursts
+from support.tetra_pdus import FULL, HALF, packed, recorded_bursts
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from pagetra.errors import InputError
 from pagetra.modes.tetra import signalling
 from pagetra_firmware.tetra.mac import Mac
-from tetra_pdus import (
+from support.tetra_pdus import (
     FULL,
     HALF,
     block,

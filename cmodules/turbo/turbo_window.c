@@ -1,0 +1,100 @@
+#include "turbo/turbo_window.h"
+
+#include <stddef.h>
+#include <string.h>
+
+#include "common/fixed.h"
+
+// Each function is inlined twice, so that max-log pays nothing for the corrections.
+PT_INLINE int32_t join(int32_t a, int32_t b, const uint8_t *corrections) {
+    int32_t distance = corrections ? pt_abs(a - b) : PT_TURBO_CORRECTIONS;
+    return pt_max(a, b) + (distance < PT_TURBO_CORRECTIONS ? corrections[distance] : 0);
+}
+
+PT_INLINE int32_t branch_of(pt_branch_t branch, int butterfly) {
+    int32_t size = butterfly == 0 || butterfly == 3 ? branch.sum : branch.difference;
+    return butterfly & 1 ? -size : size;
+}
+
+PT_INLINE void step_forward(const int16_t *from, int16_t *to, pt_branch_t branch,
+                            const uint8_t *corrections) {
+    PT_UNROLL
+    for (int j = 0; j < PT_TURBO_STATES / 2; j++) {
+        int32_t metric = branch_of(branch, j), even = from[2 * j], odd = from[2 * j + 1];
+        to[j] = (int16_t)join(even + metric, odd - metric, corrections);
+        to[j + 4] = (int16_t)join(even - metric, odd + metric, corrections);
+    }
+}
+
+PT_INLINE void step_backward(const int16_t *from, int16_t *to, pt_branch_t branch,
+                             const uint8_t *corrections) {
+    PT_UNROLL
+    for (int j = 0; j < PT_TURBO_STATES / 2; j++) {
+        int32_t metric = branch_of(branch, j), low = from[j], high = from[j + 4];
+        to[2 * j] = (int16_t)join(low + metric, high - metric, corrections);
+        to[2 * j + 1] = (int16_t)join(low - metric, high + metric, corrections);
+    }
+}
+
+// The best path through butterfly `j`, on its straight branches or its crossed ones.
+PT_INLINE int32_t best_through(const int16_t *before, const int16_t *after, int j, int crossed,
+                               const uint8_t *corrections) {
+    return join(before[2 * j] + after[j + 4 * crossed],
+                before[2 * j + 1] + after[j + 4 * !crossed], corrections);
+}
+
+// The best path whose input is `bit`. Two butterflies share each branch metric.
+PT_INLINE int32_t best_for(int bit, const int16_t *before, const int16_t *after,
+                           pt_branch_t branch, const uint8_t *corrections) {
+    int32_t by_sum = join(best_through(before, after, 0, bit, corrections),
+                          best_through(before, after, 3, !bit, corrections), corrections);
+    int32_t by_difference = join(best_through(before, after, 2, bit, corrections),
+                                 best_through(before, after, 1, !bit, corrections), corrections);
+    int32_t sign = bit ? -1 : 1;
+    return join(by_sum + sign * branch.sum, by_difference + sign * branch.difference, corrections);
+}
+
+// Once a block is enough to keep the metrics within 16 bits.
+static void normalise(const int16_t *from, int16_t *to) {
+    for (int state = PT_TURBO_STATES - 1; state >= 0; state--) {
+        to[state] = (int16_t)(from[state] - from[0]);
+    }
+}
+
+PT_INLINE void run(pt_turbo_window_t *window, const uint8_t *corrections) {
+    memcpy(window->stored.narrow[0], window->forward, sizeof window->forward);
+    for (int32_t i = 0; i < window->count; i++) {
+        step_forward(window->stored.narrow[i], window->stored.narrow[i + 1], window->branches[i],
+                     corrections);
+    }
+    normalise(window->stored.narrow[window->count], window->forward);
+
+    int16_t spare[PT_TURBO_STATES];
+    int16_t *after = window->backward, *next = spare;
+    for (int32_t i = window->count + window->training - 1; i >= 0; i--) {
+        pt_branch_t branch = window->branches[i];
+        if (i < window->count) {
+            if (i == window->count - 1) {
+                normalise(after, after);
+            }
+            window->posteriors[i] =
+                (int16_t)(best_for(0, window->stored.narrow[i], after, branch, corrections) -
+                          best_for(1, window->stored.narrow[i], after, branch, corrections));
+        }
+        step_backward(after, next, branch, corrections);
+        int16_t *spent = after;
+        after = next;
+        next = spent;
+    }
+}
+
+#if !PT_THUMB
+void pt_turbo_window_max_log(pt_turbo_window_t *window) {
+    run(window, NULL);
+}
+#endif
+
+void pt_turbo_window_log(pt_turbo_window_t *window,
+                         const uint8_t corrections[PT_TURBO_CORRECTIONS]) {
+    run(window, corrections);
+}

@@ -1,0 +1,1 @@
+"""What a host or a microcontroller can tell a board to do."""

@@ -1,0 +1,76 @@
+"""The commands that decode what a host sends: streams of samples, and blocks of one code."""
+
+from pagetra_firmware.link.server import RefusalError, argument
+from pagetra_firmware.protocols import open_receiver
+from pagetra_firmware.system import heap
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pagetra_firmware.link.frames import Message
+    from pagetra_firmware.link.server import Command
+    from pagetra_firmware.protocols import Receiver
+
+
+class DecodingService:
+    """Runs one receiver at a time. Add its `commands()` to a server's.
+
+    `on_use` is called before each command, so that other work can make way.
+    """
+
+    def __init__(self, on_use: "Callable[[], None]" = lambda: None) -> None:
+        self._on_use = on_use
+        self.receiver: Receiver | None = None
+        self._last_code = ""
+
+    def commands(self) -> "dict[str, Command]":
+        commands = {"open": self._open, "feed": self._feed, "flush": self._flush}
+        commands.update({"code": self._code, "bench": self._bench})
+        return {name: self._announced(command) for name, command in commands.items()}
+
+    def _announced(self, command: "Command") -> "Command":
+        def run(request: "Message") -> "Message":
+            self._on_use()
+            return command(request)
+
+        return run
+
+    def _open(self, request: "Message") -> "Message":
+        self.receiver = None  # A small heap may not hold two.
+        self.receiver = open_receiver(
+            argument(request, "protocol", str),
+            argument(request, "source", str),
+            argument(request, "rate_hz", int),
+            argument(request, "options", dict),
+        )
+        return {}
+
+    def _feed(self, request: "Message") -> "Message":
+        return {"events": self._opened().feed(request["payload"])}
+
+    def _flush(self, request: "Message") -> "Message":
+        receiver, self.receiver = self._opened(), None
+        return {"events": receiver.flush()}
+
+    def _code(self, request: "Message") -> "Message":
+        code, options = argument(request, "code", str), argument(request, "options", dict)
+        if code != self._last_code:
+            self._last_code = code
+            heap.tidy()
+        # Imported on use: a pager has no memory to spare for it.
+        from pagetra_firmware.codes import decode_block
+
+        return {"result": decode_block(code, options, request["payload"])}
+
+    def _bench(self, request: "Message") -> "Message":
+        from pagetra_firmware.control import bench
+
+        if "code" in request:
+            return bench.time_code(request)
+        return bench.time_receiver(self._opened(), request)
+
+    def _opened(self) -> "Receiver":
+        if self.receiver is None:
+            raise RefusalError("state", "no receiver is open")
+        return self.receiver

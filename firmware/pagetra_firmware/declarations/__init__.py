@@ -1,0 +1,1 @@
+"""How a protocol declares its options and its events."""

@@ -1,0 +1,6 @@
+"""What the DMR receiver can be told."""
+
+from pagetra_firmware.declarations.options import Option
+
+OPTIONS = (Option("blocks", False, is_stored=False),)
+CAPTURE_RATES_HZ = {"audio": 24000, "iq": 24000}

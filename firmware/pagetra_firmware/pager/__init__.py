@@ -1,1 +1,0 @@
-"""The battery-saving pager of the PDI2400: POCSAG with the radio mostly off."""

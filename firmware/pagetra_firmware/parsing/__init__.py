@@ -1,0 +1,1 @@
+"""Bit fields and character sets, which the protocols share."""

@@ -1,0 +1,1 @@
+"""The buzzer, the display and the port to a microcontroller."""

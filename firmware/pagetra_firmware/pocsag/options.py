@@ -1,0 +1,43 @@
+"""What the POCSAG monitor and pager can be told."""
+
+from pagetra_firmware.declarations.options import Option
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.protocols import Options
+
+BAUDS = (512, 1200, 2400)
+POLARITIES = ("normal", "inverted", "auto")  # The kernel numbers them from 1.
+RICS = range(1 << 21)
+# `function` trusts the function bits: 0 is numeric. `auto` overrules them only for plain text.
+KINDS = ("auto", "function", "alpha", "numeric", "skyper")
+# National variants of ISO 646: the ASCII characters that give way, and what takes their place.
+CHARSETS = {
+    "US": ("", ""),
+    "DE": ("[\\]{|}~", "ÄÖÜäöüß"),
+    "SE": ("[\\]{|}", "ÄÖÅäöå"),
+    "DK": ("[\\]{|}", "ÆØÅæøå"),
+    "FR": ("$@[\\]`{|}~", "£à°ç§µéùè¨"),
+    "SI": ("@[\\]^`{|}~", "ŽŠĐĆČžšđćč"),
+}
+_DELAYS_US = range(100_001)
+
+OPTIONS = (
+    Option("bauds", [], BAUDS),  # None means all.
+    Option("polarity", "auto", POLARITIES),
+    Option("charset", "US", tuple(CHARSETS)),
+    Option("kind", "auto", KINDS),
+    Option("kinds", {}, KINDS),  # by RIC, as a string
+    Option("pager", False),
+    Option("rics", [], RICS, needs="pager"),
+    Option("wake_bits", 544, range(64, 8193), needs="pager"),
+    Option("bsb_lead_us", 0, _DELAYS_US, needs="pager"),
+    Option("warm_up_us", 1000, _DELAYS_US, needs="pager", is_stored=False),
+    Option("trace", False, needs="pager", is_stored=False),
+)
+CAPTURE_RATES_HZ = {"pin": 76800, "audio": 19200}
+
+
+def check(options: "Options") -> None:
+    if options["pager"] and not (options["rics"] and len(options["bauds"]) == 1):
+        raise ValueError("a pager needs its RICs and one bit rate; give --ric and one --baud")

@@ -1,0 +1,134 @@
+"""The pager as a receiver: it drives BSA and BSB, and withholds samples while the radio is off.
+
+`warm_up_us` is the time from BSA to good samples, and `bsb_lead_us` that from BSB to BSA. With
+`trace`, every change of mode or lines gives a `pager` event.
+"""
+
+import pagetra_kernels as kernels
+from pagetra_firmware.pocsag.monitor import Monitor
+from pagetra_firmware.pocsag.pager_modes import PROGRAM, TICK_RATE_HZ, Modes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+    from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.pocsag.words import Word
+    from pagetra_firmware.protocols import Event, Options, Samples
+
+# Each source has one rate, at which a sample is a whole number of ticks.
+RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
+_BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts after each block
+
+
+class PagerReceiver(Monitor):
+    def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
+        self._rics = options["rics"]
+        if rate_hz != RATES_HZ.get(source):
+            raise ValueError(f"a pager cannot take {source} at {rate_hz} samples/s")
+        super().__init__(source, rate_hz, options)
+        self._sample_ticks = TICK_RATE_HZ // rate_hz
+        self._block_samples = _BLOCK_SAMPLES[source]
+        self._bsa_lead = self._whole_samples(options["warm_up_us"])
+        self._bsb_lead = self._bsa_lead + self._whole_samples(options["bsb_lead_us"])
+        self._is_tracing = options["trace"]
+        self._modes = Modes(options["bauds"][0], self._rics, options["wake_bits"], self._look)
+        self._rf_on_samples = 0
+        self._listens_from = 0
+        self.mode, self.bsa, self.bsb = PROGRAM, False, False
+        self.on_change: Callable[[], None] | None = None
+        self._modes.programmed((self._bsb_lead + self._block_samples) * self._sample_ticks)
+        self._plan()
+
+    def feed(self, samples: "Samples") -> "Sequence[Event]":
+        offset = 0
+        while offset < len(samples):
+            size = min(
+                self.samples_to_next_change() * self._sample_bits // 8, len(samples) - offset
+            )
+            count = size * 8 // self._sample_bits
+            if count * self._sample_bits != size * 8:
+                raise ValueError("buffer does not hold a whole number of samples")
+            self._pass(
+                count,
+                memoryview(samples)[offset : offset + size] if self._is_listening() else None,
+            )
+            offset += size
+        return self._take_events()
+
+    def skip(self, sample_count: int) -> None:
+        while sample_count > 0:
+            count = min(sample_count, self.samples_to_next_change())
+            self._pass(count, None)
+            sample_count -= count
+
+    def samples_to_next_change(self) -> int:
+        """How much time may pass before the pager could act."""
+        if self._is_listening():
+            return self._block_samples - self._samples % self._block_samples
+        lead = 0 if self.bsa else self._bsa_lead if self.bsb else self._bsb_lead
+        return self._listens_from - lead - self._samples
+
+    def _whole_samples(self, delay_us: int) -> int:
+        step = max(1, 8 // self._sample_bits)  # a byte of the pin is not split
+        return (delay_us * self._rate_hz + step * 1_000_000 - 1) // (step * 1_000_000) * step
+
+    def _is_listening(self) -> bool:
+        return self._samples >= self._listens_from
+
+    def _look(self) -> int:
+        return kernels.pocsag_look(self._state)
+
+    def _pass(self, count: int, samples: "Samples | None") -> None:
+        """Move on by `count` samples, which reach no further than the next change."""
+        self._rf_on_samples += count if self.bsa else 0
+        was_listening = self._is_listening()
+        if samples is None:
+            self._withhold(count)
+        else:
+            self._hear(samples)
+        if was_listening and self._samples % self._block_samples == 0:
+            self._modes.listened(self._samples * self._sample_ticks)
+            self._plan()
+        else:
+            self._drive_lines()
+
+    def _plan(self) -> None:
+        start = self._modes.listens_from() // self._sample_ticks
+        start -= start % self._block_samples
+        is_worth_a_sleep = start > self._samples + self._bsa_lead or not self.bsa
+        self._listens_from = start if is_worth_a_sleep else self._samples
+        self._drive_lines()
+
+    def _drive_lines(self) -> None:
+        bsa = self._samples >= self._listens_from - self._bsa_lead
+        bsb = self._samples >= self._listens_from - self._bsb_lead
+        if bsa == self.bsa and bsb == self.bsb and self._modes.mode == self.mode:
+            return
+        self.mode, self.bsa, self.bsb = self._modes.mode, bsa, bsb
+        if self.on_change:
+            self.on_change()
+        if self._is_tracing:
+            self._trace("pager", {"mode": self.mode, "bsa": bsa, "bsb": bsb})
+
+    def _trace(self, kind: str, fields: "Event") -> None:
+        self._emit(dict(fields, type=kind, tick=self._samples * self._sample_ticks), self._samples)
+
+    def _add_word(self, word: "Word") -> None:
+        super()._add_word(word)
+        ticks = self._sample_ticks
+        self._modes.heard(word, word.start_sample * ticks, word.length_256ths * ticks)
+
+    def _add_page(self, page: "Page") -> None:
+        ric = page.address.ric()
+        if ric in self._rics:
+            super()._add_page(page)
+            if self._is_tracing:
+                words = {"payloads": page.payloads, "bad_words": page.bad_words}
+                self._trace("words", dict(words, ric=ric, function=page.address.function()))
+
+    def _summary(self) -> "Event":
+        summary = super()._summary()
+        summary["rf_on_fraction_ppm"] = self._rf_on_samples * 1_000_000 // max(self._samples, 1)
+        summary["false_wakes"] = self._modes.false_wakes
+        return summary

@@ -1,0 +1,1 @@
+"""What a board remembers across restarts. docs/settings.md describes each setting."""

@@ -1,0 +1,73 @@
+"""The settings, their defaults and their checks: the board's own, and each protocol's options."""
+
+from pagetra_firmware.declarations.options import Option
+from pagetra_firmware.protocols import PROTOCOLS, checked_options, declared_options
+from pagetra_firmware.settings.front_ends import SOURCES, capture_rate_hz
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from pagetra_firmware.protocols import Options
+
+    Settings = dict[str, Any]
+
+MAX_RICS = 32  # the longest list that a setting may hold
+BOARD_SETTINGS = (
+    Option("mode", PROTOCOLS[0], PROTOCOLS),
+    Option("front_end", "pin", tuple(sorted(SOURCES))),
+    Option("frequency_hz", 439_987_500, range(100_000_000, 1_020_000_001)),
+    Option("trim_hz", 0, range(-100_000, 100_001)),
+    Option("log", "all", ("all", "metadata", "off")),
+)
+
+
+def declared_settings(mode: str) -> "dict[str, Option]":
+    """Protocols that use the same name share a setting, and `mode` has the say on its values."""
+    declared = {}
+    for protocol in PROTOCOLS:
+        for option in declared_options(protocol):
+            if option.is_stored and (protocol == mode or option.name not in declared):
+                declared[option.name] = option
+    for option in BOARD_SETTINGS:
+        declared[option.name] = option
+    return declared
+
+
+def default_settings(front_end: str) -> "Settings":
+    settings = {name: option.default for name, option in declared_settings("").items()}
+    settings["front_end"] = front_end
+    return settings
+
+
+def changed(settings: "Settings", changes: "Settings") -> "Settings":
+    """A copy with the changes made, or ValueError."""
+    declared = declared_settings(str(changes.get("mode", settings["mode"])))
+    for name, value in changes.items():
+        if name not in declared:
+            raise ValueError(f"there is no setting {name}")
+        declared[name].check(value)
+    return restored(settings, changes)
+
+
+def restored(defaults: "Settings", stored: "Settings") -> "Settings":
+    """Raises ValueError. What only another mode uses is checked once that mode is chosen."""
+    settings = dict(defaults)
+    for name, value in stored.items():
+        if type(value) is not type(defaults.get(name)):
+            raise ValueError(f"there is no setting {name} of that type")
+        if isinstance(value, (list, dict)) and len(value) > MAX_RICS:
+            raise ValueError(f"a board holds at most {MAX_RICS} RICs; give fewer")
+        settings[name] = value
+    for option in BOARD_SETTINGS:
+        option.check(settings[option.name])
+    capture_rate_hz(settings["mode"], settings["front_end"])
+    if settings["pager"] and "pager" not in receiver_options(settings):
+        raise ValueError(f"{settings['mode']} has no pager; give --monitor")
+    checked_options(settings["mode"], settings)
+    return settings
+
+
+def receiver_options(settings: "Settings") -> "Options":
+    names = [option.name for option in declared_options(settings["mode"])]
+    return {name: settings[name] for name in names if name in settings}

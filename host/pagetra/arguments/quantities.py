@@ -1,0 +1,65 @@
+"""Frequencies and pager addresses, as people type them."""
+
+import re
+from decimal import Decimal
+
+from pagetra.errors import InputError
+from pagetra_firmware.pocsag.options import RICS
+
+HIGHEST_RIC = RICS[-1]
+HIGHEST_HZ = 100_000_000_000
+
+# Nobody tunes in millihertz, so "m" is mega too.
+_HERTZ_BY_PREFIX = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+_FREQUENCY = re.compile(
+    r"(?P<sign>[+-]?)(?P<digits>[0-9.,][0-9.,_' ]{0,30}?)(?P<exponent>e[+-]?[0-9]{1,2})?"
+    r" ?(?P<prefix>[kmg]?)(?:hz|sps|s/s)?"
+)
+_DECIMAL = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
+_GROUPED = re.compile(
+    r"(?P<whole>[1-9][0-9]{0,2}(?P<mark>[.,_' ])[0-9]{3}(?:(?P=mark)[0-9]{3})*)"
+    r"(?:(?!(?P=mark))[.,](?P<fraction>[0-9]+))?"
+)
+
+
+def parse_hertz(text: str) -> int:
+    """A frequency, offset or sample rate: 439.9875M, 439987500, 439,9875 MHz, -3.5k, 2.4e6."""
+    match = _FREQUENCY.fullmatch(" ".join(text.replace("\N{MINUS SIGN}", "-").lower().split()))
+    numbers = _readings(match["digits"], has_prefix=bool(match["prefix"])) if match else []
+    if not match or not numbers:
+        raise InputError(f"{text!r} is not a frequency; write it like 439.9875M, 22.05k or 1200")
+
+    scale = _HERTZ_BY_PREFIX[match["prefix"]] * Decimal(f"1{match['exponent'] or ''}")
+    possible_hz = [number * scale for number in numbers if number * scale <= HIGHEST_HZ]
+    if not possible_hz:
+        raise InputError(f"{text!r} is above {HIGHEST_HZ // 10**9} GHz; check its unit")
+    if len(possible_hz) > 1:
+        low, high = (f"{hertz.normalize():f}" for hertz in possible_hz)
+        raise InputError(f"{text!r} may mean {low} Hz or {high} Hz; write the one you mean")
+    hertz = possible_hz[0]
+    if hertz != int(hertz):
+        raise InputError(
+            f"{text!r} is not a whole number of hertz; round it, or add the k or M that you mean"
+        )
+    return -int(hertz) if match["sign"] == "-" else int(hertz)
+
+
+def parse_ric(text: str) -> int:
+    """A pager's address, in decimal even with leading zeros."""
+    match = re.fullmatch(r"0*([0-9]{1,7})", text.strip())
+    if not match or int(match[1]) > HIGHEST_RIC:
+        raise InputError(f"{text!r} is not a RIC; give digits only, from 0 to {HIGHEST_RIC}")
+    return int(match[1])
+
+
+def _readings(digits: str, *, has_prefix: bool) -> list[Decimal]:
+    """What the digits may mean: a comma or a point marks decimals here and thousands there."""
+    readings = []
+    if _DECIMAL.fullmatch(digits):
+        readings.append(Decimal(digits.replace(",", ".")))
+        if has_prefix and "." in digits:
+            return readings
+    if grouped := _GROUPED.fullmatch(digits):
+        whole = grouped["whole"].replace(grouped["mark"], "")
+        readings.append(Decimal(f"{whole}.{grouped['fraction'] or 0}"))
+    return readings

@@ -1,0 +1,1 @@
+"""The error-correcting codes by themselves: encoders, simulations and test vectors."""

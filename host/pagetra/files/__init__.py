@@ -1,0 +1,1 @@
+"""Reading the files and pipes that users supply."""

@@ -1,0 +1,5 @@
+"""DMR's flags for `decode` and `program`."""
+
+from pagetra.modes.flags import BLOCKS
+
+OPTION_FLAGS = (BLOCKS,)

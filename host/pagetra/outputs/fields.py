@@ -1,0 +1,68 @@
+"""What an event's fields mean on the host, as its protocol has declared them."""
+
+from functools import cache
+
+from pagetra.boards.board import Event
+from pagetra.receiving.decoding import host_name_of
+from pagetra_firmware.declarations.events import BOARD_EVENTS, TRACE, EventType
+from pagetra_firmware.log.records import metadata_of
+from pagetra_firmware.protocols import PROTOCOLS, declared_events, type_of
+
+_DECLARED = [
+    pair for events in (*map(declared_events, PROTOCOLS), BOARD_EVENTS) for pair in events.items()
+]
+EVENT_TYPES = tuple(dict.fromkeys(name for name, one in _DECLARED if one.role != TRACE))
+# What somebody sent to somebody, as against news of the channel or the receiver.
+ADDRESSED_TYPES = tuple(dict.fromkeys(name for name, one in _DECLARED if one.is_addressed()))
+
+_ADDED_BY_THE_HOST = ("t", "time", "file", "board", "boot", "sequence", "undated")
+
+
+def name_field_of(address_field: str) -> str:
+    """The field in which rules give an address its name."""
+    return "name" if address_field == "ric" else f"{address_field}_name"
+
+
+def addresses_of(event: Event) -> dict[str, int]:
+    declared = type_of(event)
+    return {
+        field: event[field] for field in (declared.sender, declared.recipient) if field in event
+    }
+
+
+def text_of(event: Event) -> str:
+    return str(event.get(type_of(event).text, ""))
+
+
+def other_content_of(event: Event) -> Event:
+    """What tells one message from another, where that is not text: a status, or data."""
+    declared = type_of(event)
+    fields = (host_name_of(field) for field in declared.content if field in declared.identity)
+    return {field: event[field] for field in fields if field in event}
+
+
+def identity_of(event: Event) -> list[object]:
+    """What an event has in common with its duplicates."""
+    declared = type_of(event)
+    fields = ("type", "protocol", declared.sender, declared.recipient, declared.text)
+    return [event.get(host_name_of(field)) for field in (*fields, *declared.identity)]
+
+
+def position_of(event: Event) -> tuple[str, int] | None:
+    """The board and the sequence number, if the event is from a board's log."""
+    if "board" in event and "sequence" in event:
+        return str(event["board"]), event["sequence"]
+    return None
+
+
+def without_content(event: Event) -> Event:
+    """Who, when and how well, but not what. `withheld` says that something was taken out."""
+    declared = type_of(event)
+    added = _host_metadata(declared)
+    return metadata_of(event, lambda field: field in added or declared.is_metadata(field))
+
+
+@cache
+def _host_metadata(declared: EventType) -> frozenset[str]:
+    names = map(name_field_of, filter(None, (declared.sender, declared.recipient)))
+    return frozenset((*_ADDED_BY_THE_HOST, *names, *map(host_name_of, declared.metadata)))

@@ -1,0 +1,1 @@
+"""Running a receiver on a stream of samples, on this computer or on a board."""

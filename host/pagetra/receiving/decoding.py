@@ -1,0 +1,42 @@
+"""Feeds a stream to a receiver, wherever that runs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pagetra.boards import Board
+from pagetra.boards.board import Event, Options
+from pagetra.receiving.streams import Stream
+
+# The firmware's numbers are integers. These endings say by how much they were multiplied.
+_SCALES = {"ppm": 1_000_000, "tenths": 10}
+
+
+def timed(event: Event) -> Event:
+    """An event as users get it: `t` in seconds, fractions as such, and fields in a fixed order."""
+    return dict(_unscaled(*field) for field in sorted(event.items(), key=_field_order))
+
+
+def host_name_of(field: str) -> str:
+    """The name under which users get one of the firmware's fields."""
+    return _unscaled(field, 0)[0]
+
+
+def _unscaled(name: str, value: Any) -> tuple[str, Any]:
+    if name == "t_ms":
+        return "t", value / 1000
+    stem, _, ending = name.rpartition("_")
+    return (stem, value / _SCALES[ending]) if ending in _SCALES else (name, value)
+
+
+def _field_order(field: tuple[str, object]) -> tuple[int, str]:
+    # MicroPython's dicts keep no order, and output should not depend on the board.
+    leading = ("type", "protocol", "t_ms")
+    return leading.index(field[0]) if field[0] in leading else len(leading), field[0]
+
+
+def decode_stream(board: Board, mode: str, stream: Stream, options: Options) -> Iterator[Event]:
+    """Each event as soon as it is complete, and last the summary."""
+    receiver = board.open_receiver(mode, stream.source, stream.rate_hz, options)
+    for block in stream.blocks:
+        yield from map(timed, receiver.feed(block))
+    yield from map(timed, receiver.flush())

@@ -1,0 +1,45 @@
+import pytest
+
+from pagetra.arguments.quantities import parse_hertz, parse_ric
+from pagetra.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("hertz", "spellings"),
+    [
+        (439_987_500, ["439.9875M", "439987500", "439,9875 MHz", "439.9875mhz", "439987.5k"]),
+        (439_987_500, ["439,987,500", "439.987.500 Hz", "439 987 500", "439,987.5 kHz"]),
+        (439_987_000, ["439,987 MHz", "439.987M"]),
+        (22050, ["22.05k", " 22050.0 ", "22,05\N{NO-BREAK SPACE}kHz", "22.050k"]),
+        (-3500, ["-3.5k", "\N{MINUS SIGN}3500"]),
+        (2_400_000, ["2.4e6", "2.4 MS/s", "+2400ksps"]),
+        (0, ["0"]),
+    ],
+)
+def test_spellings_of_a_frequency(hertz, spellings):
+    assert [parse_hertz(text) for text in spellings] == [hertz] * len(spellings)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("12,500 kHz", "may mean 12500 Hz or 12500000 Hz"),
+        ("48.000", "may mean 48 Hz or 48000 Hz"),
+        ("439.9875", "add the k or M"),
+        ("439987500M", "check its unit"),
+        *[(text, "not a frequency") for text in ["", "nan", "1.2.3", "5 dB", ".", "9" * 5000]],
+    ],
+)
+def test_doubtful_frequencies_are_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_hertz(text)
+
+
+def test_a_ric_is_decimal_even_with_leading_zeros():
+    assert [parse_ric(text) for text in ["0", "0000010", " 002097151 "]] == [0, 10, 2097151]
+
+
+@pytest.mark.parametrize("text", ["2097152", "-1", "", "12a", "1.0", "²"])
+def test_what_is_not_a_ric_is_refused(text):
+    with pytest.raises(InputError, match="0 to 2097151"):
+        parse_ric(text)

@@ -1,0 +1,1 @@
+"""Signals, models of hardware, and helpers that the tests share."""

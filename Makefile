@@ -10,15 +10,15 @@ venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
 C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch])
-NATMODS := natmod-armv6m natmod-rv32imc $(if $(filter Linux-x86_64,$(MACHINE)),natmod-x64)
+NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin $(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
-XTENSA_NATMOD := $(if $(shell command -v xtensa-esp32-elf-gcc),natmod-xtensawin)
-TEST_PACKAGES := armv6m pico rv32imc rv32-emu lx106 test
+TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
 .PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
-	native-portable native-sanitized toolchain mpy unix natmod pico plain-pico rv32 bundles portability
+	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
+	esp32-emu bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -27,7 +27,7 @@ help:
 	@echo "make lint      check format, style and types; 'make format' mends the format"
 	@echo "make fuzz      run the fuzz tests for long; FUZZ_SCALE and FUZZ_SEED vary them"
 	@echo "make native    build the CPython extension"
-	@echo "make firmware  build every board artefact, or one of: mpy unix natmod pico rv32 bundles"
+	@echo "make firmware  build every board artefact, or one of those in docs/building.md"
 	@echo "make clean     remove what was compiled; keep the environment and downloads"
 
 demo: native
@@ -57,7 +57,7 @@ format: venv-dev
 	$(VENV)/bin/ruff format
 	@$(VENV)/bin/clang-format -i $(C_FILES)
 
-pytest: venv-dev native native-portable firmware plain-pico
+pytest: venv-dev native native-portable firmware
 	$(packages) test
 	$(PYTEST)
 
@@ -78,7 +78,7 @@ fuzz: venv-dev native native-sanitized unix
 	$(SANITIZED_PYTEST) $(KERNEL_FUZZ)
 	$(PYTEST) $(addprefix --ignore=,$(KERNEL_FUZZ)) tests/fuzz
 
-firmware: mpy unix natmod rv32 pico bundles
+firmware: mpy unix natmod rv32 pico stock-pico esp32-emu bundles
 
 clean:
 	rm -rf $(addprefix $(BUILD)/,firmware native objects portable sanitized setuptools)
@@ -101,7 +101,7 @@ native-sanitized: venv
 
 toolchain: venv
 	$(venv) toolchain
-ifeq ($(MPY_DIR),$(SOURCE)/micropython)
+ifneq ($(IS_FETCHED),)
 	$(fetch) micropython $(MPY_DIR)
 endif
 
@@ -122,23 +122,35 @@ rv32: toolchain natmod-rv32imc mpy
 	$(packages) rv32-emu
 	$(call build,rv32) boards/rv32/build.mk
 
-pico: toolchain
+pico-source: toolchain
 	$(packages) armv6m pico
-ifeq ($(MPY_DIR),$(SOURCE)/micropython)
+ifneq ($(IS_FETCHED),)
 	$(fetch) pico-sdk $(SOURCE)/pico-sdk
 	$(fetch) tinyusb $(SOURCE)/tinyusb
-	@$(call locked,source) boards/pico/adapt-source.sh $(SOURCE)
+	@$(call locked,source) boards/pico/adapt-source.sh $(MPY_DIR)
+endif
+
+pico: pico-source
+ifneq ($(IS_FETCHED),)
+	$(fetch) micropython $(IMAGE_MPY_DIR)
+	@$(call locked,source) boards/pico/adapt-source.sh $(IMAGE_MPY_DIR)
+	@$(call locked,source) boards/pico/tune-source.sh $(IMAGE_MPY_DIR)
 endif
 	$(call build,pico) boards/pico/build.mk
 
-plain-pico: pico
-	$(call build,plain-pico) boards/plain_pico.mk
+stock-pico: pico-source
+	$(call build,stock-pico) boards/stock_pico.mk
+
+esp32-emu: toolchain
+	$(packages) xtensawin rv32imc esp32-emu
+	$(call build,esp32-emu) boards/esp32_emulator/build.mk CHIP=esp32
+	$(call build,esp32c3-emu) boards/esp32_emulator/build.mk CHIP=esp32c3
 
 bundles: $(BUNDLES)
 
-bundle-%: mpy natmod-armv6m natmod-rv32imc $(XTENSA_NATMOD)
-	$(call build,bundle-$*) boards/bundle.mk BOARD=$*
+bundle-%: toolchain
+	$(call build,bundles) boards/bundle.mk BOARD=$*
 
 portability:
-	$(packages) lx106
+	$(packages) xtensawin
 	$(call build,portability) cmodules/portability.mk

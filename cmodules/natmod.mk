@@ -1,34 +1,46 @@
 # The kernels as a native .mpy for stock MicroPython. ARCH is x64, armv6m, rv32imc or xtensawin.
+# With WITHOUT, a list of folders, it is a smaller module for the bundle that NAME is.
 include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
+NAME ?= $(ARCH)
+KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)),$(KERNEL_SOURCES))
+DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT))
+ESPRESSIF_GCC := $(shell command -v xtensa-esp32-elf-gcc)
+IS_DEBIAN_XTENSA := $(and $(filter xtensawin,$(ARCH)),$(if $(ESPRESSIF_GCC),,yes))
+
 # From here on the names are those that MicroPython's dynruntime.mk reads.
 MOD := pagetra_kernels
-BUILD := $(OBJECTS)/natmod-$(ARCH)
+BUILD := $(OBJECTS)/natmod-$(NAME)$(if $(IS_DEBIAN_XTENSA),-lx106)
 SRC := $(addprefix cmodules/,binding/micropython.c binding/micropython_natmod.c $(KERNEL_SOURCES))
+SRC += $(if $(IS_DEBIAN_XTENSA),boards/xtensa/arithmetic.c)
 LINK_RUNTIME := 1
 # GCC must not turn loops into calls of a C library that is not there.
-CFLAGS_EXTRA := -O2 -fno-tree-loop-distribute-patterns -Icmodules -MMD -MP
+CFLAGS_EXTRA := $(if $(WITHOUT),-Os,-O2) -fno-tree-loop-distribute-patterns -Icmodules $(DEFINES) -MMD -MP
 
 .PHONY: published
 published: $(BUILD)/$(MOD).mpy
-	@$(call publish,$<,$(FIRMWARE)/natmod/$(ARCH)/$(MOD).mpy)
+	@$(call publish,$<,$(or $(TARGET),$(FIRMWARE)/natmod/$(ARCH))/$(MOD).mpy)
 
+ifneq ($(IS_DEBIAN_XTENSA),)
+override CROSS := $(ROOT)/boards/xtensa/xtensawin-
+endif
 include $(MPY_DIR)/py/dynruntime.mk
 override PYTHON := $(VENV)/bin/python
 # Only libgcc, for division and long arithmetic: a kernel that calls the C library fails to link.
-MPY_LD_FLAGS := -l$(LIBGCC_PATH)
+MPY_LD_FLAGS := $(if $(IS_DEBIAN_XTENSA),,-l$(LIBGCC_PATH))
+MPY_LD := $(PYTHON) $(ROOT)/boards/xtensa/link_natmod.py $(MPY_DIR)
 
 # The linker finds names by reading the sources unexpanded, so it is given the exports spelled out.
 $(CONFIG_H): $(BUILD)/export_names.h cmodules/natmod.mk
 $(BUILD)/export_names.h: $(EXPORT_LISTS) | $(BUILD)/
-	@$(CROSS)gcc -E -P -xc -Icmodules '-DPT_FUNCTION(name,...)=MP_QSTR_##name' \
+	@$(CROSS)gcc -E -P -xc -Icmodules $(DEFINES) '-DPT_FUNCTION(name,...)=MP_QSTR_##name' \
 		-DPT_METHOD=PT_FUNCTION -o $@ cmodules/binding/exports.def
 
 # The linker keeps a cache in its working folder.
 $(BUILD)/$(MOD).mpy: $(SRC_O)
-	@echo "LINK $(MOD).mpy ($(ARCH))"
-	@cd $(BUILD) && $(MPY_LD) --arch $(ARCH) --qstrs $(CONFIG_H) $(MPY_LD_FLAGS) -o $@ $^ \
+	@echo "LINK $(MOD).mpy ($(NAME))"
+	@cd $(BUILD) && $(MPY_LD) --arch $(ARCH) --qstrs $(CONFIG_H) $(MPY_LD_FLAGS) -o $(@F) $^ \
 		>link.txt || { cat link.txt; false; }
 
 -include $(SRC_O:.o=.d)

@@ -67,6 +67,18 @@ def portable_extension():
     return path
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _no_flash_in_the_checkout(tmp_path_factory):
+    """For fixtures that start a board before any one test does."""
+    os.environ["PAGETRA_SETTINGS"] = str(tmp_path_factory.mktemp("flash"))
+
+
+@pytest.fixture(autouse=True)
+def _blank_flash(tmp_path_factory, monkeypatch, request):
+    if "require_firmware" in request.fixturenames:
+        monkeypatch.setenv("PAGETRA_SETTINGS", str(tmp_path_factory.mktemp("flash")))
+
+
 @pytest.fixture
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -5,11 +5,12 @@ import time
 
 from machine import I2C, I2S, PWM, SPI, WDT, Pin
 
-from esp32_common.capture import I2sCapture
+from esp32_common.capture import DMA_BYTES, FRAME_RATE_HZ, I2sCapture
 from pagetra_firmware.hardware import Hardware
-from pagetra_firmware.link.stdio import StdioPort
+from pagetra_firmware.link.uart import BYTES_A_SECOND, UartPort
 from pagetra_firmware.peripherals.display import Display
 from pagetra_firmware.radios.sx127x import SX127x
+from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 _SPI_HZ = 4_000_000
 _I2C_HZ = 400_000
 _BUZZER_HZ = 2700
-_CONSOLE_BYTES_A_SECOND = 11_520
+_MAX_PAYLOAD_BYTES = 1024
 _WATCHDOG_MS = 8000
 _WEEK_MS = 7 * 24 * 3600 * 1000
 
@@ -57,17 +58,17 @@ def assemble(
 ) -> Hardware:
     """I2S insists on pins for its two clocks; leave `i2s_sck` and `i2s_ws` unconnected."""
 
-    def open_i2s(rate_hz: int, dma_bytes: int) -> "Any":
+    def open_i2s() -> "Any":
         i2s = I2S(
             0,
             sck=Pin(i2s_sck),
             ws=Pin(i2s_ws),
             sd=Pin(dio2),
             mode=I2S.RX,
-            bits=16,
-            format=I2S.MONO,
-            rate=rate_hz,
-            ibuf=dma_bytes,
+            bits=32,
+            format=I2S.STEREO,
+            rate=FRAME_RATE_HZ,
+            ibuf=DMA_BYTES,
         )
         # Once it has been polled, its reads no longer block.
         poll = select.poll()
@@ -75,10 +76,12 @@ def assemble(
         poll.poll(0)
         return i2s
 
+    clock: Any = time
+    capture = I2sCapture(open_i2s, clock)  # now, before the heap grows into its memory
+
     def make_capture(rate_hz: int) -> I2sCapture:
-        assert rate_hz == I2sCapture.rate_hz
-        clock: Any = time
-        return I2sCapture(open_i2s, clock)
+        assert rate_hz == capture.rate_hz
+        return capture
 
     def make_radio() -> SX127x:
         spi = SPI(1, baudrate=_SPI_HZ, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
@@ -88,8 +91,11 @@ def assemble(
 
     return Hardware(
         name=name,
-        port=StdioPort(),
-        link_bytes_a_second=_CONSOLE_BYTES_A_SECOND,
+        port=UartPort(),
+        max_payload_bytes=_MAX_PAYLOAD_BYTES,
+        erase_loses_samples=True,
+        receiver_limits=heap.SMALL_HEAP_LIMITS,
+        link_bytes_a_second=BYTES_A_SECOND,
         captures={"sx127x": make_capture, "pin": make_capture},
         radios={"sx127x": make_radio},
         default_front_end="sx127x",

@@ -1,5 +1,7 @@
 """A Raspberry Pi Pico as the hardware that the application runs on. README.md has the wiring."""
 
+from time import ticks_ms  # type: ignore[attr-defined]
+
 import machine
 from dma_capture import DmaCapture
 from machine import I2C, PWM, SPI, Pin
@@ -18,7 +20,7 @@ SDA, SCL = 4, 5
 PCLK, PDAT, SEND, SCLK, SDAT, DFIN = 6, 7, 8, 9, 10, 11
 BUZZER = 15
 MISO, SELECT, SCK, MOSI, RESET, DATA = 16, 17, 18, 19, 20, 21
-VBUS, LED = 24, 25
+VBUS, LED, VSYS = 24, 25, 29
 AUDIO = IN_PHASE = 26
 QUADRATURE = 27
 
@@ -27,8 +29,31 @@ _I2C_TIMEOUT_US = 3000  # A stuck bus would hold the loop for the default 50 ms.
 _BUZZER_HZ = 2700
 _WATCHDOG_MS = 8000
 _WATCHDOG_CTRL = 0x40058000
+_ADC_CS = 0x4004C000
+_LOWEST_VSYS_READING = 9000  # a third of 1.4 V
+_USB_GRACE_MS = 5000
 
-_vbus = Pin(VBUS, Pin.IN)
+
+class PowerSource:
+    """Light sleep stops the USB clock until a host has set the port up, and so can hide the port.
+
+    So it is allowed only where GP24 surely shows VBUS, as on a plain Pico. On a clone that pin is
+    open, and the pull-up makes it read as USB power. On a Pico W it belongs to the wireless chip,
+    and there GP29 shows no VSYS while GP25 is low. Should both signs mislead, a host still has
+    some seconds after each power-up.
+    """
+
+    def __init__(self) -> None:
+        self._vbus = Pin(VBUS, Pin.IN, Pin.PULL_UP)
+        Pin(LED, Pin.OUT, value=0)
+        self._shows_vsys = machine.ADC(VSYS).read_u16() > _LOWEST_VSYS_READING
+        machine.mem32[_ADC_CS] = 0  # Switch the converter off again.
+
+    def is_battery(self) -> bool:
+        return bool(self._shows_vsys and not self._vbus() and ticks_ms() > _USB_GRACE_MS)
+
+
+_power = PowerSource()
 
 
 class Watchdog:
@@ -59,20 +84,16 @@ def make_cc1101() -> "Radio":
     return CC1101(radio_bus(), select=Pin(SELECT, Pin.OUT, value=1), miso=Pin(MISO))
 
 
-def is_on_battery() -> bool:
-    return not _vbus()
-
-
 def capture_pin(rate_hz: int) -> DmaCapture:
-    return DmaCapture(PinSampler(rate_hz, DATA), is_on_battery)
+    return DmaCapture(PinSampler(rate_hz, DATA), _power.is_battery)
 
 
 def capture_audio(rate_hz: int) -> DmaCapture:
-    return DmaCapture(AudioSampler(rate_hz, AUDIO), is_on_battery)
+    return DmaCapture(AudioSampler(rate_hz, AUDIO), _power.is_battery)
 
 
 def capture_iq(rate_hz: int) -> DmaCapture:
-    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), is_on_battery)
+    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), _power.is_battery)
 
 
 def wire_mcu_port() -> McuPins:

@@ -42,7 +42,11 @@ for group in "$@"; do
         need picolibc-riscv64-unknown-elf has_library riscv64-unknown-elf-gcc picolibc.specs
         ;;
     rv32-emu) need qemu-system-misc command -v qemu-system-riscv32 ;;
-    lx106) need gcc-xtensa-lx106 command -v xtensa-lx106-elf-gcc ;;
+    xtensawin)
+        need gcc-xtensa-lx106 command -v xtensa-lx106-elf-gcc
+        need picolibc-xtensa-lx106-elf test -e /usr/lib/xtensa-lx106-elf/include/string.h
+        ;;
+    esp32-emu) need qemu-user command -v qemu-xtensa ;;
     test)
         need chromium command -v chromium
         need mosquitto has_daemon mosquitto
@@ -56,12 +60,6 @@ for group in "$@"; do
         need tshark command -v tshark
         ;;
     x64) ;;
-    xtensawin)
-        if ! command -v xtensa-esp32-elf-gcc >/dev/null; then
-            echo "xtensa-esp32-elf-gcc is not on PATH; run ESP-IDF's export.sh first." >&2
-            exit 1
-        fi
-        ;;
     *)
         echo "$0: no group is called $group" >&2
         exit 2

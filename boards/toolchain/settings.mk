@@ -9,7 +9,10 @@ MACHINE := $(shell uname -s)-$(shell uname -m)
 
 PYTHON ?= python3
 JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
-override MPY_DIR := $(abspath $(or $(MPY_DIR),$(SOURCE)/micropython))
+override MPY_DIR := $(abspath $(or $(MPY_DIR),$(SOURCE)/micropython-stock))
+# Only the Pico image is built from patched source, and only if the build has fetched that.
+IS_FETCHED := $(filter $(SOURCE)/micropython-stock,$(MPY_DIR))
+IMAGE_MPY_DIR := $(if $(IS_FETCHED),$(SOURCE)/micropython-image,$(MPY_DIR))
 
 # Otherwise MicroPython takes our commit for its version, and rebuilds after each one.
 export GIT_CEILING_DIRECTORIES := $(SOURCE)

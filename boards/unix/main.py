@@ -13,6 +13,7 @@ from pagetra_firmware.link.stdio import StdioPort
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 _FOREVER_MS = -1
+_BYTES_A_POLL = 128
 _HOST_PAUSE_MS = 200
 _HOST_PATIENCE_MS = 2000
 
@@ -30,6 +31,9 @@ class BufferedPort(StdioPort):
     def writable(self) -> bool:
         # A replay outruns any host, and unlike the air it can wait.
         return bool(self._output_poll.poll(_HOST_PATIENCE_MS))
+
+    def read_waiting(self) -> bytes:
+        return self.read_line(_BYTES_A_POLL) if self.readable(0) else b""
 
     def read_line(self, max_bytes: int) -> bytes:
         while not self._unread:

@@ -26,6 +26,9 @@ def pocsag_skip(state: State, count: int, /) -> int:
 def pocsag_look(state: State, /) -> int:
     """Judge the newest samples for a preamble; see pocsag/preamble.h."""
 
+def pocsag_is_quiet(state: State, /) -> int:
+    """Whether no rate has a transmission or its preamble."""
+
 def pocsag_flush(state: State, /) -> int:
     """End the input."""
 

@@ -2,13 +2,15 @@
 
 #include <string.h>
 
+#include "common/arena.h"
 #include "common/fixed.h"
 
 // The lanes run after each block of this many samples, wherever the caller's buffers end.
 #define BLOCK_SAMPLES PT_LIMITER_SAMPLES
 #define MAX_HISTORY_RATE_HZ 25600 // at which it still holds a sync word and the preamble's end
 #define PIN_TICKS_A_SAMPLE 4
-#define PIN_STEP 4096
+// A lock looks back over three words of preamble and the sync word, from up to two words later.
+#define HISTORY_BITS 204
 #define FLUSH_BITS 4 // read past the end, as erasures
 #define FLUSH_BLOCKS 5
 
@@ -26,19 +28,53 @@ bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz) {
     return false;
 }
 
+static int32_t decimation_of(pt_source_t source, int32_t rate_hz) {
+    return source == PT_SOURCE_PIN ? PIN_TICKS_A_SAMPLE : (rate_hz - 1) / MAX_HISTORY_RATE_HZ + 1;
+}
+
+static uint32_t history_length(pt_source_t source, int32_t rate_hz, int32_t lanes) {
+    int32_t slowest = BAUDS[lanes & 1 ? 0 : lanes & 2 ? 1 : 2];
+    int32_t needed = HISTORY_BITS * rate_hz / (decimation_of(source, rate_hz) * slowest);
+    needed += FLUSH_BLOCKS * BLOCK_SAMPLES;
+    needed = pt_max(needed, source == PT_SOURCE_AUDIO ? PT_HISTORY_MEAN_SAMPLES : 0);
+    return (uint32_t)pt_min(1 << pt_bit_length((uint32_t)needed), PT_MAX_HISTORY_SAMPLES);
+}
+
+// Places the parts whose size depends on the settings, or with no `self`, only adds them up.
+static size_t lay_out(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes) {
+    size_t lane_count = (size_t)pt_count_ones((uint32_t)lanes), is_iq = source == PT_SOURCE_IQ;
+    pt_arena_t arena = {self, sizeof *self + lane_count * sizeof(pt_lane_t)};
+    uint32_t length = history_length(source, rate_hz, lanes);
+    pt_tones_t *tones = pt_arena_take(&arena, is_iq * lane_count * sizeof(pt_tones_t));
+    pt_spectrum_t *spectrum = pt_arena_take(&arena, is_iq * sizeof(pt_spectrum_t));
+    void *ring = pt_arena_take(&arena, length * (source == PT_SOURCE_PIN ? 1 : sizeof(uint32_t)));
+    if (self) {
+        self->spectrum = spectrum;
+        self->history = (pt_history_t){.source = source, .last_index = length - 1, .ring = {ring}};
+        for (size_t i = 0; i < is_iq * lane_count; i++) {
+            self->lanes[i].tones = &tones[i];
+        }
+    }
+    return arena.used;
+}
+
+size_t pt_pocsag_size(pt_source_t source, int32_t rate_hz, int32_t lanes) {
+    return lay_out(NULL, source, rate_hz, lanes);
+}
+
 void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
                     int32_t polarities) {
-    self->source = source;
-    self->history.is_iq = source == PT_SOURCE_IQ;
-    self->decimation =
-        source == PT_SOURCE_PIN ? PIN_TICKS_A_SAMPLE : (rate_hz - 1) / MAX_HISTORY_RATE_HZ + 1;
+    lay_out(self, source, rate_hz, lanes);
+    self->decimation = decimation_of(source, rate_hz);
     for (int i = 0; i < PT_POCSAG_LANES; i++) {
         if (lanes >> i & 1) {
             pt_lane_t *lane = &self->lanes[self->lane_count++];
             int64_t bit_length =
                 ((int64_t)rate_hz << PT_TIME_SHIFT) / (BAUDS[i] * self->decimation);
             pt_lane_init(lane, &self->history, BAUDS[i], (uint32_t)bit_length, polarities);
-            pt_tones_init(&lane->tones, rate_hz, BAUDS[i]);
+            if (lane->tones) {
+                pt_tones_init(lane->tones, rate_hz, BAUDS[i]);
+            }
         }
     }
 }
@@ -74,8 +110,8 @@ static int32_t add_pin(pt_pocsag_t *self, const uint8_t *ticks, int32_t count) {
     static const int8_t BALANCE[16] = {-2, -1, -1, 0, -1, 0, 0, 1, -1, 0, 0, 1, 0, 1, 1, 2};
     int32_t *place = self->block + self->waiting / PIN_TICKS_A_SAMPLE;
     for (int32_t i = 0; i < count; i++) {
-        *place++ = PIN_STEP * BALANCE[ticks[i] >> 4];
-        *place++ = PIN_STEP * BALANCE[ticks[i] & 15];
+        *place++ = BALANCE[ticks[i] >> 4];
+        *place++ = BALANCE[ticks[i] & 15];
     }
     self->waiting += 8 * count;
     return count;
@@ -83,7 +119,7 @@ static int32_t add_pin(pt_pocsag_t *self, const uint8_t *ticks, int32_t count) {
 
 static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_bytes) {
     int32_t room = BLOCK_SAMPLES * self->decimation - self->waiting;
-    switch (self->source) {
+    switch (self->history.source) {
     case PT_SOURCE_AUDIO:
         return add_audio(self, samples, pt_min(size_bytes / 2, room));
     case PT_SOURCE_IQ:
@@ -94,7 +130,7 @@ static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_
 }
 
 static void store_block(pt_pocsag_t *self) {
-    if (self->source == PT_SOURCE_AUDIO) {
+    if (self->history.source == PT_SOURCE_AUDIO) {
         pt_limiter_apply(&self->limiter, self->block);
     }
     pt_history_add(&self->history, self->block, BLOCK_SAMPLES);
@@ -102,10 +138,10 @@ static void store_block(pt_pocsag_t *self) {
 }
 
 static void follow_tones(pt_pocsag_t *self) {
-    pt_spectrum_measure(&self->spectrum, &self->history);
+    pt_spectrum_measure(self->spectrum, &self->history);
     for (int32_t i = 0; i < self->lane_count; i++) {
         pt_lane_t *lane = &self->lanes[i];
-        pt_tones_follow(&lane->tones, &self->spectrum, pt_lane_is_steady(lane), &lane->view);
+        pt_tones_follow(lane->tones, self->spectrum, pt_lane_is_steady(lane), &lane->view);
     }
 }
 
@@ -130,7 +166,7 @@ int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_byte
         taken += add_samples(self, (const uint8_t *)samples + taken, size_bytes - taken);
         if (self->waiting == BLOCK_SAMPLES * self->decimation) {
             store_block(self);
-            if (self->history.is_iq && self->history.count % PT_SPECTRUM_BINS == 0 &&
+            if (pt_history_is_iq(&self->history) && self->history.count % PT_SPECTRUM_BINS == 0 &&
                 self->history.heard >= PT_SPECTRUM_BINS) {
                 follow_tones(self);
             }
@@ -146,7 +182,7 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count) {
     self->waiting = (self->waiting + count) % block_inputs;
     memset(self->block, 0, sizeof self->block);
     do { // in strides, because time wraps
-        int32_t stride = pt_min(blocks, PT_HISTORY_SAMPLES / BLOCK_SAMPLES);
+        int32_t stride = pt_min(blocks, PT_MAX_HISTORY_SAMPLES / BLOCK_SAMPLES);
         blocks -= stride;
         self->history.count += (uint32_t)(stride * BLOCK_SAMPLES);
         uint32_t resumption = self->history.count + (uint32_t)(self->waiting / self->decimation);
@@ -161,6 +197,16 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count) {
 pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self) {
     return pt_preamble_judge(&self->preamble, &self->history,
                              2 * self->lanes[0].search.bit_length);
+}
+
+bool pt_pocsag_is_quiet(const pt_pocsag_t *self) {
+    for (const pt_lane_t *lane = self->lanes; lane < self->lanes + self->lane_count; lane++) {
+        if (lane->is_locked ||
+            !pt_preamble_is_absent(&self->history, 2 * lane->search.bit_length)) {
+            return false;
+        }
+    }
+    return true;
 }
 
 void pt_pocsag_flush(pt_pocsag_t *self) {

@@ -3,16 +3,15 @@
 // Feed it until it stops taking samples, then take words until there are none, and so on.
 #pragma once
 
+#include <stddef.h>
+
 #include "pocsag/lane.h"
 #include "pocsag/limiter.h"
 #include "pocsag/preamble.h"
 
 #define PT_POCSAG_LANES 3 // 512, 1200 and 2400 bit/s, in that order
 
-typedef enum { PT_SOURCE_AUDIO, PT_SOURCE_IQ, PT_SOURCE_PIN } pt_source_t;
-
 typedef struct {
-    pt_source_t source;
     int32_t decimation; // input samples to one of the history
     int32_t waiting;    // input samples in the block, which are not yet in the history
     int32_t padding;    // samples that the flush added to the history
@@ -22,14 +21,17 @@ typedef struct {
     bool has_word;
     pt_word_t word;
     int32_t lane_count;
-    pt_lane_t lanes[PT_POCSAG_LANES];
-    pt_spectrum_t spectrum;
     pt_history_t history;
+    pt_spectrum_t *spectrum; // for I/Q
+    pt_lane_t lanes[];
 } pt_pocsag_t;
 
 bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz);
 
-// `self` starts as zeros. `lanes` has a bit for each rate wanted; see lane.h for `polarities`.
+// The memory that a demodulator takes. `lanes` has a bit for each rate wanted.
+size_t pt_pocsag_size(pt_source_t source, int32_t rate_hz, int32_t lanes);
+
+// `self` starts as that many zeros. See lane.h for `polarities`.
 void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
                     int32_t polarities);
 
@@ -41,6 +43,9 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count);
 
 // Judges the newest samples for a preamble at the first of the rates.
 pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self);
+
+// Whether no rate has a transmission or its preamble, so that samples could be spared.
+bool pt_pocsag_is_quiet(const pt_pocsag_t *self);
 
 // Ends the input, so that a word which ends with it can be taken.
 void pt_pocsag_flush(pt_pocsag_t *self);

@@ -45,7 +45,7 @@ int32_t pt_entry_pocsag_open(pt_call_t *call) {
     if (lanes < 1 || lanes >> PT_POCSAG_LANES || polarities < 1 || polarities > 3) {
         return pt_refuse(call, "choose at least one bit rate and one polarity");
     }
-    pt_pocsag_t *self = call->allocate(call, sizeof *self);
+    pt_pocsag_t *self = call->allocate(call, pt_pocsag_size(source, rate_hz, lanes));
     if (self) {
         pt_pocsag_init(self, source, rate_hz, lanes, polarities);
     }
@@ -55,7 +55,8 @@ int32_t pt_entry_pocsag_open(pt_call_t *call) {
 int32_t pt_entry_pocsag_feed(pt_call_t *call) {
     pt_pocsag_t *self = call->state;
     int32_t size_bytes = call->args[0].count, offset = call->args[1].value;
-    int32_t sample_bytes = self->source == PT_SOURCE_PIN ? 1 : self->history.is_iq ? 4 : 2;
+    pt_source_t source = self->history.source;
+    int32_t sample_bytes = source == PT_SOURCE_PIN ? 1 : source == PT_SOURCE_IQ ? 4 : 2;
     const uint8_t *samples =
         pt_samples_from(call, &call->args[0], offset, sample_bytes, self->padding);
     if (!samples) {
@@ -67,7 +68,7 @@ int32_t pt_entry_pocsag_feed(pt_call_t *call) {
 int32_t pt_entry_pocsag_skip(pt_call_t *call) {
     pt_pocsag_t *self = call->state;
     int32_t count = call->args[0].value;
-    if (count < 0 || count >= 1 << 30 || (self->source == PT_SOURCE_PIN && count % 8)) {
+    if (count < 0 || count >= 1 << 30 || (self->history.source == PT_SOURCE_PIN && count % 8)) {
         return pt_refuse(call, "cannot skip that many samples");
     }
     pt_pocsag_skip(self, count);
@@ -76,6 +77,10 @@ int32_t pt_entry_pocsag_skip(pt_call_t *call) {
 
 int32_t pt_entry_pocsag_look(pt_call_t *call) {
     return (int32_t)pt_pocsag_look(call->state);
+}
+
+int32_t pt_entry_pocsag_is_quiet(pt_call_t *call) {
+    return pt_pocsag_is_quiet(call->state);
 }
 
 int32_t pt_entry_pocsag_flush(pt_call_t *call) {

@@ -4,30 +4,42 @@
 
 #include "common/fixed.h"
 
-#define MEAN_SAMPLES 2048
 #define WHOLE_SAMPLE (1u << PT_TIME_SHIFT)
 
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count) {
-    uint32_t first = pt_history_index(history->count);
+    uint32_t first = pt_history_index(history, history->count);
     history->count += (uint32_t)count;
-    history->heard = pt_min(history->heard + count, PT_HISTORY_SAMPLES);
-    if (history->is_iq) {
+    uint32_t next = pt_history_index(history, history->count);
+    history->heard = pt_min(history->heard + count, (int32_t)history->last_index + 1);
+    if (history->source == PT_SOURCE_IQ) {
         memcpy(history->ring.iq + first, samples, sizeof(pt_iq_t) * (size_t)count);
-        return;
+    } else if (history->source == PT_SOURCE_PIN) {
+        uint8_t *sums = history->ring.pin_sums + first;
+        uint32_t sum = sums[0];
+        for (int32_t i = 0; i < count; i++) {
+            sums[i] = (uint8_t)sum;
+            sum += (uint32_t)samples[i];
+        }
+        history->ring.pin_sums[next] = (uint8_t)sum;
+    } else {
+        uint32_t *sums = history->ring.sums + first;
+        uint32_t sum = sums[0];
+        for (int32_t i = 0; i < count; i++) {
+            sums[i] = sum;
+            sum += (uint32_t)samples[i];
+        }
+        history->ring.sums[next] = sum;
     }
-    uint32_t *sums = history->ring.sums + first;
-    uint32_t sum = sums[0];
-    for (int32_t i = 0; i < count; i++) {
-        sums[i] = sum;
-        sum += (uint32_t)samples[i];
-    }
-    history->ring.sums[pt_history_index(history->count)] = sum;
 }
 
 int32_t pt_history_erased_sample(const pt_history_t *history) {
-    uint32_t newest = history->ring.sums[pt_history_index(history->count)];
-    uint32_t older = history->ring.sums[pt_history_index(history->count - MEAN_SAMPLES)];
-    return history->is_iq ? 0 : (int32_t)(newest - older) / MEAN_SAMPLES;
+    if (history->source != PT_SOURCE_AUDIO) {
+        return 0;
+    }
+    uint32_t newest = pt_history_index(history, history->count);
+    uint32_t older = pt_history_index(history, history->count - PT_HISTORY_MEAN_SAMPLES);
+    int32_t sum = (int32_t)(history->ring.sums[newest] - history->ring.sums[older]);
+    return sum / PT_HISTORY_MEAN_SAMPLES;
 }
 
 static int32_t tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
@@ -38,7 +50,7 @@ static int32_t tone_strength(const pt_history_t *history, uint32_t tone, pt_time
     for (uint32_t phase = 0; length; phase += tone, sample++, share = WHOLE_SAMPLE) {
         share = share < length ? share : length;
         length -= share;
-        pt_iq_t iq = history->ring.iq[pt_history_index(sample)];
+        pt_iq_t iq = history->ring.iq[pt_history_index(history, sample)];
         pt_complex_t mixed = pt_turn_back((pt_complex_t){iq.re, iq.im}, phase, PT_SINE_SHIFT);
         int32_t weight = (int32_t)(share >> (PT_TIME_SHIFT - 5));
         sum.re += mixed.re * weight;

@@ -70,15 +70,16 @@ static bool try_to_lock(pt_lane_t *lane, pt_sync_match_t match, pt_word_t *word)
     if (!(lane->polarities & polarity) || (is_taken && is_on_word_grid(lane, match))) {
         return false;
     }
+    pt_lock_t candidate;
     pt_verdict_t verdict =
-        pt_lock_acquire(&lane->candidate, &lane->view, match, lane->search.bit_length);
-    verdict.evidence += lane->candidate.preamble_evidence;
+        pt_lock_acquire(&candidate, &lane->view, match, lane->search.bit_length);
+    verdict.evidence += candidate.preamble_evidence;
     bool is_convincing = verdict.evidence >= CONVINCING_EVIDENCE;
     if (verdict.margin < LOCKING_MARGIN || verdict.evidence < LOCKING_EVIDENCE ||
-        (is_taken && lane->candidate.may_have_slipped)) {
+        (is_taken && candidate.may_have_slipped)) {
         return false;
     }
-    lane->lock = lane->candidate;
+    lane->lock = candidate;
     lane->is_locked = true;
     lane->is_searching = lane->lock.may_have_slipped;
     lane->was_preamble = false;
@@ -124,7 +125,8 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
 
 bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word) {
     const pt_bit_clock_t *clock = &lane->lock.clock;
-    uint32_t lag_bits = MARGIN_BITS + (lane->view.history->is_iq ? TONE_SEARCH_BITS : 0);
+    uint32_t lag_bits =
+        MARGIN_BITS + (pt_history_is_iq(lane->view.history) ? TONE_SEARCH_BITS : 0);
     pt_time_t limit = horizon - lag_bits * lane->search.bit_length;
     if (lane->is_locked && pt_time_since(limit, clock->word_start) > 0) {
         limit = clock->word_start; // the tracker sees each word first

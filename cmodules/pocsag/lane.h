@@ -25,9 +25,9 @@ typedef struct {
     int32_t baud;
     int32_t polarities;
     pt_view_t view;
-    pt_tones_t tones;
+    pt_tones_t *tones; // for I/Q
     pt_sync_search_t search;
-    pt_lock_t lock, candidate;
+    pt_lock_t lock;
     bool is_locked, is_searching;
     bool was_preamble; // the last word
     int32_t slot;      // of the next word

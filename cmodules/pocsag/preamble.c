@@ -29,14 +29,14 @@
 
 // I/Q goes through a discriminator here, since the tones take too long to find.
 static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t length) {
-    if (!history->is_iq) {
-        return pt_history_integrate(history, start, length);
+    if (!pt_history_is_iq(history)) {
+        return pt_view_integrate(&(pt_view_t){.history = history}, start, length);
     }
     int32_t sum = 0;
     uint32_t end = (start + length) >> PT_TIME_SHIFT;
     for (uint32_t i = start >> PT_TIME_SHIFT; (uint16_t)(end - i); i++) {
-        pt_iq_t now = history->ring.iq[pt_history_index(i)];
-        pt_iq_t last = history->ring.iq[pt_history_index(i - 1)];
+        pt_iq_t now = history->ring.iq[pt_history_index(history, i)];
+        pt_iq_t last = history->ring.iq[pt_history_index(history, i - 1)];
         sum += (now.im * last.re >> PRODUCT_SHIFT) - (now.re * last.im >> PRODUCT_SHIFT);
     }
     return sum;
@@ -139,14 +139,23 @@ static bool has_frequency_error(pt_preamble_t *self, const pt_history_t *history
     return false;
 }
 
+static int32_t periods_heard(const pt_history_t *history, uint32_t period) {
+    uint32_t heard = (uint32_t)pt_max(history->heard, 0) << PT_TIME_SHIFT;
+    return pt_min((int32_t)(heard / period), MAX_PERIODS);
+}
+
+bool pt_preamble_is_absent(const pt_history_t *history, uint32_t period) {
+    int32_t periods = periods_heard(history, period);
+    return periods >= MIN_PERIODS && measure_turn(history, period, periods).re < MIN_SHARE_PERCENT;
+}
+
 pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t *history,
                                         uint32_t period) {
     if (self->swing && has_frequency_error(self, history, period)) {
         self->swing = 0;
         return PT_PREAMBLE_FREQUENCY_ERROR;
     }
-    uint32_t heard = (uint32_t)pt_max(history->heard, 0) << PT_TIME_SHIFT;
-    int32_t periods = pt_min((int32_t)(heard / period), MAX_PERIODS);
+    int32_t periods = periods_heard(history, period);
     if (periods < MIN_PERIODS) {
         return PT_PREAMBLE_UNSURE;
     }

@@ -17,6 +17,9 @@ typedef struct {
     int32_t fast_periods;  // in a row
 } pt_preamble_t;
 
+// A quick look that keeps no state. False if it cannot tell yet.
+bool pt_preamble_is_absent(const pt_history_t *history, uint32_t period);
+
 // Looks at the newest stretch of history. A period is two bits, 1 and 0.
 pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t *history,
                                         uint32_t period);

@@ -40,15 +40,14 @@ static bool correlates(const pt_view_t *view, pt_time_t start, uint32_t bit_leng
 }
 
 // Moves on to the next bit that may end a sync word. Most of a quiet channel's time goes here.
-PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, bool is_iq,
+PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, pt_source_t source,
                               pt_time_t limit, pt_sync_match_t *match) {
     uint32_t length = search->bit_length, step = search->step;
     pt_time_t end = search->next_end;
     int32_t mean_level = search->mean_level;
     bool is_found = false;
     for (; !is_found && pt_time_since(limit, end) >= 0; end += length / PT_SEARCH_PHASES) {
-        int32_t level = is_iq ? pt_view_compare_tones(view, end - length, length)
-                              : pt_history_integrate(view->history, end - length, length);
+        int32_t level = pt_view_integrate_as(source, view, end - length, length);
         mean_level += (level - mean_level) >> MEAN_SHIFT;
 
         pt_search_phase_t *phase = &search->phases[step++ % PT_SEARCH_PHASES];
@@ -71,8 +70,11 @@ PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, b
 PT_ALSO_FOR_AVX2
 bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,
                          pt_sync_match_t *match) {
-    while (view->history->is_iq ? find_candidate(search, view, true, limit, match)
-                                : find_candidate(search, view, false, limit, match)) {
+    pt_source_t source = view->history->source;
+    while (source == PT_SOURCE_PIN ? find_candidate(search, view, PT_SOURCE_PIN, limit, match)
+           : source == PT_SOURCE_IQ
+               ? find_candidate(search, view, PT_SOURCE_IQ, limit, match)
+               : find_candidate(search, view, PT_SOURCE_AUDIO, limit, match)) {
         if (correlates(view, match->start, search->bit_length)) {
             return true;
         }

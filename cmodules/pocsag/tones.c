@@ -13,7 +13,8 @@ void pt_spectrum_measure(pt_spectrum_t *spectrum, const pt_history_t *history) {
     pt_complex_t *points = spectrum->points;
     uint32_t sizes = 0;
     for (uint32_t i = 0; i < PT_SPECTRUM_BINS; i++) {
-        pt_iq_t iq = history->ring.iq[pt_history_index(history->count - PT_SPECTRUM_BINS + i)];
+        uint32_t sample = history->count - PT_SPECTRUM_BINS + i;
+        pt_iq_t iq = history->ring.iq[pt_history_index(history, sample)];
         points[i] = (pt_complex_t){iq.re, iq.im};
         sizes |= (uint32_t)(pt_abs(iq.re) | pt_abs(iq.im));
     }

@@ -5,17 +5,19 @@ import gc
 from pagetra_firmware.air.notices import Notices
 from pagetra_firmware.air.station import Station
 from pagetra_firmware.control.host_commands import HostCommands
-from pagetra_firmware.control.mcu_programming import McuProgramming
 from pagetra_firmware.link.server import Server
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.hardware import Hardware
+    from pagetra_firmware.protocols import Event
 
 _OFF_AIR_STEP_MS = 20
 _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
 _LONG_CHORE_MS = 30  # and for announcing an event, or collecting garbage
-_COLLECTION_INTERVAL_MS = 2000
+_LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
+_COLLECTION_MS = 2000
+_SMALL_HEAP_COLLECTION_MS = 300
 
 
 def run(hardware: "Hardware") -> None:
@@ -39,13 +41,16 @@ def run(hardware: "Hardware") -> None:
 
 class Application:
     def __init__(self, hardware: "Hardware") -> None:
-        self._port = hardware.port
+        self._port, self._has_small_heap = hardware.port, bool(hardware.receiver_limits)
         self._server = Server(hardware.port, hardware.name, hardware.max_payload_bytes)
         self._notices = Notices(hardware, self._server)
         self.station = Station(hardware, self._server, self._notices)
         self._host = HostCommands(hardware, self._server, self.station)
-        pins = hardware.mcu_pins
-        self._mcu = McuProgramming(pins, self.station, self._notices) if pins else None
+        self._mcu = None
+        if hardware.mcu_pins:
+            from pagetra_firmware.control.mcu_programming import McuProgramming
+
+            self._mcu = McuProgramming(hardware.mcu_pins, self.station, self._notices)
         self._uncollected_ms = 0
 
     def step(self) -> None:
@@ -62,8 +67,9 @@ class Application:
         if self._has_chores() and station.has_time_for(_CHORE_MS):
             self._do_chores()
         if station.events and station.has_time_for(_LONG_CHORE_MS):
-            station.announce_next()
-        station.journal.step(elapsed_ms)
+            elapsed_ms += self._announce(station.events.pop(0))
+        if station.journal.step(elapsed_ms) and station.reception:
+            station.reception.has_written_log = True
         self._collect_garbage(elapsed_ms)
 
     def _receive(self, may_wait: bool) -> int:
@@ -71,20 +77,31 @@ class Application:
         station, has_chores = self.station, self._has_chores()
         if reception := station.reception:
             if may_wait and not (has_chores and reception.has_time_for(_CHORE_MS)):
-                reception.wait(may_doze=not (has_chores or station.alert.is_busy()))
+                is_busy = has_chores or station.alert.is_busy() or self._server.is_busy()
+                reception.wait(may_doze=not is_busy)
             return reception.work()
         if may_wait and not has_chores and not self._port.readable(_OFF_AIR_STEP_MS):
             return _OFF_AIR_STEP_MS
         return 0
 
+    def _announce(self, event: "Event") -> int:
+        """Returns the milliseconds that have passed."""
+        elapsed_ms, is_long = 0, len(event.get("text", "")) > _LONG_TEXT_CHARACTERS
+        for announce in (self.station.show, self.station.log, self._server.publish):
+            if is_long:
+                elapsed_ms += self._receive(may_wait=False)
+            announce(event)
+        return elapsed_ms + self._receive(may_wait=False)
+
     def _has_chores(self) -> bool:
-        sender = self.station.sender
-        is_sending = bool(sender and sender.is_busy())
-        return self._notices.is_drawing or is_sending or self.station.tap.has_runs()
+        sender, tap = self.station.sender, self.station.tap
+        return bool(
+            self._notices.is_drawing or (sender and sender.is_busy()) or (tap and tap.has_runs())
+        )
 
     def _do_chores(self) -> None:
         station = self.station
-        if station.tap.has_runs():
+        if station.tap and station.tap.has_runs():
             station.tap.send()
         if station.sender and not (self._mcu and self._mcu.port.is_open):
             station.sender.step()
@@ -92,10 +109,11 @@ class Application:
 
     def _collect_garbage(self, elapsed_ms: int) -> None:
         """Early, so that a full heap never picks the moment."""
-        self._uncollected_ms += elapsed_ms
-        if self._uncollected_ms < _COLLECTION_INTERVAL_MS:
-            return
         reception = self.station.reception
+        is_hurried = self._has_small_heap and reception and reception.mode() != "MONITOR"
+        self._uncollected_ms += elapsed_ms
+        if self._uncollected_ms < (_SMALL_HEAP_COLLECTION_MS if is_hurried else _COLLECTION_MS):
+            return
         is_looking = reception and reception.is_looking()
         if not is_looking and self.station.has_time_for(_LONG_CHORE_MS):
             self._uncollected_ms = 0

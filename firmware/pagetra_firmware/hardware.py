@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from pagetra_firmware.link.server import Port
-    from pagetra_firmware.protocols import Event, Samples
+    from pagetra_firmware.protocols import Event, Options, Samples
 
     class Capture(Protocol):
-        """Samples that arrive without Python's help. No call allocates once it has started.
+        """Samples that arrive without Python's help. Once started, it allocates next to nothing.
 
         Every sample since `start` is either read or reported missed, in order, so that their
         count is the time. A pin's samples come and go in multiples of 8.
@@ -35,7 +35,10 @@ if TYPE_CHECKING:
             """Return once about this many samples are unread."""
 
         def doze(self, sample_count: int) -> None:
-            """Like `wait`, for samples that nobody needs: the processor may sleep through them."""
+            """Like `wait`, for samples that nobody needs: the processor may sleep through them.
+
+            Their count may then be a little off.
+            """
 
         def take_missed(self) -> int:
             """How many samples were lost, to a doze or an overrun, before the next `read`."""
@@ -48,6 +51,9 @@ if TYPE_CHECKING:
 
         def start(self, frequency_hz: int, trim_hz: int) -> None:
             """Probe and configure it, and leave it asleep. Raises `radios.RadioError`."""
+
+        def tune(self, tuned_hz: int) -> None:
+            """Move a little from where it started, and leave it asleep."""
 
         def wake(self) -> None: ...
 
@@ -112,6 +118,8 @@ class Hardware:
     made, anew when settings change. Settings that name no front end get `default_front_end`.
     `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
+    `erase_loses_samples` has the log wait for a quiet channel. `receiver_limits` are options for
+    every receiver on air, to fit a small heap.
     """
 
     def __init__(
@@ -133,6 +141,8 @@ class Hardware:
         max_payload_bytes: int = 2048,
         link_bytes_a_second: "int | None" = None,
         steady_ms: "Callable[[], int] | None" = None,
+        erase_loses_samples: bool = False,
+        receiver_limits: "Options | None" = None,
     ) -> None:
         self.name, self.port, self.max_payload_bytes = name, port, max_payload_bytes
         self.captures, self.radios = captures, radios or {}
@@ -140,4 +150,5 @@ class Hardware:
         self.bsa, self.bsb, self.led, self.buzzer = bsa, bsb, led, buzzer
         self.mcu_pins, self.display, self.watchdog = mcu_pins, display, watchdog
         self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
+        self.erase_loses_samples, self.receiver_limits = erase_loses_samples, receiver_limits or {}
         self.steady_ms = steady_ms or SteadyTime().now_ms

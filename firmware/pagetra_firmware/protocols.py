@@ -39,12 +39,15 @@ if TYPE_CHECKING:
 
 # Each name is a folder here, with the modules `options`, `events` and `receiver`.
 PROTOCOLS = ("pocsag", "tetra", "dmr", "teds")
+# A bundle for a small board leaves some out; its build rewrites this line.
+INSTALLED = PROTOCOLS
 
 _event_types: "dict[str, dict[str, EventType]]" = {}
 
 
 def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
     """Import one protocol and start it. Raises ValueError for what it cannot take."""
+    check_installed(protocol)
     options = checked_options(protocol, options)
     try:
         return _start(protocol, source, rate_hz, options)
@@ -55,6 +58,14 @@ def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") 
     except MemoryError:
         unload_protocols()  # so that the link has room to say so
         raise
+
+
+def check_installed(protocol: str) -> None:
+    if protocol in PROTOCOLS and protocol not in INSTALLED:
+        raise ValueError(
+            f"this board has room only for {' and '.join(INSTALLED)}; "
+            f"for {protocol}, put pagetra's image on a Pico with `pagetra flash`"
+        )
 
 
 def unload_protocols() -> None:

@@ -12,16 +12,18 @@ import numpy as np
 import pytest
 
 import pagetra_kernels
+from pagetra.boards.emulators.i2s import I2sInput
+from pagetra.boards.emulators.radio_models import SX127xModel
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import default_settings
+from support.memory_link import MemoryPort
 from support.pocsag_signals import page_audio
-from support.radio_models import SX127xModel
 
 BOARDS = Path(__file__).resolve().parents[2] / "boards"
 RATE_HZ = 76_800
-DMA_FRAMES = 256
+BLOCK_TICKS = 1024
 # From the schematics: the radio's SCK, MISO, MOSI, NSS, RESET and DIO2, and what can be driven.
 ESP32_OUTPUTS = {0, 2, 4, 5, 12, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33}
 WIRING = {
@@ -63,27 +65,24 @@ class Air:
 
 
 class I2s:
-    """Whole DMA buffers only, the oldest of which are dropped when the queue is full."""
+    """The emulated boards' model of the driver, on this clock and air."""
 
     def __init__(self, air, rate_hz, dma_bytes):
-        assert rate_hz == RATE_HZ
-        self.air, self.next_tick = air, air.tick()
-        self.queue_length = dma_bytes // (8 * DMA_FRAMES) - 1
-        self.blocks = False
+        self.air, self.blocks, first_tick = air, False, air.tick()
+        pin = SimpleNamespace(levels=lambda first, count: air.levels[first_tick + first :][:count])
+        self.input = I2sInput(pin, air.radio.now_us, rate_hz, dma_bytes // 2048, 32, True)
+        air.i2s = self
 
     def readinto(self, words):
         assert not self.blocks
         self.air.sleep_us(20)
-        ready = (self.air.tick() - self.next_tick) // DMA_FRAMES
-        if not ready:
-            return 0
-        start = self.next_tick + max(0, ready - self.queue_length) * DMA_FRAMES
-        self.next_tick = start + DMA_FRAMES
-        words[:] = (-self.air.levels[start : self.next_tick].astype("<i2")).tobytes()
-        return len(words)
+        data = self.input.read(self.air.radio.now_us, len(words))
+        words[: len(data)] = data
+        return len(data)
 
-    def deinit(self):
-        self.air = None
+    def erase_flash(self, duration_ms):
+        self.input.hold_interrupt(self.air.radio.now_us, 1000 * duration_ms)
+        self.air.sleep_ms(duration_ms)
 
 
 @pytest.fixture(autouse=True)
@@ -101,20 +100,19 @@ def air():
 @pytest.fixture
 def capture(air):
     module = importlib.import_module("esp32_common.capture")
-    capture = module.I2sCapture(lambda *settings: I2s(air, *settings), air)
-    capture.start()
-    return capture
+    return module.I2sCapture(lambda: I2s(air, module.FRAME_RATE_HZ, module.DMA_BYTES), air)
 
 
 def check_reads(capture, air, position, count):
     """What is read must be the pin's levels at the position that the counts add up to."""
     for _ in range(count):
-        capture.wait(DMA_FRAMES)
+        capture.wait(BLOCK_TICKS)
         position += capture.take_missed()
         ticks = np.unpackbits(np.frombuffer(capture.read(), np.uint8))
-        assert np.array_equal(ticks, air.levels[position : position + len(ticks)])
+        frames = air.levels[position : position + len(ticks)].reshape(-1, 4)
+        assert np.array_equal(ticks.reshape(-1, 4).sum(axis=1), frames.sum(axis=1))
         position += len(ticks)
-    assert air.tick() - position < 2 * DMA_FRAMES
+    assert air.tick() - position < 2 * BLOCK_TICKS
     return position
 
 
@@ -127,7 +125,7 @@ def test_signs_are_packed_first_on_top():
 
 
 def test_every_tick_arrives_in_order_and_promptly(capture, air):
-    assert check_reads(capture, air, 0, 3000) > 5 * RATE_HZ
+    assert check_reads(capture, air, 0, 500) > 5 * RATE_HZ
     assert capture.overruns == 0
 
 
@@ -141,12 +139,22 @@ def test_a_doze_ends_on_time_and_keeps_the_count(capture, air, ticks):
     assert capture.overruns == 0
 
 
-@pytest.mark.parametrize(("stall_ms", "overruns"), [(45, 0), (61, 1), (501, 1)])
+@pytest.mark.parametrize(("stall_ms", "overruns"), [(45, 0), (61, 0), (91, 1), (501, 1)])
 def test_a_late_reader_loses_nothing_or_is_told_how_much(capture, air, stall_ms, overruns):
     position = check_reads(capture, air, 0, 10)
     air.sleep_ms(stall_ms)
     check_reads(capture, air, position, 40)
     assert capture.overruns == overruns
+
+
+@pytest.mark.parametrize("after_ms", [0, 4, 8, 12])
+@pytest.mark.parametrize("erase_ms", [30, 45, 400])
+def test_samples_that_an_erase_drops_are_counted(capture, air, erase_ms, after_ms):
+    position = check_reads(capture, air, 0, 10)
+    air.sleep_ms(after_ms)
+    air.i2s.erase_flash(erase_ms)
+    check_reads(capture, air, position, 40)
+    assert capture.overruns == 1
 
 
 def fake_machine(air, board):
@@ -171,8 +179,9 @@ def fake_machine(air, board):
         return air.radio
 
     def make_i2s(bus, *, sck, ws, sd, mode, bits, format, rate, ibuf):
-        assert (sd.gpio, mode, bits, format) == (dio2, machine.I2S.RX, 16, machine.I2S.MONO)
-        drive(sck, ws)
+        assert (sd.gpio, mode, bits, format) == (dio2, machine.I2S.RX, 32, machine.I2S.STEREO)
+        if not hasattr(air, "i2s"):
+            drive(sck, ws)
         i2s = I2s(air, rate, ibuf)
         i2s.blocks = True
         return i2s
@@ -199,14 +208,14 @@ def power_up(monkeypatch, tmp_path):
 
     def run(board, air, **settings):
         SettingsFile(str(tmp_path)).store({**default_settings("sx127x"), **settings})
-        framebuf, silent_port = MagicMock(), MagicMock()
-        silent_port.readable.return_value = False
+        framebuf, silent_port = MagicMock(), MemoryPort()
         monkeypatch.setitem(sys.modules, "machine", fake_machine(air, board))
         monkeypatch.setitem(sys.modules, "framebuf", framebuf)
         monkeypatch.setattr(time, "sleep", lambda seconds: air.sleep_us(round(seconds * 1e6)))
+        uart = SimpleNamespace(BYTES_A_SECOND=11_520, UartPort=lambda: silent_port)
+        monkeypatch.setitem(sys.modules, "pagetra_firmware.link.uart", uart)
         shared = importlib.import_module("esp32_common.board")
         shared.time, shared.select = air, SimpleNamespace(poll=Poll, POLLIN=1)
-        shared.StdioPort = lambda: silent_port
 
         def run_until_the_air_ends(hardware):
             hardware.folder = str(tmp_path)

@@ -6,13 +6,15 @@ import os
 import platform
 import shutil
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
 import pagetra_kernels
 from cmodules import binding_probe
+from pagetra.boards.emulators import start_emulator
+from pagetra.boards.emulators.setup import Setup
+from pagetra.installing.emulated_line import EmulatedLine
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 STUB = CHECKOUT / "cmodules/pagetra_kernels-stubs/__init__.pyi"
@@ -112,18 +114,18 @@ def probe_rv32imc(require_firmware, require_program, folder):
 
 
 def probe_armv6m(require_firmware, require_program, folder):
-    from pagetra.boards.rp2040 import EmulatedPico
+    from pagetra.boards.emulators.rp2040 import EmulatedPico
 
     natmod = require_firmware("natmod/armv6m/pagetra_kernels.mpy")
-    pico = EmulatedPico(require_firmware("plain-pico/micropython.uf2"))
+    pico = EmulatedPico(require_firmware("stock-pico/micropython.uf2"))
     # The top of the 2 MB flash, where a fresh file system keeps nothing.
     flash_offset, content = 0x1C_0000, natmod.read_bytes()
     pico.mcu.flash[flash_offset : flash_offset + len(content)] = content
 
     def read_until(ending, nudge=b""):
-        output, deadline = b"", time.monotonic() + TIMEOUT_S
+        output, deadline = b"", pico.patience.now_s() + 20
         while ending not in output:
-            assert time.monotonic() < deadline, output
+            assert pico.patience.now_s() < deadline, output
             pico.write(nudge)
             pico.run_for(0.05)
             output += pico.read()
@@ -133,6 +135,17 @@ def probe_armv6m(require_firmware, require_program, folder):
     pico.run_for(0.05)
     pico.write(raw_repl_input(natmod, 0x1000_0000 + flash_offset))
     return parse_report(read_until(b"\x04>"))
+
+
+def probe_xtensawin(require_firmware, require_program, folder):
+    require_firmware("esp32-emu/firmware.elf")
+    (folder / "esp32-emu").mkdir()
+    natmod = require_firmware("natmod/xtensawin/pagetra_kernels.mpy")
+    shutil.copy(natmod, folder / "esp32-emu" / f"{NATMOD}.mpy")
+    with start_emulator("esp32-emu", Setup(folder)) as board:
+        line = EmulatedLine(board)
+        line.enter_raw_repl()
+        return parse_report(line.exec(probe_script(NATMOD)))
 
 
 def assert_binding_is_sound(report):
@@ -156,7 +169,9 @@ def test_cpython_stub_counts_arguments_as_the_kernels_do():
 
 
 @pytest.mark.micropython
-@pytest.mark.parametrize("run", [probe_user_module, probe_x64, probe_rv32imc, probe_armv6m])
+@pytest.mark.parametrize(
+    "run", [probe_user_module, probe_x64, probe_rv32imc, probe_armv6m, probe_xtensawin]
+)
 def test_micropython_behaves_as_cpython(run, require_firmware, require_program, tmp_path):
     report = run(require_firmware, require_program, tmp_path)
     assert_binding_is_sound(report)

@@ -36,6 +36,7 @@ def good_requests(rng, front_end):
         "settings": ({"changes": changes, "reset": True}, b""),
         "clock": ({"time_ms": 1_700_000_000_000}, b""),
         "record": ({"on": rng.random() < 0.3}, b""),
+        "probe": ({"trim_hz": 500}, b""),
         "status": ({}, b""),
         "log": ({"after": 0}, b""),
     }

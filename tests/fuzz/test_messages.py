@@ -21,8 +21,7 @@ from pagetra.modes.pocsag.transmitter import (
 )
 from pagetra.modes.tetra.bursts import Cell
 from pagetra.modes.tetra.signalling import sysinfo_block
-from pagetra_firmware.pocsag.batches import MAX_PAGE_WORDS
-from pagetra_firmware.pocsag.options import CHARSETS, KINDS
+from pagetra_firmware.pocsag.options import CHARSETS, KINDS, MAX_PAGE_WORDS
 from support import dmr_packets, tetra_pdus
 
 pytestmark = pytest.mark.micropython

@@ -1,7 +1,34 @@
-"""Each emulated board, and the artefact that it runs."""
+"""Each emulated board, the artefact that it runs, and what it is to hear."""
 
+import numpy as np
+
+from pagetra.modes.pocsag.transmitter import batch_words, levels, transmission_bits
+
+TICK_RATE_HZ = 76800
+
+# These hold every mode.
 IMAGES = {
     "unix": "unix/micropython",
     "rv32-emu": "rv32/firmware.elf",
     "rp2040-emu": "pico/pagetra.uf2",
 }
+# These run a bundle on stock MicroPython.
+STOCK_IMAGES = {
+    "rp2040-stock-emu": "stock-pico/micropython.uf2",
+    "rp2040-w-emu": "stock-pico/micropython.uf2",
+    "esp32-emu": "esp32-emu/firmware.elf",
+    "esp32c3-emu": "esp32c3-emu/firmware.elf",
+}
+
+
+def write_replay(path, *parts, baud=1200):
+    """Each part is the pages of a transmission, or a pause in seconds."""
+    noise = np.random.default_rng(1)
+    ticks = [
+        levels(transmission_bits(batch_words(part)), baud, TICK_RATE_HZ) > 0
+        if isinstance(part, list)
+        else noise.random(int(part * TICK_RATE_HZ)) < 0.5
+        for part in parts
+    ]
+    path.write_bytes(np.packbits(np.concatenate(ticks)).tobytes())
+    return path

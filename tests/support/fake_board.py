@@ -69,6 +69,9 @@ class FakeRadio:
             raise self.fault
         self.tuning = (frequency_hz, trim_hz)
 
+    def tune(self, tuned_hz):
+        self.is_awake = False
+
     def wake(self):
         self.is_awake = True
 

@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from pagetra.boards.client import Client
-from pagetra.boards.rp2040 import EmulatedPico
+from pagetra.boards.emulators.rp2040 import EmulatedPico
 from support.mcu import PageListener
 
 GPIOS = {"bsa": 2, "bsb": 3, "send": 8, "sclk": 9, "sdat": 10, "dfin": 11, "led": 25}

@@ -99,10 +99,11 @@ def test_a_board_stores_its_option_and_logs_its_event(pagetra, tree, require_fir
     (built / "mpy").symlink_to(tree / "firmware")
     air = Path(AIR).read_bytes()
     Path(AIR).write_bytes(air + bytes(2 * 9600 * 10) + air)  # time to write the log
-    environment = {"PAGETRA_FIRMWARE": str(built), "PAGETRA_SETTINGS": ".", "PAGETRA_REPLAY": AIR}
+    environment = {"PAGETRA_FIRMWARE": str(built), "PAGETRA_SETTINGS": "."}
 
     def on_board(*arguments):
-        return pagetra(*arguments, "--board", "unix", **environment)
+        air = AIR if arguments[0] == "listen" else ""
+        return pagetra(*arguments, "--board", "unix", PAGETRA_REPLAY=air, **environment)
 
     assert "shortest    3\n" in on_board("program", "--mode", "beacon", "--shortest", 3).out
     assert json.loads(on_board("program", "--output", "json").out)["shortest"] == 3

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pagetra.benchmarks.on_board import board_figures
+from pagetra.boards.emulators.rp2040 import EmulatedPico
 from pagetra.boards.in_process import InProcessBoard
 from pagetra.boards.linked import LinkedBoard
-from pagetra.boards.rp2040 import EmulatedPico
 
 MOST_CYCLES = {"bch": 120, "viterbi": 250, "turbo": 385, "trellis": 34_500}
 STACK = slice(0x3_F000, 0x4_2000)

@@ -14,7 +14,7 @@ from pagetra.modes.pocsag.transmitter import (
     transmission_bits,
 )
 from support.mcu import as_sent, transfer_bits
-from support.pico_bench import VBUS, Bench
+from support.pico_bench import Bench
 
 BIT_S = 1 / 2400
 WORD_S = 32 * BIT_S
@@ -30,7 +30,6 @@ def test_programmed_over_pins_it_pages_as_in_figure_10_and_remembers(bench):
     bits = transfer_bits(ids, (1, 5), (0, 1, 0, 1, 0, 1), rate=2, bsb_width=1)
     assert bench.client.request("status")["state"] == "PROGRAM"
     assert bench.program_over_pins(bits)
-    bench.gpio[VBUS].set_input_value(False)  # On a battery it stops its clocks between frames.
 
     page = Page(4000 * 8 + 5, "Pico", function=2)
     words = batch_words([]) + batch_words([Page(77 * 8 + 3, "other"), page])

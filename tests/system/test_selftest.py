@@ -2,7 +2,7 @@ import pytest
 
 from pagetra.boards.in_process import InProcessBoard
 from support.command_line import pagetra
-from support.emulated_boards import IMAGES
+from support.emulated_boards import IMAGES, STOCK_IMAGES
 
 
 @pytest.mark.parametrize("board", IMAGES)
@@ -12,6 +12,28 @@ def test_every_board_gives_the_desktops_answers(require_firmware, board):
     assert records == pagetra("selftest", "--output", "json").records
     assert records
     assert all(record["ok"] for record in records)
+
+
+@pytest.mark.parametrize(
+    ("board", "modes"),
+    [
+        ("rp2040-stock-emu", ["pocsag", "dmr"]),
+        ("esp32-emu", ["pocsag"]),
+        ("esp32c3-emu", ["pocsag"]),
+    ],
+)
+def test_a_bundle_gives_the_desktops_answers_for_its_modes(require_firmware, board, modes):
+    require_firmware(STOCK_IMAGES[board])
+    records = pagetra("selftest", "--board", board, "--output", "json").records
+    assert records == pagetra("selftest", *(f"--mode={m}" for m in modes), "--output=json").records
+    assert all(record["ok"] for record in records)
+
+
+@pytest.mark.parametrize("command", ["selftest", "program"])
+def test_a_mode_that_a_bundle_lacks_is_refused_with_the_cure(require_firmware, command):
+    require_firmware(STOCK_IMAGES["esp32c3-emu"])
+    result = pagetra(command, "--board", "esp32c3-emu", "--mode", "tetra")
+    assert result.is_refusal("pagetra flash")
 
 
 def test_a_wrong_answer_fails(monkeypatch):

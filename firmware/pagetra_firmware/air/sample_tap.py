@@ -1,13 +1,12 @@
 """Sends the host a copy of what the receiver hears, for `pagetra listen --record`."""
 
-from pagetra_firmware.link.server import RefusalError, argument
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pagetra_firmware.hardware import Capture, Hardware
+    from pagetra_firmware.hardware import Capture
     from pagetra_firmware.link.frames import Message
     from pagetra_firmware.protocols import Samples
 
@@ -19,25 +18,22 @@ _LEASE_MS = 30_000  # A host that has gone cannot say stop.
 class SampleTap:
     """Runs of samples go out as events. Each says where it starts, so that any loss shows."""
 
-    def __init__(self, hardware: "Hardware", publish: "Callable[[Message], bool]") -> None:
+    def __init__(
+        self, steady_ms: "Callable[[], int]", publish: "Callable[[Message], bool]"
+    ) -> None:
         self.is_on = False
-        self._hardware, self._publish = hardware, publish
+        self._steady_ms, self._publish = steady_ms, publish
         self._ends_ms = 0
         self._next_sample = self._slept_samples = self._spell = 0
         self._run: Message | None = None
         self._waiting: list[Message] = []
 
-    def serve(self, request: "Message") -> "Message":
-        """The command `record`."""
-        is_on = argument(request, "on", bool)
-        if is_on and self._hardware.link_bytes_a_second:
-            raise RefusalError("value", "this board's link is too slow to record; use a Pico")
+    def switch(self, is_on: bool) -> None:
         self._end_run()
         self.send()
         if not self.is_on:
             self.restart()
-        self.is_on, self._ends_ms = is_on, self._hardware.steady_ms() + _LEASE_MS
-        return {}
+        self.is_on, self._ends_ms = is_on, self._steady_ms() + _LEASE_MS
 
     def restart(self) -> None:
         """What comes next follows a gap of unknown length."""
@@ -73,7 +69,7 @@ class SampleTap:
     def send(self) -> None:
         while self._waiting:
             self._publish(self._waiting.pop(0))
-        if self.is_on and self._hardware.steady_ms() > self._ends_ms:
+        if self.is_on and self._steady_ms() > self._ends_ms:
             self.is_on, self._run = False, None
 
     def _end_run(self) -> None:

@@ -1,20 +1,21 @@
 """A board as a receiving station: it goes on air as its settings say, and announces events."""
 
 from pagetra_firmware.air.reception import Reception
-from pagetra_firmware.air.sample_tap import SampleTap
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.log.journal import Journal
 from pagetra_firmware.peripherals.alert import Alert
-from pagetra_firmware.peripherals.mcu_port import PageSender
-from pagetra_firmware.protocols import type_of
+from pagetra_firmware.protocols import PROTOCOLS, type_of
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import changed, default_settings
+from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.air.notices import Notices
+    from pagetra_firmware.air.sample_tap import SampleTap
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.link.server import Server
+    from pagetra_firmware.peripherals.mcu_port import PageSender
     from pagetra_firmware.pocsag.batches import Page
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
@@ -26,7 +27,9 @@ class Station:
     def __init__(self, hardware: "Hardware", server: "Server", notices: "Notices") -> None:
         self._hardware, self._server, self._notices = hardware, server, notices
         self.alert = Alert(buzzer=hardware.buzzer, led=hardware.led)
-        self.sender = PageSender(hardware.mcu_pins) if hardware.mcu_pins else None
+        # A board that needs these gives them, so that the others need not import them.
+        self.sender: PageSender | None = None
+        self.tap: SampleTap | None = None
         self.reception: Reception | None = None
         self.problem: str | None = None
         self.events: list[Event] = []  # waiting for a harmless moment
@@ -42,7 +45,6 @@ class Station:
             self._report_problem(f"{error}; store some with `pagetra program`")
 
         self.journal = Journal(hardware, notices.tell, self._may_stall_for)
-        self.tap = SampleTap(hardware, server.publish)
 
     def go_on_air(self) -> None:
         """Receive as the settings say, or else say why not."""
@@ -55,7 +57,9 @@ class Station:
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
             return
-        self.reception, self.problem = reception, None
+        self.reception, self.problem, reception.tap = reception, None, self.tap
+        if self.tap:
+            self.tap.restart()
         if not (self.pages or self.journal.problem):
             self._notices.show_text(f"{self.settings['mode'].upper()} {reception.mode()}")
 
@@ -81,26 +85,26 @@ class Station:
     def has_time_for(self, duration_ms: int) -> bool:
         return not self.reception or self.reception.has_time_for(duration_ms)
 
-    def announce_next(self) -> None:
-        """Pass the oldest waiting event to the buzzer, the display, the log and the host."""
-        event = self.events.pop(0)
-        self.overruns += event["type"] == "overrun"
+    def show(self, event: "Event") -> None:
+        """On the buzzer and the display, if it is a message for us."""
         if type_of(event).role == MESSAGE and self._concerns_us(event):
             self.pages += 1
             self.alert.start()
             self._notices.show_event(event)
+
+    def log(self, event: "Event") -> None:
+        self.overruns += event["type"] == "overrun"
         if self.reception:
             self.journal.add(event, self.reception.now_ms - event["t_ms"])
-        self._server.publish(event)
 
     def _use(self, settings: "Settings") -> None:
         self.settings, self._notices.mode = settings, settings["mode"]
 
     def _make_reception(self, settings: "Settings") -> Reception:
+        heap.unload([name for name in PROTOCOLS if name != settings["mode"]])
         return Reception(
             self._hardware,
             settings,
-            tap=self.tap,
             on_event=self.events.append,
             on_page=self._send_to_mcu,
         )

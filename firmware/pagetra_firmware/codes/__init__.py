@@ -1,13 +1,15 @@
 """The error-correcting codes by themselves, a block at a time, for `fec` and `selftest`."""
 
+from pagetra_firmware.protocols import check_installed
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from pagetra_firmware.protocols import Options, Samples
 
-# Each name is a module here with a `decode_block`.
-CODES = ("bch", "viterbi", "turbo", "trellis")
+# Each code is a module here with a `decode_block`, and is installed with one protocol.
+CODES = {"bch": "pocsag", "viterbi": "tetra", "turbo": "teds", "trellis": "dmr"}
 
 
 def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, Any]":
@@ -18,6 +20,7 @@ def decode_block(code: str, options: "Options", soft: "Samples") -> "dict[str, A
         # 32.0 would pass a check for 32, and fail only in the kernel.
         if any(type(item) is float for item in (value if type(value) is list else [value])):
             raise ValueError(f"{name} takes no fractions")
+    check_installed(CODES[code])
     module = __import__(f"pagetra_firmware.codes.{code}", None, None, ("decode_block",))
     try:
         result: dict[str, Any] = module.decode_block(options, soft)

@@ -5,7 +5,9 @@ import time
 from binascii import crc32
 
 import pagetra_kernels as kernels
+from pagetra_firmware.codes import CODES
 from pagetra_firmware.link.server import argument
+from pagetra_firmware.protocols import check_installed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ def _repeats(request: "Message") -> int:
 def time_code(request: "Message") -> "Message":
     """Runs a code's kernel on the payload. `check` is the CRC-32 of what it decoded."""
     code, k, soft = argument(request, "code", str), argument(request, "k", int), request["payload"]
+    check_installed(CODES.get(code, ""))
     repeats, bits = _repeats(request), bytearray((k + 7) // 8)
     gc.collect()
     if code == "bch":

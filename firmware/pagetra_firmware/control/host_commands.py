@@ -1,13 +1,16 @@
-"""Serves the host's commands, and takes the board off air while the host streams samples."""
+"""Serves the host's commands, and takes the board off air while the host streams samples.
 
-from pagetra_firmware.control.service import DecodingService
+What only some commands need is imported when one of them comes, to spare a small heap.
+"""
+
 from pagetra_firmware.link.server import RefusalError, argument
-from pagetra_firmware.protocols import unload_protocols
+from pagetra_firmware.protocols import INSTALLED, unload_protocols
 from pagetra_firmware.settings.file import SETTINGS_VERSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.air.station import Station
+    from pagetra_firmware.control.service import DecodingService
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.link.frames import Message
     from pagetra_firmware.link.server import Server
@@ -19,13 +22,14 @@ class HostCommands:
     def __init__(self, hardware: "Hardware", server: "Server", station: "Station") -> None:
         self.is_streaming = False
         self._hardware, self._server, self._station = hardware, server, station
-        self._service = DecodingService(on_use=self._yield_to_stream)
+        self._service: DecodingService | None = None
         server.make_room = self._make_room
-        server.commands.update(self._service.commands())
+        server.greeting["modes"] = INSTALLED
         server.commands.update(station.journal.commands())
-        server.commands.update(
-            {"status": self._status, "settings": self._settings, "record": station.tap.serve}
-        )
+        server.commands.update({"status": self._status, "settings": self._settings})
+        server.commands.update({"record": self._record, "probe": self._probe})
+        for name in ("open", "feed", "flush", "code", "bench"):
+            server.commands[name] = self._decode
 
     def serve_stream(self) -> None:
         if not self._server.serve_line(_STREAM_SILENCE_MS):
@@ -42,9 +46,37 @@ class HostCommands:
 
     def _make_room(self) -> None:
         """A board that cannot hear the host cannot be told to free anything."""
-        self._service.receiver = None
+        self._service = None
         self._yield_to_stream()
         unload_protocols()
+
+    def _decode(self, request: "Message") -> "Message":
+        self._yield_to_stream()
+        if not self._service:
+            from pagetra_firmware.control.service import DecodingService
+
+            self._service = DecodingService()
+        return self._service.commands()[request["command"]](request)
+
+    def _record(self, request: "Message") -> "Message":
+        station, is_on = self._station, argument(request, "on", bool)
+        if is_on and self._hardware.link_bytes_a_second:
+            raise RefusalError("value", "this board's link is too slow to record; use a Pico")
+        if is_on and not station.tap:
+            from pagetra_firmware.air.sample_tap import SampleTap
+
+            station.tap = SampleTap(self._hardware.steady_ms, self._server.publish)
+        if station.tap:
+            station.tap.switch(is_on)
+        if station.reception:
+            station.reception.tap = station.tap
+        return {}
+
+    def _probe(self, request: "Message") -> "Message":
+        from pagetra_firmware.control.probe import probe
+
+        self._end_stream()
+        return {"payload": probe(self._station, argument(request, "trim_hz", int))}
 
     def _settings(self, request: "Message") -> "Message":
         station = self._station

@@ -1,6 +1,6 @@
-"""Takes settings from a microcontroller, over PCLK and PDAT."""
+"""Connects a microcontroller: it gets the station's pages, and may send it settings."""
 
-from pagetra_firmware.peripherals.mcu_port import ProgramPort
+from pagetra_firmware.peripherals.mcu_port import PageSender, ProgramPort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 class McuProgramming:
     def __init__(self, pins: "McuPins", station: "Station", notices: "Notices") -> None:
-        self.port = ProgramPort(pins)
+        self.port, station.sender = ProgramPort(pins), PageSender(pins)
         self._station, self._notices = station, notices
 
     def step(self, elapsed_ms: int) -> None:

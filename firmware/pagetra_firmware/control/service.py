@@ -6,35 +6,22 @@ from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from pagetra_firmware.link.frames import Message
     from pagetra_firmware.link.server import Command
     from pagetra_firmware.protocols import Receiver
 
 
 class DecodingService:
-    """Runs one receiver at a time. Add its `commands()` to a server's.
+    """Runs one receiver at a time. Add its `commands()` to a server's."""
 
-    `on_use` is called before each command, so that other work can make way.
-    """
-
-    def __init__(self, on_use: "Callable[[], None]" = lambda: None) -> None:
-        self._on_use = on_use
+    def __init__(self) -> None:
         self.receiver: Receiver | None = None
         self._last_code = ""
 
     def commands(self) -> "dict[str, Command]":
         commands = {"open": self._open, "feed": self._feed, "flush": self._flush}
         commands.update({"code": self._code, "bench": self._bench})
-        return {name: self._announced(command) for name, command in commands.items()}
-
-    def _announced(self, command: "Command") -> "Command":
-        def run(request: "Message") -> "Message":
-            self._on_use()
-            return command(request)
-
-        return run
+        return dict(commands)
 
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.

@@ -74,7 +74,7 @@ _METADATA_OF_ALL = ("type", "protocol", "t_ms", "time_ms", "uptime_ms", "truncat
 # What a board says beside a protocol's own events.
 BOARD_EVENTS = {
     "overrun": EventType(
-        STATUS, metadata=("lost_ms",), routine=Routine(changed_ms=0, same_ms=10_000)
+        STATUS, metadata=("lost_ms", "by_log"), routine=Routine(changed_ms=0, same_ms=10_000)
     ),
     "notice": EventType(STATUS, text="text"),
 }

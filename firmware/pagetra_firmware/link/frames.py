@@ -26,6 +26,9 @@ REPLY = 2
 ERROR = 3
 RESEND = 4
 EVENT = 5
+MORE = 6  # A slow console has taken as many steps of a line as the sequence number says.
+
+STEP_BYTES = 128
 
 SEQUENCE_MASK = 0xFFFF
 MAX_REQUEST_JSON_BYTES = 2048

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from typing import Protocol, TypeVar
 
     from pagetra_firmware.link.frames import Message
+    from pagetra_firmware.link.uart import UartPort
 
     Command = Callable[[Message], Message]
     T = TypeVar("T")
@@ -57,8 +58,10 @@ class Server:
     def __init__(self, port: "Port", board_name: str, max_payload_bytes: int = 2048) -> None:
         self.commands: dict[str, Command] = {"hello": self._hello, "upload": self._add_to_upload}
         self.make_room: Callable[[], None] = lambda: None  # when even frames do not fit the heap
+        self.greeting: Message = {}  # more for the reply to `hello`
         self._starved_frames = 0
         self._port = port
+        self._uart: UartPort | None = port if hasattr(port, "is_paced") else None  # type: ignore[assignment]
         self._board_name = board_name
         self._max_payload_bytes = max_payload_bytes
         self._line = frames.LineBuffer(
@@ -77,6 +80,10 @@ class Server:
         if has_input:
             self._receive(0)
         return has_input
+
+    def is_busy(self) -> bool:
+        """Whether a slow port needs `poll` again soon."""
+        return bool(self._uart and self._uart.is_busy())
 
     def serve_line(self, timeout_ms: int) -> bool:
         """If a frame starts in time, wait for its end and serve it: the fast way to stream."""
@@ -190,7 +197,7 @@ class Server:
     def _hello(self, request: "Message") -> "Message":
         self._greeted = True
         self._take_upload()
-        return {
+        reply = {
             "link_version": frames.LINK_VERSION,
             "firmware_version": VERSION,
             "board": self._board_name,
@@ -199,6 +206,11 @@ class Server:
             "commands": sorted(self.commands),
             "next_event": self._event_sequence,
         }
+        reply.update(self.greeting)
+        if self._uart:
+            self._uart.is_paced = bool(request.get("paced"))
+            reply["window_bytes"] = self._uart.window_bytes
+        return reply
 
     def _add_to_upload(self, request: "Message") -> "Message":
         offset = argument(request, "offset", int)

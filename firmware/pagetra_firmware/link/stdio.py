@@ -9,13 +9,15 @@ if TYPE_CHECKING:
 
 # Bounds the time that one poll takes from a receiver on air.
 _BYTES_A_POLL = 128
+_LINE_FEED = 10
 
 
 class StdioPort:
     def __init__(self) -> None:
         # The text streams would translate line ends.
-        self._input = sys.stdin.buffer
+        self._input: Any = sys.stdin.buffer
         self._output = sys.stdout.buffer
+        self._byte, self._piece = bytearray(1), bytearray(_BYTES_A_POLL)
         self._input_poll = _poll_for(self._input, select.POLLIN)
         self._output_poll = _poll_for(self._output, select.POLLOUT)
 
@@ -27,14 +29,22 @@ class StdioPort:
 
     def read_waiting(self) -> bytes:
         # Standard input cannot say how much is waiting, so only one byte is safe at a time.
-        piece = b""
-        while len(piece) < _BYTES_A_POLL and not piece.endswith(b"\n") and self.readable(0):
-            piece += self.read_line(1)
-        return piece
+        count = 0
+        while count < _BYTES_A_POLL and _is_ready(self._input_poll, 0):
+            try:
+                if not self._input.readinto(self._byte):
+                    raise EOFError
+            except OSError:
+                raise EOFError
+            self._piece[count] = self._byte[0]
+            count += 1
+            if self._byte[0] == _LINE_FEED:
+                break
+        return bytes(memoryview(self._piece)[:count])
 
     def read_line(self, max_bytes: int) -> bytes:
         try:
-            piece = self._input.readline(max_bytes)
+            piece: bytes = self._input.readline(max_bytes)
         except OSError:  # How a terminal reports a hang-up.
             piece = b""
         if not piece:

@@ -37,6 +37,7 @@ class Journal:
         self._folder = f"{hardware.folder}/pagetra.log"
         # A slow link holds the receiver up while it sends, so it gets a record at a time.
         self._reply_bytes = 1 if hardware.link_bytes_a_second else _REPLY_BYTES
+        self._is_lossy = hardware.erase_loses_samples
         self._clock = Clock(hardware.steady_ms)
         self._selection = Selection()
         self._writer: Writer | None = None
@@ -77,13 +78,13 @@ class Journal:
             self._note(describe_failure(error))
         event["board"], event["sequence"] = self._header.board, self._last
 
-    def step(self, elapsed_ms: int) -> None:
+    def step(self, elapsed_ms: int) -> bool:
+        """Returns whether it went to the flash."""
         self._clock_unread_ms += elapsed_ms
         if self._clock_unread_ms > _CLOCK_READING_INTERVAL_MS:
             self._clock_unread_ms = 0
             self._clock.uptime_ms()  # or a silent week would hide a wrap of the board's ticks
-        if self._writer:
-            self._writer.step(elapsed_ms)
+        return bool(self._writer and self._writer.step(elapsed_ms))
 
     def flush(self) -> None:
         if self._writer:
@@ -98,10 +99,8 @@ class Journal:
         except OSError as error:
             self._note(describe_failure(error))
         else:
-            self._writer, self._last = (
-                Writer(self._ring, self._note, self._may_stall_for),
-                self._ring.last,
-            )
+            self._writer = Writer(self._ring, self._note, self._may_stall_for, self._is_lossy)
+            self._last = self._ring.last
 
     def _count_boot(self) -> bool:
         """Returns whether numbers may be given out."""

@@ -40,7 +40,7 @@ class Ring:
         """The newest record that has made way, or 0."""
         return self._names[0] if self._names else 0
 
-    def append(self, lines: bytes, last: int) -> "Iterator[None]":
+    def append(self, lines: "list[bytes]", last: int) -> "Iterator[None]":
         """Raises OSError. Yields between any two operations that may erase flash."""
         room_bytes, self._room_bytes = self._room_bytes, 0  # A file that fails is left behind.
         is_new_file = room_bytes <= 0
@@ -59,11 +59,14 @@ class Ring:
                 yield
             # This byte makes littlefs copy the file's last block. It also ends a torn line.
             file.write(b"\n")
-            for start in range(0, len(lines), _PIECE_BYTES):
-                yield
-                file.write(lines[start : start + _PIECE_BYTES])
+            piece_bytes = _PIECE_BYTES
+            for line in lines:
+                if piece_bytes + len(line) > _PIECE_BYTES:
+                    piece_bytes = 0
+                    yield
+                piece_bytes += file.write(line)
             yield
-        self.last, self._room_bytes = last, room_bytes - len(lines) - 1
+        self.last, self._room_bytes = last, room_bytes - sum(map(len, lines)) - 1
 
     def read(self, after: int, enough_bytes: int) -> bytes:
         """The next few records after that one, or none. What cannot be read is passed over."""
@@ -134,8 +137,13 @@ def _list_names(folder: str) -> "list[int]":
 
 
 def _read_lines(file: "BinaryIO") -> bytes:
-    # `readline` goes byte by byte, so it only finishes the last line.
-    return file.read(_SCAN_BYTES) + file.readline(2 * MAX_JSON_BYTES)
+    """`readline` goes byte by byte, and reserves all that it may read. So it only ends a line."""
+    lines = file.read(_SCAN_BYTES)
+    while lines and not lines.endswith(b"\n") and len(lines) < 2 * MAX_JSON_BYTES:
+        if not (rest := file.readline(_SCAN_BYTES // 4)):
+            break
+        lines += rest
+    return lines
 
 
 def _last_sequence(lines: bytes) -> int:

@@ -16,6 +16,8 @@ class Selection:
         kind, routine = event["type"], declared.routine
         if not routine:
             return declared.is_addressed() or declared.role == NEWS
+        if event.get("by_log"):
+            return False  # Writing it would lose more samples, and so on for ever.
         facts: list[object] = [event.get(name) for name in declared.identity]
         if kind in self._last_kept:
             kept_ms, kept_facts = self._last_kept[kind]

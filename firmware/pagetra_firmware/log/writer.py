@@ -14,9 +14,12 @@ if TYPE_CHECKING:
 _BATCH_MS = 4000
 _BATCH_BYTES = 3072
 _OVERDUE_MS = 6000  # from then on, a step no longer waits for a good moment
+_LOSSY_OVERDUE_MS = 60_000  # where an erase cuts into the signal
 _PAUSE_MS = 200  # of signal between steps
 _STEP_MS = 60  # a typical erase, and programming the block
+_LOSSY_STEP_MS = 140  # littlefs may add an erase of its own
 _RETRY_MS = 10_000
+_OVERFULL_BYTES = 6144  # as for overdue
 _MAX_WAITING_BYTES = 8192
 _ENOSPC = 28  # MicroPython's errno lacks it
 
@@ -29,9 +32,12 @@ class Writer:
         ring: "Ring",
         on_problem: "Callable[[str | None], None]",
         may_stall_for: "Callable[[int], bool]",
+        erase_loses_samples: bool,
     ) -> None:
         """`on_problem` is told of each failure, and given None after each success."""
         self._ring, self._on_problem, self._may_stall_for = ring, on_problem, may_stall_for
+        self._overdue_ms = _LOSSY_OVERDUE_MS if erase_loses_samples else _OVERDUE_MS
+        self._step_ms = _LOSSY_STEP_MS if erase_loses_samples else _STEP_MS
         self._waiting: list[tuple[int, bytes]] = []  # oldest first, until they are safe
         self._waiting_bytes = 0
         self._steps: Iterator[None] | None = None
@@ -45,17 +51,21 @@ class Writer:
         while self._waiting_bytes > _MAX_WAITING_BYTES:
             self._forget_oldest()
 
-    def step(self, elapsed_ms: int) -> None:
+    def step(self, elapsed_ms: int) -> bool:
+        """Returns whether it went to the flash."""
         self._pause_ms = max(0, self._pause_ms - elapsed_ms)
         if not self._waiting:
-            return
-        self._age_ms = min(self._age_ms + elapsed_ms, _OVERDUE_MS)
-        self._batch_age_ms = min(self._batch_age_ms + elapsed_ms, _OVERDUE_MS)
+            return False
+        self._age_ms = min(self._age_ms + elapsed_ms, self._overdue_ms)
+        self._batch_age_ms = min(self._batch_age_ms + elapsed_ms, self._overdue_ms)
         is_crowded = self._waiting_bytes >= _BATCH_BYTES
         if self._pause_ms or not (self._steps or is_crowded or self._age_ms >= _BATCH_MS):
-            return
-        if self._age_ms >= _OVERDUE_MS or self._may_stall_for(_STEP_MS):
-            self._take_step()
+            return False
+        cannot_wait = self._age_ms >= self._overdue_ms or self._waiting_bytes >= _OVERFULL_BYTES
+        if not (cannot_wait or self._may_stall_for(self._step_ms)):
+            return False
+        self._take_step()
+        return True
 
     def flush(self) -> None:
         """Write everything now, for when no receiver is waiting."""
@@ -76,7 +86,7 @@ class Writer:
         self._pause_ms = _PAUSE_MS
         try:
             if not self._steps:
-                lines = b"".join([line for _, line in self._waiting])
+                lines = [line for _, line in self._waiting]
                 self._steps = self._ring.append(lines, self._waiting[-1][0])
                 self._batch_age_ms = 0
             next(self._steps)

@@ -8,8 +8,6 @@ if TYPE_CHECKING:
 
     from pagetra_firmware.pocsag.words import Word
 
-MAX_PAGE_WORDS = 1500  # 4285 characters
-
 _READABLE_MARGIN = 2 * ODDS_BIT
 _SURE_MARGIN = 6 * ODDS_BIT
 _CREDIBLE_EVIDENCE = 8 * ODDS_BIT
@@ -67,9 +65,9 @@ class Page:
 
 
 class PageAssembler:
-    def __init__(self, deliver: "Callable[[Page], None]") -> None:
+    def __init__(self, deliver: "Callable[[Page], None]", max_words: int) -> None:
         self.words_ok = self.words_failed = 0
-        self._deliver = deliver
+        self._deliver, self._max_words = deliver, max_words
         self._page: Page | None = None
         self._last: Word | None = None
         self._unreadable: Word | None = None  # may be the page's end, or part of it
@@ -116,7 +114,7 @@ class PageAssembler:
             page.extend(word)
         else:
             self._unreadable = word
-        if len(page.payloads) >= MAX_PAGE_WORDS:
+        if len(page.payloads) >= self._max_words:
             page.doubt = _CERTAIN
             self._finish(page)
 

@@ -32,7 +32,9 @@ class Monitor(StreamingReceiver):
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )
         self._reader = PageReader(options)
-        self._assemblers = {baud: PageAssembler(self._add_page) for baud in bauds}
+        self._assemblers = {
+            baud: PageAssembler(self._add_page, options["page_words"]) for baud in bauds
+        }
         self._gates = {baud: CarrierGate(self._assemblers[baud]) for baud in bauds}
         self._record = array("i", [0] * RECORD_LENGTH)
         self.on_page: Callable[[Page, Event], None] | None = None
@@ -40,6 +42,10 @@ class Monitor(StreamingReceiver):
     def skip(self, sample_count: int) -> None:
         """Let time pass without its samples. Any page that this ends comes with the next feed."""
         self._withhold(sample_count)
+
+    def is_quiet(self) -> bool:
+        """Whether a short gap would cost no page."""
+        return bool(kernels.pocsag_is_quiet(self._state))
 
     def _finish(self) -> None:
         for baud in sorted(self._gates):

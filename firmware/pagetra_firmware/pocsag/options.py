@@ -6,6 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.protocols import Options
 
+MAX_PAGE_WORDS = 1500  # 4285 characters
 BAUDS = (512, 1200, 2400)
 POLARITIES = ("normal", "inverted", "auto")  # The kernel numbers them from 1.
 RICS = range(1 << 21)
@@ -28,6 +29,7 @@ OPTIONS = (
     Option("charset", "US", tuple(CHARSETS)),
     Option("kind", "auto", KINDS),
     Option("kinds", {}, KINDS),  # by RIC, as a string
+    Option("page_words", MAX_PAGE_WORDS, range(20, MAX_PAGE_WORDS + 1), is_stored=False),
     Option("pager", False),
     Option("rics", [], RICS, needs="pager"),
     Option("wake_bits", 544, range(64, 8193), needs="pager"),

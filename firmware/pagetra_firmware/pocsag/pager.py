@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # Each source has one rate, at which a sample is a whole number of ticks.
 RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
+_LONG_PAGE_WORDS = 35  # 100 characters
 _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts after each block
 
 
@@ -37,6 +38,7 @@ class PagerReceiver(Monitor):
         self._listens_from = 0
         self.mode, self.bsa, self.bsb = PROGRAM, False, False
         self.on_change: Callable[[], None] | None = None
+        self.on_long_page: Callable[[], None] | None = None  # before the time that it takes
         self._modes.programmed((self._bsb_lead + self._block_samples) * self._sample_ticks)
         self._plan()
 
@@ -122,6 +124,8 @@ class PagerReceiver(Monitor):
     def _add_page(self, page: "Page") -> None:
         ric = page.address.ric()
         if ric in self._rics:
+            if self.on_long_page and len(page.payloads) > _LONG_PAGE_WORDS:
+                self.on_long_page()
             super()._add_page(page)
             if self._is_tracing:
                 words = {"payloads": page.payloads, "bad_words": page.bad_words}

@@ -13,14 +13,15 @@ _SEPTETS_REVERSED = bytes(
 
 def split_symbols(payloads: list[int], symbol_bits: int) -> tuple[bytearray, int]:
     """Cut payloads into symbols, each sent lowest bit first. Also returns the bits left over."""
-    symbols = bytearray()
-    pending = pending_bits = 0
+    symbols = bytearray(len(payloads) * PAYLOAD_BITS // symbol_bits)  # Growing it makes garbage.
+    pending = pending_bits = count = 0
     for payload in payloads:
         pending = pending << PAYLOAD_BITS | payload
         pending_bits += PAYLOAD_BITS
         while pending_bits >= symbol_bits:
             pending_bits -= symbol_bits
-            symbols.append(_SEPTETS_REVERSED[pending >> pending_bits << (7 - symbol_bits)])
+            symbols[count] = _SEPTETS_REVERSED[pending >> pending_bits << (7 - symbol_bits)]
+            count += 1
             pending &= (1 << pending_bits) - 1
     return symbols, pending
 

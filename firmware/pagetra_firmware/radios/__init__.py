@@ -1,6 +1,6 @@
 """Receive-only drivers. Each leaves its chip's raw FSK output on a pin, high for the upper tone.
 
-A driver has `start(frequency_hz, trim_hz)`, `wake()`, `sleep()`, `rssi_dbm()` and `warm_up_us`.
+A driver has the interface of `hardware.Radio`.
 """
 
 import time

@@ -97,13 +97,16 @@ class CC1101:
         version = self._transfer(VERSION)
         if version not in _VERSIONS:
             raise RadioError("no CC1101 answers (VERSION is 0x%02X); %s" % (version, _WIRING))
-        tuned_hz = frequency_hz + trim_hz
+        for register, value in _RAW_RECEPTION:
+            self._transfer(register, value)
+        self.tune(frequency_hz + trim_hz)
+
+    def tune(self, tuned_hz: int) -> None:
+        self.sleep()
         try:
             check_band("CC1101", tuned_hz, _BANDS_MHZ)
             for offset, value in enumerate(synthesiser_word(tuned_hz, _CRYSTAL_HZ, 16)):
                 self._transfer(FREQ2 + offset, value)
-            for register, value in _RAW_RECEPTION:
-                self._transfer(register, value)
         finally:
             self._power_down()
 

@@ -89,19 +89,21 @@ class SX127x:
             raise RadioError(
                 "no SX1276/78 answers (RegVersion is 0x%02X); %s" % (version, _WIRING)
             )
-        # Asleep first, so that a refused frequency costs no current.
-        self.sleep()
-        tuned_hz = frequency_hz + trim_hz
-        check_band("SX1276/78", tuned_hz, _BANDS_MHZ)
-        self._band_bit = _LOW_FREQUENCY_MODE_ON if tuned_hz <= _LOW_BANDS_END_HZ else 0
-        for offset, value in enumerate(synthesiser_word(tuned_hz, _CRYSTAL_HZ, 19)):
-            self._transfer(_WRITE | (REG_FRF_MSB + offset), value)
+        self.tune(frequency_hz + trim_hz)
         for register, value in _RAW_RECEPTION:
             self._transfer(_WRITE | register, value)
         try:
             self._calibrate_image()
         finally:
             self.sleep()
+
+    def tune(self, tuned_hz: int) -> None:
+        # Asleep first, so that a refused frequency costs no current.
+        self.sleep()
+        check_band("SX1276/78", tuned_hz, _BANDS_MHZ)
+        self._band_bit = _LOW_FREQUENCY_MODE_ON if tuned_hz <= _LOW_BANDS_END_HZ else 0
+        for offset, value in enumerate(synthesiser_word(tuned_hz, _CRYSTAL_HZ, 19)):
+            self._transfer(_WRITE | (REG_FRF_MSB + offset), value)
 
     def wake(self) -> None:
         """Start receiving. The data is good `warm_up_us` later."""

@@ -24,7 +24,7 @@ class SettingsFile:
         """Raises ValueError with the cause. What an older version lacks takes its default."""
         try:
             with open(self._path, "rb") as file:
-                content = file.read(_MAX_FILE_BYTES)
+                content = file.read(min(os.stat(self._path)[6], _MAX_FILE_BYTES))
         except OSError:
             raise ValueError("no settings are stored")
         text = content.split(b"\n")[0]

@@ -1,7 +1,12 @@
 """The settings, their defaults and their checks: the board's own, and each protocol's options."""
 
 from pagetra_firmware.declarations.options import Option
-from pagetra_firmware.protocols import PROTOCOLS, checked_options, declared_options
+from pagetra_firmware.protocols import (
+    PROTOCOLS,
+    check_installed,
+    checked_options,
+    declared_options,
+)
 from pagetra_firmware.settings.front_ends import SOURCES, capture_rate_hz
 
 TYPE_CHECKING = False
@@ -47,6 +52,7 @@ def changed(settings: "Settings", changes: "Settings") -> "Settings":
         if name not in declared:
             raise ValueError(f"there is no setting {name}")
         declared[name].check(value)
+    check_installed(changes.get("mode", ""))
     return restored(settings, changes)
 
 

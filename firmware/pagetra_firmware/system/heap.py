@@ -6,6 +6,30 @@ import sys
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
+
+# A longer page is cut and marked damaged. This is 571 characters.
+SMALL_HEAP_LIMITS = {"page_words": 200}
+_garbage_bytes = -1  # that start a collection; -1 leaves it until the heap is full
+
+
+def keep_compact(garbage_bytes: int) -> None:
+    """For stock MicroPython, before all other imports.
+
+    Nothing in the heap ever moves. If garbage may fill it, what lives on ends up scattered, and
+    leaves no long free stretch. The kernels come first, as loading them needs one.
+    """
+    global _garbage_bytes
+    _garbage_bytes = garbage_bytes
+    collect_unasked(True)
+    import pagetra_kernels  # noqa: F401
+
+
+def collect_unasked(is_allowed: bool) -> None:
+    """Whether a little garbage is enough to start a collection, which takes some 10 ms."""
+    collector: Any = gc
+    if hasattr(collector, "threshold"):  # CPython has none.
+        collector.threshold(_garbage_bytes if is_allowed else -1)
 
 
 def tidy() -> None:
@@ -15,7 +39,9 @@ def tidy() -> None:
 
 
 def unload(folders: "Sequence[str]") -> None:
-    """On stock MicroPython code takes heap, and a Pico has room for only one protocol's."""
+    """On stock MicroPython code takes heap, and there is room for only one protocol's."""
+    if sys.implementation.name != "micropython":
+        return
     for name in list(sys.modules):
         package, _, rest = name.partition(".")
         if package == "pagetra_firmware" and rest.split(".")[0] in folders:

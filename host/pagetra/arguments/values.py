@@ -86,7 +86,7 @@ mode_option = click.option(
 board_option = click.option(
     "--board",
     metavar="B",
-    help="Run on a board: a serial port, a pyserial URL, unix, rp2040-emu or rv32-emu.",
+    help="Run on a board: a serial port, a pyserial URL, unix, or an emulator such as rp2040-emu.",
 )
 seed_option = click.option(
     "--seed", type=click.IntRange(0), default=1, show_default=True, help="Seeds the noise."

@@ -14,6 +14,7 @@ class Figure:
     peer_value: float | None = None
     ratio: float | None = None  # above 1, we are faster
     note: str | None = None
+    available: float | None = None  # where the value is a share of something
 
     def record(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}

@@ -11,6 +11,7 @@ from pagetra.benchmarks.figure import Figure
 from pagetra.boards import open_transport
 from pagetra.boards.linked import LinkedBoard
 from pagetra.errors import PagetraError
+from pagetra_firmware.codes import CODES
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 NAMES = (*CODE_WORK, *BUSY_CHANNELS)
@@ -21,12 +22,16 @@ _WORK_S = 5
 def board_figures(board_name: str, names: Sequence[str]) -> Iterator[Figure]:
     with open_transport(board_name) as transport:
         board = LinkedBoard(transport)
-        for name in names or NAMES:
+        for name in names or [name for name in NAMES if _mode_of(name) in board.modes]:
             rng = np.random.default_rng(1)
             if name in CODE_WORK:
                 yield _time_code(board, name, CODE_WORK[name](rng))
             else:
                 yield from _time_receiver(board, name, BUSY_CHANNELS[name](rng))
+
+
+def _mode_of(name: str) -> str:
+    return CODES.get(name) or name.removeprefix("load.").rstrip("0123456789")
 
 
 def _time_code(board: LinkedBoard, name: str, work: CodeWork) -> Figure:

@@ -1,11 +1,11 @@
 """Processor time, which other load on the machine disturbs less than it does the clock."""
 
-import resource
+import os
 import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from time import process_time
+from time import perf_counter, process_time
 
 from pagetra.errors import PagetraError
 
@@ -29,6 +29,10 @@ def best_seconds(action: Callable[[], object], runs: int) -> float:
 
 def children_seconds() -> float:
     """User and system time of all the child processes that have ended."""
+    if os.name == "nt":
+        return perf_counter()  # Windows keeps no such account.
+    import resource
+
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 

@@ -12,7 +12,7 @@ __all__ = ["Board", "Losses", "Receiver", "connect"]
 
 @contextmanager
 def connect(name: str | None) -> Iterator[Board]:
-    """Reach `unix`, `rv32-emu`, `rp2040-emu`, a serial port or a pyserial URL.
+    """Reach `unix`, `rv32-emu`, one of `emulators.NAMES`, a serial port or a pyserial URL.
 
     With no name, the firmware runs in this process.
     """
@@ -35,10 +35,11 @@ def open_transport(name: str) -> AbstractContextManager[Transport]:
         from pagetra.boards.rv32 import start_rv32
 
         return start_rv32()
-    if name == "rp2040-emu":
-        from pagetra.boards.rp2040 import start_rp2040
+    from pagetra.boards import emulators
+    from pagetra.boards.emulators.setup import Setup
 
-        return start_rp2040()
+    if name in emulators.NAMES:
+        return emulators.start_emulator(name, Setup.from_environment(name))
     from pagetra.boards.serial_port import open_serial_port
 
     return open_serial_port(name)

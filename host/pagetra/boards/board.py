@@ -1,5 +1,6 @@
 """The interface of every board. What the firmware refuses is an InputError on all of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -39,6 +40,7 @@ class Receiver(Protocol):
 class Board(Protocol):
     description: str
     losses: Losses
+    modes: Sequence[str]  # that it has room for
 
     def open_receiver(
         self, protocol: str, source: str, rate_hz: int, options: Options

@@ -2,7 +2,6 @@
 
 import io
 import random
-import time
 from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -21,7 +20,7 @@ _MAX_QUOTED_CHARACTERS = 200
 _UPDATE = "install the firmware that belongs to this pagetra"
 _CURES = {
     "command": _UPDATE,
-    "memory": "use a shorter block, or a board with more memory",
+    "memory": "use a shorter block, a single --baud, or a board with more memory",
     "restarted": "check its power supply and try again",
 }
 
@@ -35,7 +34,7 @@ class Client:
 
     def __init__(self, transport: Transport) -> None:
         self.losses = Losses()
-        self._transport = transport
+        self._transport, self.now_s = transport, transport.patience.now_s
         self._line = frames.LineBuffer(frames.line_bytes(frames.MAX_REPLY_BYTES))
         # Random, so that a reply left over from an earlier connection is not taken for ours.
         self._sequence = random.SystemRandom().randrange(frames.SEQUENCE_MASK + 1)
@@ -43,8 +42,10 @@ class Client:
         self._next_event: int | None = None
         self._last_text = b""
         self._saw_damage = False
+        self._window_bytes = self._taken_bytes = 0
 
-        self.hello = self._exchange({"command": "hello"})
+        self.hello = self._exchange({"command": "hello", "paced": True})
+        self._window_bytes = self.hello.get("window_bytes", 0)
         if self._next_event is None:
             self._next_event = self.hello["next_event"]
         self.losses.resent_requests = 0  # A board that was still starting has lost nothing.
@@ -86,13 +87,13 @@ class Client:
 
         patience = self._transport.patience
         allowed_s = patience.give_up_s + work_s
-        deadline = time.monotonic() + allowed_s
+        deadline = self.now_s() + allowed_s
         while True:
-            self._transport.write(request)
-            reply = self._await_reply(min(time.monotonic() + patience.resend_s + work_s, deadline))
+            self._send(request)
+            reply = self._await_reply(min(self.now_s() + patience.resend_s + work_s, deadline))
             if reply is not None:
                 break
-            if time.monotonic() >= deadline:
+            if self.now_s() >= deadline:
                 raise self._timeout_error(allowed_s)
             self.losses.resent_requests += 1
 
@@ -104,6 +105,19 @@ class Client:
             raise self._unreadable_error()
         return answer
 
+    def _send(self, frame: bytes) -> None:
+        """A board with a small console says how much it has taken, and gets no more than fits."""
+        self._taken_bytes = sent = 0
+        deadline = self.now_s() + self._transport.patience.resend_s
+        while self._window_bytes and len(frame) > (room := self._taken_bytes + self._window_bytes):
+            if room > sent:
+                self._transport.write(frame[sent:room])
+                sent, deadline = room, self.now_s() + self._transport.patience.resend_s
+            elif self.now_s() > deadline:
+                break
+            self._read_answers()
+        self._transport.write(frame[sent:])
+
     def _await_reply(self, deadline: float) -> frames.Frame | None:
         """The reply to the current request, or None when it is time to ask again."""
         while True:
@@ -111,7 +125,7 @@ class Client:
             for answer in answers:
                 if answer is not None and answer.sequence == self._sequence:
                     return answer
-            if None in answers or time.monotonic() >= deadline:
+            if None in answers or self.now_s() >= deadline:
                 return None
 
     def _read_answers(self) -> list[frames.Frame | None]:
@@ -121,6 +135,8 @@ class Client:
             if frame is None or frame.kind == frames.RESEND:
                 self._saw_damage = True
                 answers.append(None)
+            elif frame.kind == frames.MORE:
+                self._taken_bytes = frame.sequence * frames.STEP_BYTES
             elif frame.kind == frames.EVENT:
                 self._queue_event(frame)
             elif frame.kind in (frames.REPLY, frames.ERROR):

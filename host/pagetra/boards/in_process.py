@@ -1,7 +1,7 @@
 """The firmware under CPython, called directly."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,6 +14,7 @@ class InProcessBoard:
     def __init__(self) -> None:
         self.description = f"this computer (firmware {VERSION})"
         self.losses = Losses()
+        self.modes: Sequence[str] = protocols.PROTOCOLS
 
     def open_receiver(
         self, protocol: str, source: str, rate_hz: int, options: Options

@@ -1,10 +1,12 @@
 """A board at the far end of the serial link."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from pagetra.boards.board import Event, Options, Receiver, Samples
 from pagetra.boards.client import Client
 from pagetra.boards.transport import Transport
+from pagetra_firmware.protocols import PROTOCOLS
 
 # A piece of this many bytes, or a multiple, holds whole samples of every source.
 _LARGEST_SAMPLE_BYTES = 4
@@ -17,6 +19,7 @@ class LinkedBoard:
         self.client = Client(transport)
         self.losses = self.client.losses
         hello = self.client.hello
+        self.modes: Sequence[str] = hello.get("modes", PROTOCOLS)
         self.description = (
             f"{transport.name} ({hello['board']}, firmware {hello['firmware_version']})"
         )

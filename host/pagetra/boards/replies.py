@@ -14,6 +14,10 @@ def _is_hello(reply: dict[str, Any]) -> bool:
     kinds = {"board": str, "firmware_version": str, "max_payload_bytes": int, "next_event": int}
     if not all(isinstance(reply.get(name), kind) for name, kind in kinds.items()):
         return False
+    if not isinstance(reply.get("window_bytes", 0), int) or not isinstance(
+        reply.get("modes", []), list
+    ):
+        return False
     return bool(reply["max_payload_bytes"] >= _LARGEST_SAMPLE_BYTES)
 
 

@@ -2,26 +2,30 @@
 
 import errno
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import serial
+from serial.tools import list_ports
 
-from pagetra.boards.transport import Patience
+from pagetra.boards.transport import HARDWARE_PATIENCE, Patience
 from pagetra.errors import BoardError, InputError
 
 # MicroPython's console on a UART. USB ignores it.
 _BAUD = 115200
 _READ_WAIT_S = 0.05
 _WRITE_WAIT_S = 2.0
-_HARDWARE_PATIENCE = Patience(resend_s=1, give_up_s=8)
+_SILICON_LABS = 0x10C4
 
 _CURES = {
     errno.EACCES: "ask for access to it (on Linux, join the dialout group)",
     errno.EAGAIN: "close the other program that uses it",
     errno.EBUSY: "close the other program that uses it",
 }
-_GENERAL_CURE = "name the port of a board that is plugged in, or unix, rv32-emu or rp2040-emu"
+_GENERAL_CURE = (
+    "name the port of a board that is plugged in, or an emulated one such as rp2040-emu"
+)
 
 
 class SerialTransport:
@@ -52,13 +56,37 @@ class SerialTransport:
 def open_serial_port(name: str) -> Iterator[SerialTransport]:
     try:
         port = serial.serial_for_url(
-            name, _BAUD, timeout=_READ_WAIT_S, write_timeout=_WRITE_WAIT_S, exclusive=True
+            name,
+            _BAUD,
+            timeout=_READ_WAIT_S,
+            write_timeout=_WRITE_WAIT_S,
+            exclusive=True,
+            do_not_open=True,
         )
+        _open_without_reset(port)
     except ValueError as error:
         raise InputError(f"cannot use board {name}: {error}; {_GENERAL_CURE}") from error
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         cure = _CURES.get(error.errno or 0, _GENERAL_CURE)
         raise BoardError(f"cannot open board {name}: {cause}; {cure}") from error
-    with port:
-        yield SerialTransport(name, port, _HARDWARE_PATIENCE)
+    try:
+        yield SerialTransport(name, port, HARDWARE_PATIENCE)
+    finally:
+        if sys.platform == "win32":
+            with suppress(OSError):
+                port.rts = False  # Windows would clear DTR first.
+        port.close()
+
+
+def _open_without_reset(port: serial.Serial) -> None:
+    """An ESP32 board is reset by RTS without DTR. Windows' CP210x driver sets them in turn."""
+    is_cp210x = sys.platform == "win32" and any(
+        found.device == port.port and found.vid == _SILICON_LABS for found in list_ports.comports()
+    )
+    if is_cp210x:
+        port.dtr = port.rts = False
+    port.open()
+    if is_cp210x:
+        port.dtr = True
+        port.rts = True

@@ -1,5 +1,7 @@
 """What the link needs of the line to a board."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,6 +12,11 @@ class Patience:
 
     resend_s: float
     give_up_s: float
+    # An emulator gives its own clock, so that the machine's speed decides nothing.
+    now_s: Callable[[], float] = time.monotonic
+
+
+HARDWARE_PATIENCE = Patience(resend_s=1, give_up_s=8)
 
 
 class Transport(Protocol):

@@ -28,10 +28,12 @@ def _on_desktop(names: Sequence[str]) -> Iterator[Figure]:
 
 
 def _on_board(board: str, names: Sequence[str]) -> Iterator[Figure]:
-    from pagetra.benchmarks import on_board
+    from pagetra.benchmarks import memory, on_board
 
-    _check(names, on_board.NAMES)
-    yield from on_board.board_figures(board, names)
+    _check(names, (*on_board.NAMES, *memory.NAMES))
+    if (timed := [name for name in names if name not in memory.NAMES]) or not names:
+        yield from on_board.board_figures(board, timed)
+    yield from (memory.memory_figure(board, name) for name in names if name in memory.NAMES)
 
 
 def _check(names: Sequence[str], known: Iterable[str]) -> None:

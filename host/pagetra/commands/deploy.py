@@ -4,17 +4,22 @@ import click
 
 from pagetra.boards.discovery import find_port
 from pagetra.errors import InputError
-from pagetra.installing.bundle import Bundle, MpyFormat
+from pagetra.installing.bundle import BOARDS, Bundle, MpyFormat, bundles_for
 from pagetra.installing.deployment import deploy
 from pagetra.installing.remote import open_remote
 from pagetra.outputs.console import progress_bar
+from pagetra.outputs.escaping import printable
 
-_BUILT_BOARDS = ("unix", "rp2040-emu", "rv32-emu")
+_BUILT_BOARDS = ("unix", "rv32-emu")
 
 
 @click.command("deploy")
 @click.argument("name", metavar="[BUNDLE]", required=False)
-@click.option("--board", metavar="PORT", help="A serial port or URL. Default: the one on USB.")
+@click.option(
+    "--board",
+    metavar="PORT",
+    help="A serial port, a URL or an emulated board; default the one on USB.",
+)
 def command(name: str | None, board: str | None) -> None:
     """Copy pagetra to a board that runs stock MicroPython.
 
@@ -27,9 +32,12 @@ def command(name: str | None, board: str | None) -> None:
     port = board or find_port()
     with open_remote(port) as remote:
         try:
-            board_format = MpyFormat.from_word(remote.mpy_word())
-            bundle = bundle or Bundle.load_for(board_format)
-            bundle.check_loads_on(board_format)
+            machine = printable(remote.machine())
+            # A folder is the user's own work, perhaps for another chip.
+            if name is None or name in BOARDS:
+                bundles_for(machine)
+            bundle = bundle or Bundle.load_for(machine)
+            bundle.check_loads_on(MpyFormat.from_word(remote.mpy_word()))
             if remote.has_frozen_firmware():
                 raise InputError(
                     f"{port} has pagetra built into its image, which would ignore deployed "
@@ -42,3 +50,4 @@ def command(name: str | None, board: str | None) -> None:
             sent = deploy(bundle, remote, show_progress)
         remote.restart()
     print(f"deployed {bundle.name} to {port}: sent {sent} of {len(bundle.files)} files")
+    print(f"board: {machine}")

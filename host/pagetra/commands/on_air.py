@@ -13,7 +13,8 @@ from pagetra.errors import InputError
 board_on_air_option = click.option(
     "--board",
     metavar="B",
-    help="A serial port, a pyserial URL, unix or rp2040-emu; default the one that is plugged in.",
+    help="A serial port, a pyserial URL, unix, rp2040-emu, rp2040-stock-emu, rp2040-w-emu, "
+    "esp32-emu or esp32c3-emu; default the one that is plugged in.",
 )
 
 

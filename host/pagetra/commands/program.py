@@ -9,6 +9,7 @@ import click
 from pagetra.arguments.flags import OptionFlag, by_name, type_for
 from pagetra.arguments.values import HERTZ, stacked
 from pagetra.boards.board import Options
+from pagetra.boards.client import Client
 from pagetra.commands.mode_flags import parameter_of
 from pagetra.commands.on_air import board_on_air_option, reach
 from pagetra.commands.receiver_flags import (
@@ -23,6 +24,7 @@ from pagetra.outputs.escaping import printable
 from pagetra_firmware.settings.front_ends import TUNED
 from pagetra_firmware.settings.values import BOARD_SETTINGS
 
+_SUSPECT_TRIM_HZ = 9000
 _BOARD = by_name(BOARD_SETTINGS)
 # Each flag once, with the mode that is the first to have it.
 _FLAGS = {
@@ -54,6 +56,7 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
 )
 @click.option("--frequency", "frequency_hz", type=HERTZ, help="The channel, such as 439.9875M.")
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
+@click.option("--calibrate", is_flag=True, help="Find the trim from POCSAG traffic, and store it.")
 @stacked(*_mode_options())
 @click.option(
     "--board-log",
@@ -63,7 +66,9 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
 )
 @click.option("--reset", is_flag=True, help="Start from the defaults, not from what is stored.")
 @click.option("--output", type=click.Choice(["text", "json"]), default="text", show_default=True)
-def command(board: str | None, reset: bool, output: str, **parameters: Any) -> None:
+def command(
+    board: str | None, calibrate: bool, reset: bool, output: str, **parameters: Any
+) -> None:
     """Store the settings given, keep the others, and print them all with the board's state."""
     given = RECEIVER_FLAGS.take(parameters)
     changes = _undone(given, parameters) | _changes_from(given, parameters["mode"])
@@ -73,6 +78,8 @@ def command(board: str | None, reset: bool, output: str, **parameters: Any) -> N
             {"changes": changes, "reset": reset} if changes or reset else {}
         )
         reply = client.request("settings", **arguments)
+        if calibrate:
+            reply = _calibrate(client, reply["settings"])
         status = client.request("status")
     if output == "json":
         record = {**reply["settings"], "stored": reply["stored"], "status": status}
@@ -86,6 +93,16 @@ def command(board: str | None, reset: bool, output: str, **parameters: Any) -> N
         tell(f"the board is not receiving: {status['problem']}")
     if "log_problem" in status:
         tell(status["log_problem"])
+
+
+def _calibrate(client: Client, settings: Options) -> dict[str, Any]:
+    from pagetra.boards.calibration import find_trim  # late, for it needs numpy
+
+    tell(f"waiting for POCSAG on {settings['frequency_hz'] / 1e6:.6f} MHz; Ctrl-C gives up")
+    trim_hz = find_trim(client, settings["frequency_hz"], settings["trim_hz"])
+    if abs(trim_hz) > _SUSPECT_TRIM_HZ:
+        tell("the trim is so large that this may be the next channel; check the pages you get")
+    return client.request("settings", changes={"trim_hz": trim_hz})
 
 
 def _undone(given: dict[str, Any], parameters: dict[str, Any]) -> Options:

@@ -15,14 +15,24 @@ from pagetra_firmware.protocols import PROTOCOLS
 
 @click.command("selftest")
 @board_option
-@click.option("--mode", "modes", type=click.Choice(PROTOCOLS), multiple=True, help="Default: all.")
+@click.option(
+    "--mode",
+    "modes",
+    type=click.Choice(PROTOCOLS),
+    multiple=True,
+    help="Default: all that the board holds.",
+)
 @click.option("--output", type=click.Choice(["text", "json"]), default="text")
 def command(board: str | None, modes: tuple[str, ...], output: str) -> int:
     """Stream test vectors to a board. Each answer must be right, and equal to the desktop's."""
     passed = failed = 0
     with connect(board) as connected, connect(None) as desktop:
-        tell(f"testing {connected.description}")
-        for mode in modes or PROTOCOLS:
+        for mode in modes:
+            if mode not in connected.modes:
+                connected.open_receiver(mode, "bits", 1, {})  # It refuses, and names the cure.
+        held = [mode for mode in PROTOCOLS if mode in connected.modes]
+        tell(f"testing {connected.description}, which holds {', '.join(held)}")
+        for mode in modes or held:
             for vector in mode_module(mode, "vectors").vectors():
                 answer, fault = _check(vector, connected, desktop)
                 passed, failed = passed + (not fault), failed + bool(fault)

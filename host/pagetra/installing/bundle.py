@@ -15,7 +15,20 @@ _ARCHITECTURES = (
     *("no native code", "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp"),
     *("armv7emdp", "xtensa", "xtensawin", "rv32imc", "rv64imc"),
 )
-_ONLY_BOARD_WITH = {"armv6m": "pico", "rv32imc": "esp32c3"}
+# Chips as `sys.implementation._machine` ends with them.
+_BUNDLES_FOR = {"RP2040": ("pico",), "ESP32C3": ("esp32c3",), "ESP32": ("lilygo_t3", "heltec_v2")}
+
+
+def bundles_for(machine: str) -> tuple[str, ...]:
+    """`machine` is MicroPython's name for a board, such as "Raspberry Pi Pico with RP2040"."""
+    chip = machine.rpartition(" with ")[2].upper().replace("-", "")
+    chip = "ESP32C3" if chip.startswith("ESP32C3") else chip  # Some boards add the flash's size.
+    if chip not in _BUNDLES_FOR:
+        raise InputError(
+            f"pagetra does not support this board ({machine}); "
+            "use one with an RP2040, an ESP32 or an ESP32-C3"
+        )
+    return _BUNDLES_FOR[chip]
 
 
 @dataclass(frozen=True)
@@ -39,8 +52,6 @@ class Bundle:
     def load(cls, name: str) -> "Bundle":
         """`name` is one of BOARDS, or a folder."""
         folder = find_artefact(f"bundles/{name}") if name in BOARDS else Path(name)
-        if (explanation := folder / "INCOMPLETE.txt").is_file():
-            raise InputError(explanation.read_text().strip())
         if not all((folder / needed).is_file() for needed in (MAIN, KERNELS)):
             raise InputError(
                 f"{name} is not a bundle; name one of {', '.join(BOARDS)}, "
@@ -53,13 +64,14 @@ class Bundle:
         return cls(name, files)
 
     @classmethod
-    def load_for(cls, board: MpyFormat) -> "Bundle":
-        if board.architecture not in _ONLY_BOARD_WITH:
+    def load_for(cls, machine: str) -> "Bundle":
+        name, *others = names = bundles_for(machine)
+        if others:
             raise InputError(
-                f"cannot tell which board this is ({board.architecture}); "
-                f"name its bundle, one of {', '.join(BOARDS)}"
+                f"cannot tell how this board is wired ({machine}); "
+                f"name its bundle, {' or '.join(names)}"
             )
-        return cls.load(_ONLY_BOARD_WITH[board.architecture])
+        return cls.load(name)
 
     def check_loads_on(self, board: MpyFormat) -> None:
         needed = MpyFormat.from_word(int.from_bytes(self.files[KERNELS][1:3], "little"))

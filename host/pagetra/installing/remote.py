@@ -1,13 +1,17 @@
 """A board at MicroPython's raw prompt, reached through mpremote."""
 
 import io
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
+from pagetra.boards import emulators
+from pagetra.boards.emulators.setup import Setup
 from pagetra.errors import BoardError
 
 _READ_WAIT_S = 10
+_PIECE_BYTES = 1536
 
 _SURVEY = """\
 import hashlib, os
@@ -24,6 +28,14 @@ def survey(path):
         while piece := file.read(1024):
             digest.update(piece)
     print(digest.digest().hex(), path)
+"""
+# After a crash it still runs, and would reset the board midway. An ESP32's cannot be switched off.
+_STOP_WATCHDOG = """\
+import machine, sys
+if sys.platform == 'esp32':
+    machine.WDT(timeout=7 * 24 * 3600 * 1000)
+elif getattr(sys.implementation, '_machine', '').endswith('RP2040'):
+    machine.mem32[0x40058000] = 0
 """
 _FIND_FROZEN_FIRMWARE = """\
 import sys
@@ -42,6 +54,13 @@ class RemoteBoard:
     def __init__(self, transport: Any) -> None:
         self._transport = transport
 
+    def stop_watchdog(self) -> None:
+        self._run(_STOP_WATCHDOG)
+
+    def machine(self) -> str:
+        """The board and its chip, as MicroPython names them."""
+        return self._run("import sys\nprint(getattr(sys.implementation, '_machine', 'unnamed'))")
+
     def mpy_word(self) -> int:
         return int(self._run("import sys\nprint(getattr(sys.implementation, '_mpy', 0))"))
 
@@ -58,7 +77,13 @@ class RemoteBoard:
             self._transport.fs_mkdir(path)
 
     def write(self, path: str, content: bytes) -> None:
-        self._transport.fs_writefile(path, content)
+        """mpremote's own way takes three times the bytes, and six times the round trips."""
+        self._run(f"from binascii import a2b_base64\nfile = open({path!r}, 'wb')")
+        for start in range(0, len(content), _PIECE_BYTES):
+            self._run(
+                f"file.write(a2b_base64({b64encode(content[start : start + _PIECE_BYTES])!r}))"
+            )
+        self._run("file.close()")
 
     def remove(self, path: str) -> None:
         self._transport.fs_rmfile(path)
@@ -88,27 +113,22 @@ def open_remote(port: str) -> Iterator[RemoteBoard]:
     """Stops whatever the board is running."""
     try:
         from mpremote.transport import TransportError, TransportExecError
-        from mpremote.transport_serial import SerialTransport
     except ImportError as error:
         raise BoardError("deploying needs mpremote; run `pip install mpremote`") from error
 
     try:
-        transport = SerialTransport(port)
-    except (TransportError, ValueError) as error:
-        raise BoardError(
-            f"cannot open board {port}; name a serial port that you may use and that is free"
-        ) from error
-    transport.serial.timeout = transport.serial.write_timeout = _READ_WAIT_S
-    try:
-        # mpremote prints what it did not expect.
-        with redirect_stdout(io.StringIO()):
-            transport.enter_raw_repl()
-        yield RemoteBoard(transport)
+        with _open_line(port) as transport:
+            # mpremote prints what it did not expect.
+            with redirect_stdout(io.StringIO()):
+                transport.enter_raw_repl()
+            board = RemoteBoard(transport)
+            board.stop_watchdog()
+            yield board
     except TransportExecError as error:
         cause = error.error_output.strip().splitlines()[-1]
-        raise BoardError(
-            f"board {port} reports {cause}; flash stock MicroPython 1.25 and deploy again"
-        ) from error
+        is_full = cause.startswith("OSError") and ("28" in cause or "ENOSPC" in cause)
+        cure = "make room in its flash" if is_full else "flash stock MicroPython 1.25"
+        raise BoardError(f"board {port} reports {cause}; {cure} and deploy again") from error
     except TransportError as error:
         raise BoardError(
             f"no MicroPython answers on {port}; reset the board, or put MicroPython on it with "
@@ -119,6 +139,29 @@ def open_remote(port: str) -> Iterator[RemoteBoard]:
             f"deploying to {port} failed: {error}; check the cable and the board's free space, "
             "and deploy again"
         ) from error
+
+
+@contextmanager
+def _open_line(port: str) -> Iterator[Any]:
+    from mpremote.transport import TransportError
+    from mpremote.transport_serial import SerialTransport
+
+    if port in emulators.NAMES:
+        from pagetra.installing.emulated_line import EmulatedLine
+
+        setup = Setup.from_environment(port, has_bundle=False)
+        with emulators.start_emulator(port, setup) as emulator:
+            yield EmulatedLine(emulator)
+        return
+    try:
+        transport = SerialTransport(port)
+    except (TransportError, ValueError) as error:
+        raise BoardError(
+            f"cannot open board {port}; name a serial port that you may use and that is free"
+        ) from error
+    transport.serial.timeout = transport.serial.write_timeout = _READ_WAIT_S
+    try:
+        yield transport
     finally:
         with suppress(OSError):
             transport.close()

@@ -8,8 +8,9 @@ from pagetra.files.text_files import decode_text
 
 SOUND_FORMATS = ("wav", "flac", "ogg", "aiff", "mp3")
 IQ_FORMATS = ("cu8", "cs8", "cs16", "cf32")
+PIN_FORMATS = ("sub", "ticks")
 BIT_FORMATS = ("bits", "ubits")
-FORMATS = (*SOUND_FORMATS, "sigmf", "sub", "s16", *IQ_FORMATS, *BIT_FORMATS)
+FORMATS = (*SOUND_FORMATS, "sigmf", *PIN_FORMATS, "s16", *IQ_FORMATS, *BIT_FORMATS)
 
 _SIGNATURE_BYTES = 300
 _SIGNATURES = {

@@ -12,6 +12,7 @@ from pagetra.recordings.flipper import FlipperRecording
 from pagetra.recordings.formats import (
     BIT_FORMATS,
     IQ_FORMATS,
+    PIN_FORMATS,
     SOUND_FORMATS,
     check_format,
     format_by_content,
@@ -19,6 +20,7 @@ from pagetra.recordings.formats import (
 from pagetra.recordings.recording import Recording
 from pagetra.recordings.sampled import SampledRecording
 from pagetra.recordings.samples import Samples, checked_rate
+from pagetra.recordings.ticks import TicksRecording
 from pagetra.recordings.wav import read_wav
 
 DEFAULT_S16_RATE_HZ = 22050
@@ -45,10 +47,13 @@ def open_recording(
         if not file.peek(1):
             raise InputError(f"{file.name} is empty; check the program that wrote it")
         format = format or _recognise(file, path)
-        if format == "sub" or format in BIT_FORMATS:
+        if format in PIN_FORMATS or format in BIT_FORMATS:
             if iq:
                 raise InputError(f"{file.name} is in {format} format, not I/Q; leave out --iq")
-            yield FlipperRecording(file) if format == "sub" else BitsRecording(file, format, baud)
+            if format in BIT_FORMATS:
+                yield BitsRecording(file, format, baud)
+            else:
+                yield FlipperRecording(file) if format == "sub" else TicksRecording(file)
             return
 
         if format == "sigmf":

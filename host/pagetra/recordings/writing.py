@@ -11,7 +11,13 @@ from pagetra.outputs.console import tell
 from pagetra.receiving.streams import Source
 from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
 from pagetra.recordings.flipper import flipper_text
-from pagetra.recordings.formats import BIT_FORMATS, IQ_FORMATS, SOUND_FORMATS, check_format
+from pagetra.recordings.formats import (
+    BIT_FORMATS,
+    IQ_FORMATS,
+    PIN_FORMATS,
+    SOUND_FORMATS,
+    check_format,
+)
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ
 from pagetra.recordings.recording import SOURCE_NAMES
 from pagetra.recordings.samples import Block, checked_rate
@@ -22,10 +28,10 @@ _BITS_PER_LINE = 64
 def source_for_output(path: str, format: str | None = None, iq: bool = False) -> Source:
     """The kind of samples that an output holds. `iq` decides where it could hold either."""
     format = _output_format(path, format)
-    if format == "sub" or format in BIT_FORMATS:
+    if format in PIN_FORMATS or format in BIT_FORMATS:
         if iq:
             raise InputError(f"{format} cannot hold I/Q; leave out --iq, or choose cf32")
-        return "pin" if format == "sub" else "bits"
+        return "pin" if format in PIN_FORMATS else "bits"
     return "iq" if iq or format in IQ_FORMATS or is_named_as_stereo_iq(path) else "audio"
 
 
@@ -88,6 +94,8 @@ def _write_sigmf(path: str, samples: Block, rate_hz: int) -> None:
 def _content(samples: Block, rate_hz: int, format: str) -> bytes:
     if format == "sub":
         return flipper_text(samples, rate_hz).encode()
+    if format == "ticks":
+        return np.packbits(samples.astype(np.uint8)).tobytes()
     if format == "ubits":
         return samples.astype(np.uint8).tobytes()
     if format == "bits":

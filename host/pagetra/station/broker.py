@@ -90,8 +90,12 @@ def parse_broker(url: str, ca_path: str | None, station: str | None) -> Broker:
 
 def _tls_context(ca_path: str | None) -> ssl.SSLContext:
     try:
-        return ssl.create_default_context(cafile=ca_path)
+        context = ssl.create_default_context(cafile=ca_path)
     except OSError as error:
         raise InputError(
             f"cannot read a certificate from {ca_path}; give --mqtt-ca a PEM file"
         ) from error
+    if ca_path:
+        # From Python 3.13 on, this flag would refuse a home-made CA that states no key usage.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return context

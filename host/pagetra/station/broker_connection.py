@@ -1,5 +1,6 @@
 """One connection to an MQTT broker, driven by its caller's thread."""
 
+import secrets
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,7 +22,9 @@ class BrokerConnection:
     def __init__(self, broker: Broker) -> None:
         self._broker = broker
         self._answer: ReasonCode | None = None
-        self._client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
+        # Every broker takes an id of 23 letters and digits. Two equal ones would evict each other.
+        client_id = f"pagetra{secrets.token_hex(8)}"
+        self._client = Client(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
         self._client.max_inflight_messages_set(BATCH_EVENTS)
         self._client.on_connect = self._take_answer
         if broker.user:

@@ -3,12 +3,21 @@ import subprocess
 
 import pytest
 
+from pagetra.boards.emulators.radio_models import CC1101Model, Chip, SX127xModel, Wire
 from pagetra_firmware.radios import RadioError
 from pagetra_firmware.radios.cc1101 import CC1101
 from pagetra_firmware.radios.sx127x import SX127x
-from support.radio_models import CC1101Model, EmptySocket, SX127xModel
 
 DAPNET_HZ = 439_987_500
+
+
+class EmptySocket(Chip):
+    """No chip: MISO rests at one level."""
+
+    def __init__(self, level):
+        super().__init__()
+        self.reset, self.miso = Wire(), Wire(read=lambda: level)
+        self.exchange = lambda byte: 0xFF * level
 
 
 def sx127x_on(chip):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.radio_models import CC1101Model, Forbidden, SX127xModel
+from pagetra.boards.emulators.radio_models import CC1101Model, Forbidden, SX127xModel
 
 SRES = (0x30,)
 CC1101_READY_TO_RECEIVE = [SRES, (0x18, 0x18)]

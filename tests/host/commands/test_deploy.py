@@ -1,156 +1,101 @@
-"""`deploy` through mpremote and a terminal, to an emulated Pico."""
+"""`deploy` through mpremote, to emulated boards."""
 
-import os
-import select
 import shutil
-import threading
-import tty
-from contextlib import contextmanager
 
 import pytest
-from littlefs import LittleFS
 
-from pagetra.boards.client import Client
-from pagetra.boards.linked import LinkedBoard
-from pagetra.boards.rp2040 import EmulatedPico
 from pagetra.errors import InputError
-from pagetra.installing.bundle import Bundle, MpyFormat
-from pagetra.modes.pocsag.vectors import vectors
+from pagetra.installing.bundle import Bundle, MpyFormat, bundles_for
+from pagetra.installing.remote import RemoteBoard
 from support.command_line import pagetra
 
-# Where MicroPython keeps its file system in the Pico's 2 MB of flash.
-FILES_OFFSET, BLOCK_BYTES, BLOCK_COUNT = 0xA_0000, 4096, 352
-
-
-def read_until(pico, ending):
-    output = b""
-    for _ in range(1000):
-        pico.run_for(0.01)
-        output += pico.read()
-        if ending in output:
-            return output
-    pytest.fail(f"no {ending} in {output}")
-
-
-def execute(pico, code):
-    pico.write(b"\x03\x01")
-    read_until(pico, b"raw REPL; CTRL-B to exit\r\n>")
-    pico.write(code.encode() + b"\x04")
-    output, error, _ = read_until(pico, b"\x04>").removeprefix(b"OK").split(b"\x04")
-    assert not error
-    return output.decode().strip()
-
-
-def start_plain_pico(require_firmware, files):
-    """The file system is made here, because the emulated chip would take minutes over it."""
-    disk = LittleFS(block_size=BLOCK_BYTES, block_count=BLOCK_COUNT, prog_size=256)
-    for path, content in files.items():
-        disk.makedirs(os.path.dirname(path), exist_ok=True)
-        with disk.open(path, "wb") as file:
-            file.write(content)
-    pico = EmulatedPico(require_firmware("plain-pico/micropython.uf2"))
-    pico.mcu.flash[FILES_OFFSET : FILES_OFFSET + BLOCK_BYTES * BLOCK_COUNT] = disk.context.buffer
-    pico.write(b"\r")
-    read_until(pico, b">>> ")
-    return pico
-
-
-@contextmanager
-def serial_port_of(pico):
-    board_end, host_end = os.openpty()
-    tty.setraw(host_end)
-    unplugged = threading.Event()
-
-    def carry():
-        while not unplugged.is_set():
-            if select.select([board_end], [], [], 0)[0]:
-                pico.write(os.read(board_end, 4096))
-            os.write(board_end, pico.read())
-
-    cable = threading.Thread(target=carry)
-    cable.start()
-    try:
-        yield os.ttyname(host_end)
-    finally:
-        unplugged.set()
-        cable.join()
-        os.close(board_end)
-        os.close(host_end)
-
-
-def deploy_to(pico, *arguments):
-    with serial_port_of(pico) as port:
-        return pagetra("deploy", *arguments, "--board", port)
+C3 = "esp32c3-emu"
 
 
 @pytest.fixture
-def pico_bundle(require_firmware):
-    return Bundle.load(str(require_firmware("bundles/pico")))
+def flash(require_firmware, monkeypatch, tmp_path):
+    require_firmware(f"{C3}/firmware.elf")
+    monkeypatch.setenv("PAGETRA_SETTINGS", str(tmp_path))
+    return tmp_path
 
 
-@pytest.fixture
-def pager_bundle(require_firmware, monkeypatch, tmp_path):
-    """The Pico's default bundle less the other protocols, as the emulator hashes slowly."""
-    others = shutil.ignore_patterns("tetra", "dmr", "teds", "code_pages.mpy")
-    shutil.copytree(require_firmware("bundles/pico"), tmp_path / "bundles/pico", ignore=others)
-    monkeypatch.setenv("PAGETRA_FIRMWARE", str(tmp_path))
-    return Bundle.load("pico")
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
-def test_an_update_sends_what_differs_and_then_runs(require_firmware, pager_bundle):
-    files = {**pager_bundle.files, "main.py": b"print('old')", "pagetra.settings": b"the user's"}
-    del files["pagetra_firmware/link/__init__.mpy"]
-    files["pagetra_firmware/__init__.mpy"] = b"outdated"
-    files["pagetra_firmware/protocols.py"] = b"raise SystemExit"
-    files["pagetra_firmware/service/__init__.py"] = b"raise SystemExit"
-    files["pagetra_kernels.py"] = b"raise SystemExit"
-    plain_pico = start_plain_pico(require_firmware, files)
+def test_an_update_sends_what_differs_and_then_runs(require_firmware, flash):
+    assert pagetra("program", "--board", C3, "--trim", "2k").status == 0
+    files = shutil.copytree(require_firmware("bundles/esp32c3"), flash / C3)
+    (files / "main.py").write_text("print('old')")
+    (files / "pagetra_firmware/link/__init__.mpy").unlink()
+    (files / "pagetra_firmware/__init__.mpy").write_text("outdated")
+    (files / "pagetra_firmware/service").mkdir()
+    for path in (
+        "pagetra_firmware/protocols.py",
+        "pagetra_firmware/service/__init__.py",
+        "pagetra_kernels.py",
+    ):
+        (files / path).write_text("raise SystemExit")
 
-    result = deploy_to(plain_pico)
-    assert f"sent 3 of {len(pager_bundle.files)} files" in result.out, result.err
+    result, bundle = pagetra("deploy", "--board", C3), Bundle.load("esp32c3")
+    assert f"sent 3 of {len(bundle.files)} files" in result.out, result.err
+    assert "with ESP32C3" in result.out
     assert "pagetra_kernels.py.bak" in result.err
-
-    # The image holds nothing of ours, so only the files can answer.
-    assert Client(plain_pico).hello["board"] == "pico"
-    vector = next(iter(vectors()))
-    assert vector.is_right(vector.run(LinkedBoard(plain_pico)))
-    assert execute(plain_pico, "print(open('pagetra.settings').read())") == "the user's"
+    assert files_in(files) == bundle.files | {"pagetra_kernels.py.bak": b"raise SystemExit"}
+    assert pagetra("program", "--board", C3, "--output", "json").records[0]["trim_hz"] == 2000
+    assert "sent 0 of" in pagetra("deploy", "--board", C3).out
 
 
-def test_another_architecture_is_refused_before_anything_is_sent(require_firmware):
-    plain_pico = start_plain_pico(require_firmware, {})
-    result = deploy_to(plain_pico, require_firmware("bundles/esp32c3"))
-    assert result.is_refusal("the board runs armv6m, but bundle")
-    assert execute(plain_pico, "import os; print(os.listdir())") == "[]"
+def test_an_xtensa_board_must_be_named(flash):
+    assert pagetra("deploy", "--board", "esp32-emu").is_refusal("lilygo_t3 or heltec_v2")
+    assert pagetra("deploy", "lilygo_t3", "--board", "esp32-emu").status == 0
+    assert files_in(flash / "esp32-emu") == Bundle.load("lilygo_t3").files
 
 
-def test_our_own_image_is_sent_to_flash(require_firmware, pico_bundle):
-    pico = EmulatedPico(require_firmware("pico/pagetra.uf2"))
-    Client(pico)
-    assert deploy_to(pico).is_refusal("built into its image")
-    assert Client(pico).hello["board"] == "pico"
+def test_another_architecture_is_refused_before_anything_is_sent(flash):
+    assert pagetra("deploy", "pico", "--board", C3).is_refusal(
+        "the board runs rv32imc, but bundle"
+    )
+    assert not files_in(flash)
+
+
+@pytest.mark.parametrize("bundle", [[], ["esp32c3"]])
+@pytest.mark.parametrize(
+    "machine",
+    [
+        "Raspberry Pi Pico2 with RP2350",
+        "Raspberry Pi Pico2 with RP2350-RISCV",
+        "ESP32C6 module with ESP32C6",
+        "Generic ESP32S3 module with ESP32S3",
+    ],
+)
+def test_a_board_that_is_not_supported_is_refused_by_name(flash, monkeypatch, machine, bundle):
+    monkeypatch.setattr(RemoteBoard, "machine", lambda board: machine)
+    assert pagetra("deploy", *bundle, "--board", C3).is_refusal(f"this board ({machine})")
+    assert not files_in(flash)
+
+
+def test_supported_boards_are_known_by_their_chip():
+    assert bundles_for("Raspberry Pi Pico W with RP2040") == ("pico",)
+    assert bundles_for("LOLIN_C3_MINI with ESP32-C3FH4") == ("esp32c3",)
+    assert "lilygo_t3" in bundles_for("LILYGO TTGO LoRa32 with ESP32")
+
+
+def test_our_own_image_is_sent_to_flash(require_firmware):
+    require_firmware("pico/pagetra.uf2")
+    assert pagetra("deploy", "--board", "rp2040-emu").is_refusal("built into its image")
 
 
 @pytest.mark.parametrize(
     ("word", "cause"),
     [(0x1206, r"version 6\.2"), (0x1005, r"version 5\.0"), (0x0306, "runs no native code")],
 )
-def test_a_board_that_cannot_load_the_kernels_is_refused(pico_bundle, word, cause):
+def test_a_board_that_cannot_load_the_kernels_is_refused(require_firmware, word, cause):
     with pytest.raises(InputError, match=cause):
-        pico_bundle.check_loads_on(MpyFormat.from_word(word))
-
-
-def test_an_xtensa_board_must_be_named():
-    with pytest.raises(InputError, match=r"\(xtensawin\); name its bundle"):
-        Bundle.load_for(MpyFormat.from_word(0x2B06))
-
-
-def test_a_bundle_without_kernels_names_the_compiler(require_firmware, tmp_path):
-    if shutil.which("xtensa-esp32-elf-gcc"):
-        pytest.skip("the bundle is complete where Espressif's compiler is installed")
-    require_firmware("bundles/heltec_v2")
-    result = pagetra("deploy", "heltec_v2", "--board", tmp_path / "port")
-    assert result.is_refusal("xtensa-esp32-elf-gcc")
+        Bundle.load(str(require_firmware("bundles/pico"))).check_loads_on(
+            MpyFormat.from_word(word)
+        )
 
 
 def test_unusable_arguments_get_one_line(tmp_path):

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import socket
+import ssl
 import subprocess
 import time
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
 from pagetra.station import StationOptions, event_log, open_station
+from pagetra.station.broker import _tls_context
 from support.command_line import PAGETRA, decoded
 from support.logs import HOSTILE_TEXTS, exported, numbered, page, texts, through_station
 
@@ -163,7 +165,10 @@ def test_tls_checks_the_certificate_and_sends_the_password(
     subprocess.run(
         [require_program("mosquitto_passwd"), "-c", "-b", users, "mast", "right"], check=True
     )
-    broker.start(f"certfile {certificate}\nkeyfile {key}\npassword_file {users}")
+    broker.start(
+        f"certfile {certificate}\nkeyfile {key}\npassword_file {users}\n"
+        "allow_zero_length_clientid false"
+    )
     arguments = [recording, "--log", log, "--mqtt", f"mqtts://mast@127.0.0.1:{broker.second_port}"]
     with broker.subscribed():
         monkeypatch.setenv("PAGETRA_MQTT_PASSWORD", "right")
@@ -174,6 +179,16 @@ def test_tls_checks_the_certificate_and_sends_the_password(
         monkeypatch.setenv("PAGETRA_MQTT_PASSWORD", "right")
         assert decoded(*arguments, "--mqtt-ca", certificate).err == ""
         assert texts(broker.events(6)) == ["Fire at the mill"] * 3
+
+
+def test_a_home_made_ca_is_not_held_to_the_strict_rules_of_python_3_13(monkeypatch):
+    strict = ssl.create_default_context()
+    strict.verify_flags |= ssl.VERIFY_X509_STRICT
+    monkeypatch.setattr(ssl, "create_default_context", lambda cafile: strict)
+    assert _tls_context(None).verify_flags & ssl.VERIFY_X509_STRICT
+    context = _tls_context("ca.pem")
+    assert not context.verify_flags & ssl.VERIFY_X509_STRICT
+    assert (context.verify_mode, context.check_hostname) == (ssl.CERT_REQUIRED, True)
 
 
 def test_without_a_log_undelivered_events_are_a_failure(broker, recording):

@@ -28,7 +28,9 @@ def _word_vector(name: str, wrong_bits: list[int], wrong_size: int) -> BlockVect
 def _page_vector(source: Source, baud: int, rate_hz: int, samples: bytes) -> StreamVector:
     page = {"type": "page", "ric": 42, "baud": baud, "text": "hello", "damaged": False}
     stream = Stream(source, rate_hz, [samples])
-    return StreamVector(f"pocsag {baud} from {source}", "pocsag", stream, [page])
+    # An ESP32 has room for all three rates only from a pin, which is all that it can capture.
+    options = {} if source == "pin" else {"bauds": [baud]}
+    return StreamVector(f"pocsag {baud} from {source}", "pocsag", stream, [page], options)
 
 
 def vectors() -> Iterator[Vector]:

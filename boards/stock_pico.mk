@@ -1,12 +1,12 @@
-# MicroPython for the Pico with nothing of ours in it, on which the tests try `pagetra deploy`.
+# MicroPython for the Pico with nothing of ours in it, for `--board rp2040-stock-emu`.
 include boards/toolchain/settings.mk
 
-WORK := $(OBJECTS)/plain-pico
+WORK := $(OBJECTS)/stock-pico
 LOG := $(WORK)/build.log
 export MICROPY_MPYCROSS := $(VENV)/bin/mpy-cross
 
-$(FIRMWARE)/plain-pico/micropython.uf2: boards/plain_pico.mk
-	@echo "CMAKE plain-pico"
+$(FIRMWARE)/stock-pico/micropython.uf2: boards/stock_pico.mk
+	@echo "CMAKE stock-pico"
 	@mkdir -p $(WORK) $(@D)
 	@echo 'freeze("$$(PORT_DIR)/modules")' >$(WORK)/manifest.py
 	@$(call quietly,cmake -G "Unix Makefiles" -S $(MPY_DIR)/ports/rp2 -B $(WORK) \
@@ -15,3 +15,4 @@ $(FIRMWARE)/plain-pico/micropython.uf2: boards/plain_pico.mk
 	+@$(call quietly,$(MAKE) -C $(WORK))
 	@$(VENV)/bin/python $(MPY_DIR)/tools/uf2conv.py --convert --family RP2040 --base 0x10000000 \
 		--output $@ $(WORK)/firmware.bin >/dev/null
+	@arm-none-eabi-nm $(WORK)/firmware.elf | grep __GcHeap >$(@D)/heap.txt

@@ -1,22 +1,17 @@
-"""An emulated Raspberry Pi Pico as a board, running the image that real ones get."""
+"""The RP2040 on rp2040py, with nothing wired to it but USB."""
 
 import dataclasses
 import math
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from pagetra.boards.artefacts import find_artefact
-from pagetra.boards.transport import Patience
-from pagetra.errors import BoardError
+from rp2040py.boards import BOARDS
+from rp2040py.device.base_device import BaseDevice
+from rp2040py.execute_batch import execute_batch
+from rp2040py.memory_map import FLASH_START_ADDRESS
+from rp2040py.peripherals import adc
 
-try:
-    from rp2040py.boards import BOARDS
-    from rp2040py.device.base_device import BaseDevice
-    from rp2040py.execute_batch import execute_batch
-    from rp2040py.memory_map import FLASH_START_ADDRESS
-    from rp2040py.peripherals import adc
-except ImportError as error:
-    raise BoardError("board rp2040-emu needs rp2040py; run `pip install rp2040py`") from error
+from pagetra.boards.transport import HARDWARE_PATIENCE
+from pagetra.errors import BoardError
 
 _CONTROL_ENDPOINT = 0
 _CYCLE_NS = 8
@@ -43,12 +38,13 @@ class EmulatedPico:
     """
 
     name = "rp2040-emu"
-    # The emulator is some 25 times slower than the chip, and its line loses nothing.
-    patience = Patience(resend_s=20, give_up_s=120)
 
     def __init__(self, image: Path) -> None:
         self.device = BaseDevice(board=dataclasses.replace(BOARDS["pico"], image=image))
         self.mcu = self.device.mcu
+        self.patience = dataclasses.replace(
+            HARDWARE_PATIENCE, now_s=lambda: self.mcu.clock.nanos / 1e9
+        )
         self._to_board = bytearray()
         self._from_board = bytearray()
         self.device.cdc.on_serial_data = self._from_board.extend
@@ -116,7 +112,3 @@ class EmulatedPico:
             (endpoint, max_bytes), self._waiting_read = self._waiting_read, None
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, self._to_board[:max_bytes])
             del self._to_board[:max_bytes]
-
-
-def start_rp2040() -> AbstractContextManager[EmulatedPico]:
-    return nullcontext(EmulatedPico(find_artefact("pico/pagetra.uf2")))

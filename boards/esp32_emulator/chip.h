@@ -1,0 +1,45 @@
+// The emulated chip's time, and its line to the host, which models all that is wired to it.
+//
+// Time passes only as it is charged, so a run does not depend on the machine's speed.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// host/pagetra/boards/emulators/esp32.py answers these, and numbers them alike.
+typedef enum {
+    ASK_NOTHING,
+    ASK_CONSOLE_WRITE,
+    ASK_FLASH_READ,
+    ASK_FLASH_WRITE,
+    ASK_FLASH_ERASE,
+    ASK_PIN_WRITE,
+    ASK_SPI_EXCHANGE,
+    ASK_I2C_WRITE,
+    ASK_I2S_START,
+    ASK_I2S_READ,
+    ASK_RANDOM,
+    ASK_RESET,
+} question_t;
+
+// Returns how many bytes the host put in `answer`.
+size_t chip_ask(question_t question, int32_t first, int32_t second, const void *data,
+                size_t size_bytes, void *answer);
+
+void chip_set_watchdog(uint32_t timeout_ms);
+void chip_make_executable(void *place, size_t size_bytes);
+__attribute__((noreturn)) void chip_exit(void);
+
+// console.c: takes what the host has sent, and lets it arrive at the UART's pace.
+uint8_t *console_make_room(size_t size_bytes);
+uint64_t console_advance(void); // returns when the next byte arrives
+
+// memory.c
+void *memory_start(void);
+void memory_free_native_code(void);
+size_t memory_total_bytes(void);
+size_t memory_never_used_bytes(void);
+
+// machine.c
+void machine_release_i2s(void);

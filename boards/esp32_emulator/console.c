@@ -1,0 +1,73 @@
+// The console's UART at 115200 baud, as ports/esp32/uart.c and mphalport.c drive it.
+//
+// What arrives while the ring's 259 bytes are full is lost. A write that finds the FIFO's 128
+// bytes full waits for the next tick of FreeRTOS.
+#include "chip.h"
+#include "py/mphal.h"
+#include "py/ringbuf.h"
+#include "py/runtime.h"
+#include "py/stream.h"
+
+#define BYTE_US 87
+#define FIFO_BYTES 128
+#define TICK_US 10000
+#define POLL_US 10
+#define READ_US 10
+
+static uint8_t ring_bytes[260];
+static ringbuf_t ring = {ring_bytes, sizeof ring_bytes, 0, 0};
+static uint8_t cable[1 << 16];
+static size_t cable_start, cable_end;
+static uint64_t next_arrival_us, fifo_empty_us;
+
+uint8_t *console_make_room(size_t size_bytes) {
+    if (cable_start == cable_end) {
+        cable_start = cable_end = 0;
+        next_arrival_us = chip_now_us + BYTE_US;
+    }
+    if (cable_end + size_bytes > sizeof cable) {
+        chip_exit();
+    }
+    cable_end += size_bytes;
+    return cable + cable_end - size_bytes;
+}
+
+uint64_t console_advance(void) {
+    for (; cable_start < cable_end && next_arrival_us <= chip_now_us; next_arrival_us += BYTE_US) {
+        uint8_t byte = cable[cable_start++];
+        if (byte == mp_interrupt_char) {
+            mp_sched_keyboard_interrupt();
+        } else {
+            ringbuf_put(&ring, byte);
+        }
+    }
+    return cable_start < cable_end ? next_arrival_us : UINT64_MAX;
+}
+
+uintptr_t mp_hal_stdio_poll(uintptr_t wanted) {
+    chip_spend_us(POLL_US);
+    return wanted & (MP_STREAM_POLL_WR | (ringbuf_avail(&ring) ? MP_STREAM_POLL_RD : 0));
+}
+
+int mp_hal_stdin_rx_chr(void) {
+    chip_spend_us(READ_US);
+    while (!ringbuf_avail(&ring)) {
+        chip_idle();
+    }
+    return ringbuf_get(&ring);
+}
+
+mp_uint_t mp_hal_stdout_tx_strn(const char *text, size_t size_bytes) {
+    for (size_t left = size_bytes;;) {
+        fifo_empty_us = MAX(fifo_empty_us, chip_now_us);
+        size_t held = ((uint32_t)(fifo_empty_us - chip_now_us) + BYTE_US - 1) / BYTE_US;
+        size_t count = MIN(left, FIFO_BYTES - held);
+        chip_ask(ASK_CONSOLE_WRITE, 0, 0, text, count, NULL);
+        fifo_empty_us += count * BYTE_US;
+        text += count;
+        if ((left -= count) == 0) {
+            return size_bytes;
+        }
+        chip_spend_us(TICK_US - (uint32_t)chip_now_us % TICK_US);
+    }
+}

@@ -1,0 +1,309 @@
+// The parts of `machine` that the boards use, and the flash. Each passes its work to the host's
+// model, and takes the time and the memory that it would on the chip.
+#include <string.h>
+
+#include "chip.h"
+#include "extmod/vfs.h"
+#include "py/mperrno.h"
+#include "py/runtime.h"
+#include "py/stream.h"
+
+#define SPI_TRANSFER_US 40
+#define I2C_BYTE_US 23
+#define DMA_BUFFER_BYTES 2048 // 256 frames of 64 bits
+#define MAX_DMA_BUFFERS 48
+#define I2S_OBJECT_BYTES 300
+#define I2S_BLOCK_US 1000 // the driver's copying, and the kernels' work on those samples
+#define FLASH_BLOCK_BYTES 4096
+#define FLASH_BLOCKS 512
+#define FLASH_READ_US 30
+#define FLASH_WRITE_US 400
+#define FLASH_ERASE_US 45000
+
+enum { PIN_IN = 1, PIN_OUT = 3, PIN_OPEN_DRAIN = 7, PIN_PULL_UP = 2 };
+enum { I2S_RX = 1, I2S_MONO = 0, I2S_STEREO = 1 };
+
+typedef struct {
+    mp_obj_base_t base;
+    int32_t number; // a GPIO, a timeout or a frame's bytes
+} part_t;
+
+#define METHOD(name, function) {MP_ROM_QSTR(name), MP_ROM_PTR(&function##_obj)}
+#define CONSTANT(name, value) {MP_ROM_QSTR(name), MP_ROM_INT(value)}
+
+static mp_obj_t new_part(const mp_obj_type_t *type, size_t size_bytes, int32_t number) {
+    part_t *part = mp_obj_malloc_helper(size_bytes, type);
+    part->number = number;
+    return MP_OBJ_FROM_PTR(part);
+}
+
+static int32_t number_of(mp_obj_t part) {
+    return ((part_t *)MP_OBJ_TO_PTR(part))->number;
+}
+
+static mp_obj_t keyword(qstr name, size_t count, size_t keywords, const mp_obj_t *args) {
+    for (size_t i = count; i < count + 2 * keywords; i += 2) {
+        if (args[i] == MP_OBJ_NEW_QSTR(name)) {
+            return args[i + 1];
+        }
+    }
+    return MP_OBJ_NULL;
+}
+
+static mp_obj_t plain_make(const mp_obj_type_t *type, size_t count, size_t keywords,
+                           const mp_obj_t *args) {
+    return new_part(type, sizeof(part_t), 0);
+}
+
+static mp_buffer_info_t buffer_of(mp_obj_t buffer_in, mp_uint_t access) {
+    mp_buffer_info_t buffer;
+    mp_get_buffer_raise(buffer_in, &buffer, access);
+    return buffer;
+}
+
+// Pin and PWM
+
+static mp_obj_t pin_value(mp_obj_t pin, mp_obj_t level) {
+    chip_ask(ASK_PIN_WRITE, number_of(pin), mp_obj_is_true(level), NULL, 0, NULL);
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_2(pin_value_obj, pin_value);
+
+static mp_obj_t pin_call(mp_obj_t pin, size_t count, size_t keywords, const mp_obj_t *args) {
+    mp_arg_check_num(count, keywords, 1, 1, false);
+    return pin_value(pin, args[0]);
+}
+
+static mp_obj_t pin_make(const mp_obj_type_t *type, size_t count, size_t keywords,
+                         const mp_obj_t *args) {
+    mp_obj_t pin = new_part(type, sizeof(part_t), mp_obj_get_int(args[0]));
+    mp_obj_t level = keyword(MP_QSTR_value, count, keywords, args);
+    if (level != MP_OBJ_NULL) {
+        pin_value(pin, level);
+    }
+    return pin;
+}
+
+static const mp_rom_map_elem_t pin_table[] = {
+    METHOD(MP_QSTR_value, pin_value),       CONSTANT(MP_QSTR_IN, PIN_IN),
+    CONSTANT(MP_QSTR_OUT, PIN_OUT),         CONSTANT(MP_QSTR_OPEN_DRAIN, PIN_OPEN_DRAIN),
+    CONSTANT(MP_QSTR_PULL_UP, PIN_PULL_UP),
+};
+static MP_DEFINE_CONST_DICT(pin_names, pin_table);
+static MP_DEFINE_CONST_OBJ_TYPE(pin_type, MP_QSTR_Pin, MP_TYPE_FLAG_NONE, make_new, pin_make, call,
+                                pin_call, locals_dict, &pin_names);
+
+static mp_obj_t pwm_make(const mp_obj_type_t *type, size_t count, size_t keywords,
+                         const mp_obj_t *args) {
+    return new_part(type, sizeof(part_t), number_of(args[0]));
+}
+
+static const mp_rom_map_elem_t pwm_table[] = {METHOD(MP_QSTR_duty_u16, pin_value)};
+static MP_DEFINE_CONST_DICT(pwm_names, pwm_table);
+static MP_DEFINE_CONST_OBJ_TYPE(pwm_type, MP_QSTR_PWM, MP_TYPE_FLAG_NONE, make_new, pwm_make,
+                                locals_dict, &pwm_names);
+
+// SPI and I2C
+
+static mp_obj_t spi_exchange(mp_obj_t spi, mp_obj_t sent_in, mp_obj_t received_in) {
+    mp_buffer_info_t sent = buffer_of(sent_in, MP_BUFFER_READ);
+    mp_buffer_info_t received = buffer_of(received_in, MP_BUFFER_WRITE);
+    if (sent.len != received.len) {
+        mp_raise_ValueError(MP_ERROR_TEXT("buffers must be the same length"));
+    }
+    chip_ask(ASK_SPI_EXCHANGE, 0, 0, sent.buf, sent.len, received.buf);
+    chip_spend_us(SPI_TRANSFER_US);
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(spi_exchange_obj, spi_exchange);
+
+static const mp_rom_map_elem_t spi_table[] = {METHOD(MP_QSTR_write_readinto, spi_exchange)};
+static MP_DEFINE_CONST_DICT(spi_names, spi_table);
+static MP_DEFINE_CONST_OBJ_TYPE(spi_type, MP_QSTR_SPI, MP_TYPE_FLAG_NONE, make_new, plain_make,
+                                locals_dict, &spi_names);
+
+static mp_obj_t i2c_write(mp_obj_t i2c, mp_obj_t address, mp_obj_t data_in) {
+    mp_buffer_info_t data = buffer_of(data_in, MP_BUFFER_READ);
+    chip_ask(ASK_I2C_WRITE, mp_obj_get_int(address), 0, data.buf, data.len, NULL);
+    chip_spend_us(I2C_BYTE_US * (data.len + 1));
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(i2c_write_obj, i2c_write);
+
+static mp_obj_t i2c_write_parts(mp_obj_t i2c, mp_obj_t address, mp_obj_t parts_in) {
+    size_t count;
+    mp_obj_t *parts;
+    mp_obj_get_array(parts_in, &count, &parts);
+    for (size_t i = 0; i < count; i++) {
+        i2c_write(i2c, address, parts[i]);
+    }
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(i2c_write_parts_obj, i2c_write_parts);
+
+static const mp_rom_map_elem_t i2c_table[] = {
+    METHOD(MP_QSTR_writeto, i2c_write),
+    METHOD(MP_QSTR_writevto, i2c_write_parts),
+};
+static MP_DEFINE_CONST_DICT(i2c_names, i2c_table);
+static MP_DEFINE_CONST_OBJ_TYPE(i2c_type, MP_QSTR_I2C, MP_TYPE_FLAG_NONE, make_new, plain_make,
+                                locals_dict, &i2c_names);
+
+// I2S
+
+static void *dma_buffers[MAX_DMA_BUFFERS];
+static bool is_i2s_polled;
+
+void machine_release_i2s(void) {
+    for (size_t i = 0; i < MAX_DMA_BUFFERS; i++) {
+        system_free(dma_buffers[i]);
+        dma_buffers[i] = NULL;
+    }
+}
+
+static mp_obj_t i2s_make(const mp_obj_type_t *type, size_t count, size_t keywords,
+                         const mp_obj_t *args) {
+    int32_t bits = mp_obj_get_int(keyword(MP_QSTR_bits, count, keywords, args));
+    int32_t format = mp_obj_get_int(keyword(MP_QSTR_format, count, keywords, args));
+    int32_t rate_hz = mp_obj_get_int(keyword(MP_QSTR_rate, count, keywords, args));
+    int32_t size_bytes = mp_obj_get_int(keyword(MP_QSTR_ibuf, count, keywords, args));
+    int32_t pin = number_of(keyword(MP_QSTR_sd, count, keywords, args));
+    mp_obj_t i2s = new_part(type, I2S_OBJECT_BYTES, bits / 8 * (format == I2S_STEREO ? 2 : 1));
+    int32_t buffers = MAX(2, size_bytes / DMA_BUFFER_BYTES);
+    machine_release_i2s();
+    for (int32_t i = 0; i < buffers; i++) {
+        if (i == MAX_DMA_BUFFERS || !(dma_buffers[i] = system_allocate(DMA_BUFFER_BYTES))) {
+            machine_release_i2s();
+            mp_raise_OSError(MP_ENOMEM);
+        }
+        memset(dma_buffers[i], 0, DMA_BUFFER_BYTES);
+    }
+    is_i2s_polled = false;
+    int32_t settings[] = {rate_hz, buffers, bits, format == I2S_STEREO};
+    chip_ask(ASK_I2S_START, pin, 0, settings, sizeof settings, NULL);
+    return i2s;
+}
+
+// It blocks until it has been polled once.
+static mp_uint_t i2s_read(mp_obj_t i2s, void *place, mp_uint_t size_bytes, int *error) {
+    size_t filled = 0;
+    for (;; chip_idle()) {
+        filled += chip_ask(ASK_I2S_READ, size_bytes - filled, 0, NULL, 0, (char *)place + filled);
+        if (filled == size_bytes || is_i2s_polled) {
+            chip_spend_us(I2S_BLOCK_US * filled / (DMA_BUFFER_BYTES / 8 * number_of(i2s)));
+            return filled;
+        }
+    }
+}
+
+static mp_uint_t i2s_control(mp_obj_t i2s, mp_uint_t request, uintptr_t flags, int *error) {
+    is_i2s_polled = true;
+    return 0;
+}
+
+static mp_obj_t i2s_deinit(mp_obj_t i2s) {
+    machine_release_i2s();
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_1(i2s_deinit_obj, i2s_deinit);
+
+static const mp_stream_p_t i2s_stream = {.read = i2s_read, .ioctl = i2s_control};
+static const mp_rom_map_elem_t i2s_table[] = {
+    METHOD(MP_QSTR_readinto, mp_stream_readinto),
+    METHOD(MP_QSTR_deinit, i2s_deinit),
+    CONSTANT(MP_QSTR_RX, I2S_RX),
+    CONSTANT(MP_QSTR_MONO, I2S_MONO),
+    CONSTANT(MP_QSTR_STEREO, I2S_STEREO),
+};
+static MP_DEFINE_CONST_DICT(i2s_names, i2s_table);
+static MP_DEFINE_CONST_OBJ_TYPE(i2s_type, MP_QSTR_I2S, MP_TYPE_FLAG_NONE, make_new, i2s_make,
+                                protocol, &i2s_stream, locals_dict, &i2s_names);
+
+// The watchdog
+
+static mp_obj_t watchdog_feed(mp_obj_t watchdog) {
+    chip_set_watchdog(number_of(watchdog));
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_1(watchdog_feed_obj, watchdog_feed);
+
+static mp_obj_t watchdog_make(const mp_obj_type_t *type, size_t count, size_t keywords,
+                              const mp_obj_t *args) {
+    int32_t timeout_ms = mp_obj_get_int(keyword(MP_QSTR_timeout, count, keywords, args));
+    chip_set_watchdog(timeout_ms);
+    return new_part(type, sizeof(part_t), timeout_ms);
+}
+
+static const mp_rom_map_elem_t watchdog_table[] = {METHOD(MP_QSTR_feed, watchdog_feed)};
+static MP_DEFINE_CONST_DICT(watchdog_names, watchdog_table);
+static MP_DEFINE_CONST_OBJ_TYPE(watchdog_type, MP_QSTR_WDT, MP_TYPE_FLAG_NONE, make_new,
+                                watchdog_make, locals_dict, &watchdog_names);
+
+// The flash, as the block device that `esp32.Partition` is
+
+// The last block that was read, which spares the host most of littlefs's small reads.
+static uint8_t flash_copy[FLASH_BLOCK_BYTES];
+static int32_t copied_block = -1;
+
+static mp_obj_t flash_read(size_t count, const mp_obj_t *args) {
+    mp_buffer_info_t data = buffer_of(args[2], MP_BUFFER_WRITE);
+    int32_t block = mp_obj_get_int(args[1]);
+    if (block != copied_block) {
+        chip_ask(ASK_FLASH_READ, block * FLASH_BLOCK_BYTES, FLASH_BLOCK_BYTES, NULL, 0,
+                 flash_copy);
+        copied_block = block;
+    }
+    memcpy(data.buf, flash_copy + mp_obj_get_int(args[3]), data.len);
+    chip_spend_us(FLASH_READ_US);
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(flash_read_obj, 4, 4, flash_read);
+
+static mp_obj_t flash_write(size_t count, const mp_obj_t *args) {
+    mp_buffer_info_t data = buffer_of(args[2], MP_BUFFER_READ);
+    int32_t address = mp_obj_get_int(args[1]) * FLASH_BLOCK_BYTES + mp_obj_get_int(args[3]);
+    copied_block = -1;
+    chip_ask(ASK_FLASH_WRITE, address, 0, data.buf, data.len, NULL);
+    chip_spend_us(FLASH_WRITE_US);
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_VAR_BETWEEN(flash_write_obj, 4, 4, flash_write);
+
+static mp_obj_t flash_control(mp_obj_t flash, mp_obj_t request, mp_obj_t block) {
+    switch (mp_obj_get_int(request)) {
+    case MP_BLOCKDEV_IOCTL_BLOCK_COUNT:
+        return MP_OBJ_NEW_SMALL_INT(FLASH_BLOCKS);
+    case MP_BLOCKDEV_IOCTL_BLOCK_SIZE:
+        return MP_OBJ_NEW_SMALL_INT(FLASH_BLOCK_BYTES);
+    case MP_BLOCKDEV_IOCTL_BLOCK_ERASE:
+        copied_block = -1;
+        chip_ask(ASK_FLASH_ERASE, mp_obj_get_int(block), FLASH_ERASE_US, NULL, 0, NULL);
+        chip_spend_us(FLASH_ERASE_US);
+    }
+    return MP_OBJ_NEW_SMALL_INT(0);
+}
+static MP_DEFINE_CONST_FUN_OBJ_3(flash_control_obj, flash_control);
+
+static const mp_rom_map_elem_t flash_table[] = {
+    METHOD(MP_QSTR_readblocks, flash_read),
+    METHOD(MP_QSTR_writeblocks, flash_write),
+    METHOD(MP_QSTR_ioctl, flash_control),
+};
+static MP_DEFINE_CONST_DICT(flash_names, flash_table);
+static MP_DEFINE_CONST_OBJ_TYPE(flash_type, MP_QSTR_Flash, MP_TYPE_FLAG_NONE, make_new, plain_make,
+                                locals_dict, &flash_names);
+
+static const mp_rom_map_elem_t machine_table[] = {
+    {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR_machine)},
+    {MP_ROM_QSTR(MP_QSTR_Pin), MP_ROM_PTR(&pin_type)},
+    {MP_ROM_QSTR(MP_QSTR_PWM), MP_ROM_PTR(&pwm_type)},
+    {MP_ROM_QSTR(MP_QSTR_SPI), MP_ROM_PTR(&spi_type)},
+    {MP_ROM_QSTR(MP_QSTR_I2C), MP_ROM_PTR(&i2c_type)},
+    {MP_ROM_QSTR(MP_QSTR_I2S), MP_ROM_PTR(&i2s_type)},
+    {MP_ROM_QSTR(MP_QSTR_WDT), MP_ROM_PTR(&watchdog_type)},
+    {MP_ROM_QSTR(MP_QSTR_Flash), MP_ROM_PTR(&flash_type)},
+};
+static MP_DEFINE_CONST_DICT(machine_names, machine_table);
+
+const mp_obj_module_t machine_module = {{&mp_type_module}, (mp_obj_dict_t *)&machine_names};
+MP_REGISTER_MODULE(MP_QSTR_machine, machine_module);

@@ -1,0 +1,79 @@
+"""Usage: make_bundle.py BOARD ARCH KERNELS FOLDER MODE...
+
+Lays out in FOLDER what `pagetra deploy` copies to a board, with only these modes.
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+
+from slimming import slimmed
+
+from pagetra_firmware.codes import CODES
+from pagetra_firmware.protocols import PROTOCOLS
+
+BOARDS = Path(__file__).resolve().parents[1]
+FIRMWARE = BOARDS.parent / "firmware"
+ONLY_IN_THE_PICO_IMAGE = ("main.py", "manifest.py", "usb_port.py")
+# What a main.py may call. It is not compiled with the rest, so their parameters keep their names.
+PUBLIC_MODULES = {
+    "board",
+    "esp32_common.board",
+    "pagetra_firmware.application",
+    "pagetra_firmware.hardware",
+    "pagetra_firmware.link.server",
+    "pagetra_firmware.link.stdio",
+    "pagetra_firmware.protocols",
+    "pagetra_firmware.streaming",
+    "pagetra_firmware.system.heap",
+}
+# Settings for every mode are kept, so that a board opens what any other has stored.
+ALWAYS_KEPT = ("__init__.py", "options.py")
+
+
+def sources(board: str, modes: list[str]) -> Iterator[tuple[Path, Path]]:
+    """Each module, and the folder that its import path starts from."""
+    lacking = [mode for mode in PROTOCOLS if mode not in modes]
+    for path in FIRMWARE.rglob("*.py"):
+        owner = CODES.get(path.stem) if path.parent.name == "codes" else path.parent.name
+        is_needless = path.parent.name == "parsing" and modes == ["pocsag"]
+        if not is_needless and (owner not in lacking or path.name in ALWAYS_KEPT):
+            yield path, FIRMWARE
+    if board == "pico":
+        folder = BOARDS / "pico"
+        paths = (path for path in folder.glob("*.py") if path.name not in ONLY_IN_THE_PICO_IMAGE)
+        yield from ((path, folder) for path in paths)
+    else:
+        yield from ((path, BOARDS) for path in (BOARDS / "esp32_common").glob("*.py"))
+
+
+def main() -> None:
+    board, arch, kernels, target, *modes = sys.argv[1:]
+    compiler = import_module("mpy_cross").mpy_cross
+    folder = Path(target)
+    texts = {
+        ".".join(path.relative_to(root).with_suffix("").parts): path.read_text("utf-8").replace(
+            "\nINSTALLED = PROTOCOLS\n", f"\nINSTALLED = {tuple(modes)}\n"
+        )
+        for path, root in sorted(sources(board, modes))
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        for module, text in slimmed(texts, PUBLIC_MODULES).items():
+            source, compiled = (
+                Path(scratch, "module.py"),
+                folder / f"{module.replace('.', '/')}.mpy",
+            )
+            source.write_text(text, "utf-8")
+            compiled.parent.mkdir(parents=True, exist_ok=True)
+            options = [f"-march={arch}", "-s", compiled.stem, "-o", str(compiled)]
+            subprocess.run([compiler, *options, source], check=True)
+    shutil.copy(BOARDS / board / "main.py", folder)
+    shutil.copy(kernels, folder)
+
+
+if __name__ == "__main__":
+    main()

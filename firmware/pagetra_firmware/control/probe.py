@@ -1,0 +1,41 @@
+"""Takes a short look at the data pin with another trim, for `pagetra program --calibrate`."""
+
+from pagetra_firmware.link.server import RefusalError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from pagetra_firmware.air.station import Station
+
+_LOOK_BYTES = 384  # 40 ms, or 20 bits at the slowest rate
+_SETTLING_US = 2000
+_FURTHEST_HZ = 200_000
+
+
+def probe(station: "Station", trim_hz: int) -> bytearray:
+    """The pin's packed ticks. The receiver goes without them."""
+    reception = station.reception
+    if not (reception and reception.radio):
+        problem = (
+            station.problem or "its front end has no tuning; give --front-end sx127x or cc1101"
+        )
+        raise RefusalError("value", f"the board cannot calibrate: {problem}")
+    if abs(trim_hz) > _FURTHEST_HZ:
+        raise ValueError(f"trim_hz must be within {_FURTHEST_HZ} of 0")
+    radio, capture = reception.radio, reception.capture
+    stale_us = capture.latency_us + radio.warm_up_us + _SETTLING_US
+    wanted_bytes = stale_us * capture.rate_hz // 8_000_000 + _LOOK_BYTES
+    ticks, passed = bytearray(), 0
+    try:
+        reception.tune(trim_hz)
+        radio.wake()
+        passed += capture.take_missed()
+        while samples := capture.read():  # from before the tuning
+            passed += 8 * len(samples)
+        while len(ticks) < wanted_bytes:
+            capture.wait(8 * (wanted_bytes - len(ticks)))
+            passed += capture.take_missed()
+            ticks.extend(capture.read())
+    finally:
+        reception.tune(station.settings["trim_hz"])
+        reception.pass_over(passed + 8 * len(ticks))
+    return ticks[-_LOOK_BYTES:]

@@ -1,0 +1,80 @@
+"""The link's port on an ESP32's console, which is slow and has little room either way.
+
+Input beyond 259 unread bytes is lost, so the host is told as each step of a long line is taken.
+A write beyond the FIFO's 128 bytes would stop the receiver, so output waits in a queue.
+"""
+
+from time import ticks_diff, ticks_us  # type: ignore[attr-defined]
+
+from pagetra_firmware.link import frames
+from pagetra_firmware.link.stdio import StdioPort
+
+BYTES_A_SECOND = 11_520
+
+_BYTE_US = 87
+_FIFO_BYTES = 128
+_MAX_QUEUED_BYTES = 2048  # Beyond this, events are dropped, and a host takes them from the log.
+_ATTENTIVE_POLLS = 25  # after any input, since more is likely to follow
+
+
+class UartPort(StdioPort):
+    """`is_paced` says that the host waits for word of each step."""
+
+    window_bytes = 2 * frames.STEP_BYTES
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.is_paced = False
+        self._queue: list[memoryview] = []
+        self._queued_bytes = self._line_bytes = self._attentive_polls = 0
+        self._fifo_bytes, self._sent_us = 0, ticks_us()
+
+    def is_busy(self) -> bool:
+        return bool(self._queue or self._attentive_polls)
+
+    def readable(self, timeout_ms: int) -> bool:
+        self._attentive_polls = max(0, self._attentive_polls - 1)
+        self._send(may_wait=bool(timeout_ms))
+        return super().readable(timeout_ms)
+
+    def writable(self) -> bool:
+        return self._queued_bytes < _MAX_QUEUED_BYTES
+
+    def read_waiting(self) -> bytes:
+        return self._counted(super().read_waiting())
+
+    def read_line(self, max_bytes: int) -> bytes:
+        self._send(may_wait=True)
+        rest_of_step = frames.STEP_BYTES - self._line_bytes % frames.STEP_BYTES
+        return self._counted(super().read_line(min(max_bytes, rest_of_step)))
+
+    def write(self, data: bytes) -> None:
+        self._queue.append(memoryview(data))
+        self._queued_bytes += len(data)
+        self._send(may_wait=False)
+
+    def _counted(self, piece: bytes) -> bytes:
+        steps_before = self._line_bytes // frames.STEP_BYTES
+        self._line_bytes = 0 if piece.endswith(b"\n") else self._line_bytes + len(piece)
+        self._attentive_polls = _ATTENTIVE_POLLS
+        steps = self._line_bytes // frames.STEP_BYTES
+        if self.is_paced and steps > steps_before:
+            self.write(frames.encode_frame(frames.MORE, steps & frames.SEQUENCE_MASK, {}))
+        return piece
+
+    def _send(self, may_wait: bool) -> None:
+        while self._queue:
+            now_us = ticks_us()
+            elapsed_us = ticks_diff(now_us, self._sent_us)  # negative after a long silence
+            held = max(0, self._fifo_bytes - elapsed_us // _BYTE_US) if elapsed_us >= 0 else 0
+            data = self._queue[0]
+            count = len(data) if may_wait else min(len(data), _FIFO_BYTES - held)
+            if count < min(len(data), _FIFO_BYTES // 4):
+                return
+            self._output.write(data[:count])
+            self._fifo_bytes, self._sent_us = min(held + count, _FIFO_BYTES), ticks_us()
+            self._queued_bytes -= count
+            if count < len(data):
+                self._queue[0] = data[count:]
+                return
+            self._queue.pop(0)

@@ -1,0 +1,100 @@
+"""The most memory that an emulated board ever uses, from power-up through programming to traffic.
+
+Its memory is painted first, and what is still painted at the end was never used. So the figure
+counts garbage and the holes between objects, as well as all that was ever live.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from pagetra.benchmarks.figure import Figure
+from pagetra.boards import emulators
+from pagetra.boards.board import Event
+from pagetra.boards.client import Client
+from pagetra.boards.emulators.data_pin import TICK_RATE_HZ
+from pagetra.boards.emulators.setup import Setup
+from pagetra.errors import InputError, PagetraError
+from pagetra.modes.pocsag.transmitter import Page, batch_words, levels, transmission_bits
+from pagetra_firmware.pocsag.options import BAUDS
+from pagetra_firmware.settings.values import MAX_RICS
+
+NAMES = ("memory.pager", "memory.monitor")
+
+_OWN_RICS = list(range(1_234_560, 1_234_560 + 8 * MAX_RICS, 8))
+_HOUR_S = 3600
+_PICO_S = 1  # One transmission, since its emulator is 25 times slower than the chip.
+_LONGEST_CHARACTERS = 565
+_CHECK_INTERVAL_S = 10  # as `listen` asks
+_LAST_PAGE_DELAY_S = 1
+
+
+def memory_figure(board_name: str, name: str, seconds: float | None = None) -> Figure:
+    if board_name not in emulators.NAMES:
+        raise InputError(f"{name} needs an emulated board: {', '.join(emulators.NAMES)}")
+    seconds = seconds or (_PICO_S if board_name in emulators.PICOS else _HOUR_S)
+    is_pager = name == "memory.pager"
+    settings = {"front_end": "sx127x", "pager": is_pager, "rics": _OWN_RICS}
+    with TemporaryDirectory() as folder:
+        replay, texts = Path(folder, "air"), []
+        with replay.open("wb") as file:
+            for ticks, pages in _transmissions(is_pager, seconds):
+                file.write(ticks)
+                texts += [page.text for page in pages if not is_pager or page.ric in _OWN_RICS]
+        with emulators.start_emulator(board_name, Setup(Path(folder), replay)) as board:
+            client = Client(board)
+            client.request("settings", changes=settings | {"bauds": [2400] * is_pager})
+            duration_s = 8 * replay.stat().st_size / TICK_RATE_HZ
+            heard = list(_listen(board, client, duration_s))
+            client.request("settings", changes={"trim_hz": 1})  # which also writes the log
+            log = client.request("log", after=0)
+            total_bytes, never_used_bytes = board.memory_bytes()
+    whole = [event["text"] for event in heard if event["type"] == "page" and not event["damaged"]]
+    if whole != texts or "problem" in log or not log.get("payload"):
+        raise PagetraError(
+            f"{name}: the board gave {len(whole)} pages of {len(texts)}; "
+            f"{log.get('problem', 'run `pagetra selftest`')}"
+        )
+    note = (
+        f"{never_used_bytes / 1000:.1f} kB of {total_bytes / 1000:.1f} never used "
+        f"in {duration_s:.0f} s with {len(texts)} pages"
+    )
+    used_kb = (total_bytes - never_used_bytes) / 1000
+    return Figure(name, round(used_kb, 1), "kB", note=note, available=total_bytes / 1000)
+
+
+def _transmissions(is_pager: bool, seconds: float) -> Iterator[tuple[bytes, list[Page]]]:
+    """A pause, and up to twelve pages. The first is the longest that a small board takes."""
+    rng = np.random.default_rng(1)
+    elapsed_s, baud, pause_s = 0.0, BAUDS[-1], 0.3
+    lengths = [_LONGEST_CHARACTERS, 20]
+    while True:
+        rics = [_OWN_RICS[0], *rng.choice([*_OWN_RICS, *range(8, 40)], len(lengths) - 1).tolist()]
+        letters = (rng.integers(ord(" "), ord("z"), length, np.uint8) for length in lengths)
+        pages = [Page(ric, one.tobytes().decode()) for ric, one in zip(rics, letters, strict=True)]
+        is_high = levels(transmission_bits(batch_words(pages)), baud, TICK_RATE_HZ) > 0
+        ticks = np.concatenate([rng.random(int(pause_s * TICK_RATE_HZ)) < 0.5, is_high])
+        elapsed_s += len(ticks) / TICK_RATE_HZ
+        yield np.packbits(ticks).tobytes(), pages
+        if elapsed_s >= seconds:
+            return
+        is_long = rng.random() < 0.05
+        lengths = (
+            [_LONGEST_CHARACTERS] if is_long else rng.integers(1, 80, rng.integers(1, 13)).tolist()
+        )
+        baud, pause_s = BAUDS[-1] if is_pager else int(rng.choice(BAUDS)), rng.uniform(4, 10)
+
+
+def _listen(board: emulators.Emulator, client: Client, duration_s: float) -> Iterator[Event]:
+    now_s = board.patience.now_s
+    end_s = now_s() + duration_s + _LAST_PAGE_DELAY_S
+    while now_s() < end_s:
+        client.request("clock", time_ms=1_700_000_000_000)
+        if problem := client.request("status").get("problem"):
+            raise PagetraError(f"the board is not receiving: {problem}")
+        client.request("log", after=0)
+        next_check_s = min(now_s() + _CHECK_INTERVAL_S, end_s)
+        while now_s() < next_check_s:
+            yield from client.take_events()

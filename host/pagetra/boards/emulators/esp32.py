@@ -1,0 +1,174 @@
+"""An ESP32 or ESP32-C3 as a board: MicroPython under QEMU, with all that is wired to it.
+
+The program in boards/esp32_emulator asks, and waits for each answer from here.
+"""
+
+import random
+import shutil
+import struct
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+
+from pagetra.boards.artefacts import find_artefact
+from pagetra.boards.emulators.data_pin import DataPin
+from pagetra.boards.emulators.flash import BLOCK_BYTES, Flash
+from pagetra.boards.emulators.i2s import I2sInput
+from pagetra.boards.emulators.radio_models import SX127xModel
+from pagetra.boards.emulators.setup import Setup
+from pagetra.boards.transport import HARDWARE_PATIENCE
+from pagetra.errors import BoardError
+
+
+@dataclass(frozen=True)
+class _Model:
+    qemu: tuple[str, ...]
+    bundle: str
+    # GPIO numbers, from the schematics.
+    select: int
+    reset: int
+    data: int
+    bsa: int | None
+
+
+_MODELS = {
+    "esp32-emu": _Model(("qemu-xtensa", "-cpu", "de233_fpu"), "lilygo_t3", 18, 23, 32, 13),
+    "esp32c3-emu": _Model(("qemu-riscv32",), "esp32c3", 7, 10, 3, None),
+}
+_FLASH_BLOCKS, _FLASH_WRITE_BYTES = 512, 32
+_REQUEST, _REPLY, _MEMORY = struct.Struct("<Q4i"), struct.Struct("<3I"), struct.Struct("<2I")
+_READ_WAIT_US = 50_000
+
+
+class EmulatedEsp32:
+    """`display_writes` counts what was sent to the display, and `resets` the watchdog's."""
+
+    def __init__(self, name: str, setup: Setup) -> None:
+        self.name, self._model = name, _MODELS[name]
+        self.patience = replace(HARDWARE_PATIENCE, now_s=lambda: self._now_us / 1e6)
+        self.display_writes = self.resets = 0
+        if not shutil.which(qemu := self._model.qemu[0]):
+            raise BoardError(f"board {name} needs {qemu}; install QEMU (Debian: qemu-user)")
+        self._program = find_artefact(f"{name}/firmware.elf")
+        self._flash = Flash(name, setup, self._model.bundle, _FLASH_BLOCKS, _FLASH_WRITE_BYTES)
+        self._image = bytearray(self._flash.image)
+        self._pin = DataPin(setup, has_bsa=self._model.bsa is not None)
+        self._radio = SX127xModel()
+        self._i2s: I2sInput | None = None
+        self._to_board, self._from_board = bytearray(), bytearray()
+        self._now_us = self._boot_us = 0
+        # In the order of `question_t` in chip.h.
+        self._answers: tuple[Callable[[int, int, bytes], bytes | None], ...] = (
+            lambda first, second, data: None,
+            lambda first, second, data: self._from_board.extend(data),
+            lambda address, size, data: bytes(self._image[address : address + size]),
+            self._write_flash,
+            self._erase_flash,
+            self._write_pin,
+            self._exchange_spi,
+            self._write_i2c,
+            self._start_i2s,
+            lambda size, second, data: self._i2s.read(self._now_us, size) if self._i2s else None,
+            lambda size, second, data: random.randbytes(size),
+        )
+        self._power_up()
+
+    def read(self) -> bytes:
+        end_us = self._now_us + _READ_WAIT_US
+        while not self._from_board and self._now_us < end_us:
+            self._answer_next()
+        if self._flash.is_due():
+            self._flash.save(bytes(self._image))
+        data, self._from_board = bytes(self._from_board), bytearray()
+        return data
+
+    def write(self, data: bytes) -> None:
+        self._to_board += data
+
+    def memory_bytes(self) -> tuple[int, int]:
+        self._answer_next(wants_memory_figures=True)
+        total, never_used = _MEMORY.unpack(self._receive(_MEMORY.size))
+        return total, never_used
+
+    def close(self) -> None:
+        self._power_down()
+        self._flash.save(bytes(self._image))
+
+    def _power_up(self) -> None:
+        # It ends by itself once its input does, also if this process is killed.
+        self._process = subprocess.Popen(
+            [*self._model.qemu, self._program],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,  # Ctrl-C is for us.
+        )
+        self._boot_us, self._i2s = self._now_us, None
+
+    def _power_down(self) -> None:
+        with suppress(BrokenPipeError), self._process:
+            self._process.kill()
+
+    def _receive(self, size_bytes: int) -> bytes:
+        assert self._process.stdout
+        if len(data := self._process.stdout.read(size_bytes)) < size_bytes:
+            raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
+        return data
+
+    def _answer_next(self, wants_memory_figures: bool = False) -> None:
+        uptime_us, question, first, second, size = _REQUEST.unpack(self._receive(_REQUEST.size))
+        self._now_us = self._radio.now_us = self._boot_us + uptime_us
+        if question == len(self._answers):
+            self.resets += 1
+            self._power_down()
+            self._power_up()
+            return self._answer_next(wants_memory_figures)
+        answer = self._answers[question](first, second, self._receive(size)) or b""
+        console, self._to_board = self._to_board, bytearray()
+        assert self._process.stdin
+        self._process.stdin.write(
+            _REPLY.pack(len(answer), len(console), wants_memory_figures) + answer + console
+        )
+        self._process.stdin.flush()
+
+    def _write_flash(self, address: int, second: int, data: bytes) -> None:
+        self._image[address : address + len(data)] = data
+
+    def _erase_flash(self, block: int, duration_us: int, data: bytes) -> None:
+        self._write_flash(block * BLOCK_BYTES, 0, b"\xff" * BLOCK_BYTES)
+        if self._i2s:
+            self._i2s.hold_interrupt(self._now_us, duration_us)
+
+    def _write_pin(self, gpio: int, level: int, data: bytes) -> None:
+        if gpio == self._model.bsa:
+            self._pin.set_bsa(self._now_us, bool(level))
+        elif gpio in (self._model.select, self._model.reset):
+            (self._radio.select if gpio == self._model.select else self._radio.reset).value(level)
+            self._pin.follow_receiver(self._now_us)
+
+    def _exchange_spi(self, first: int, second: int, sent: bytes) -> bytes:
+        received = bytearray(len(sent))
+        self._radio.write_readinto(sent, received)
+        return bytes(received)
+
+    def _write_i2c(self, address: int, second: int, data: bytes) -> None:
+        self.display_writes += 1
+
+    def _start_i2s(self, gpio: int, second: int, data: bytes) -> None:
+        if gpio != self._model.data:
+            raise BoardError(f"board {self.name} has its radio's data on GPIO {self._model.data}")
+        settings = self._flash.settings(bytes(self._image))
+        radio = self._radio if settings.get("front_end") == "sx127x" else None
+        self._pin.go_on_air(self._now_us, settings, radio)
+        rate_hz, buffers, bits, is_stereo = struct.unpack("<4i", data)
+        self._i2s = I2sInput(self._pin, self._now_us, rate_hz, buffers, bits, bool(is_stereo))
+
+
+@contextmanager
+def start_esp32(name: str, setup: Setup) -> Iterator[EmulatedEsp32]:
+    board = EmulatedEsp32(name, setup)
+    try:
+        yield board
+    finally:
+        board.close()

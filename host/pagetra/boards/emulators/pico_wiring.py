@@ -1,0 +1,122 @@
+"""What an emulated Pico hears: the front end that its settings name, wired as its README says."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from pagetra.boards.emulators.data_pin import TICK_RATE_HZ, DataPin
+from pagetra.boards.emulators.radio_models import CC1101Model, Chip, SX127xModel
+from pagetra.boards.emulators.setup import Setup
+from pagetra_firmware.settings.front_ends import capture_rate_hz
+
+_BSA, _MISO, _SELECT, _RESET, _DATA, _VBUS = 2, 16, 17, 20, 21, 24
+_VSYS_CHANNEL, _VSYS_READING = 3, 1500  # a third of 3.6 V
+_ADC_MIDDLE, _ADC_START_MANY = 2048, 1 << 3
+_STRETCH_TICKS = 8  # planned at once, so that a radio that is switched off is soon silent
+# The timer runs from a slow oscillator while the clocks restart, and so falls behind the air.
+_SLIP_US_A_SLEEP = 300
+
+
+class PicoWiring:
+    """`light_sleeps` counts how often the clocks were stopped."""
+
+    def __init__(self, mcu: Any, setup: Setup, settings: Callable[[], dict[str, Any]]) -> None:
+        self.light_sleeps = 0
+        self._mcu, self._settings = mcu, settings
+        self._pin = DataPin(setup, has_bsa=True)
+        self._sx127x, self._cc1101 = SX127xModel(), CC1101Model()
+        self._radio: Chip | None = None
+        replay = setup.replay.read_bytes() if setup.replay else b""
+        self._samples = np.frombuffer(replay, "<i2", len(replay) // 2)
+        self._adc_start_us: float | None = None
+        self._adc_rate_hz = self._adc_channels = 1
+
+        self.set_usb_power(True)
+        mcu.adc.channel_values[_VSYS_CHANNEL] = _VSYS_READING
+        self._convert, mcu.adc.on_adc_read = mcu.adc.on_adc_read, self._sample
+        mcu.spi[0].on_transmit = self._exchange
+        mcu.gpio[_BSA].add_listener(lambda state, _: self._pin.set_bsa(self._air_us(), state == 1))
+        for gpio in (_SELECT, _RESET):
+            mcu.gpio[gpio].add_listener(lambda state, _, gpio=gpio: self._drive(gpio, state != 0))
+        delays_ns = self._play()
+        alarm: Any = mcu.clock.create_alarm(lambda: alarm.schedule(next(delays_ns)))
+        alarm.schedule(0)
+
+    def set_usb_power(self, is_on: bool) -> None:
+        self._mcu.gpio[_VBUS].set_input_value(is_on)
+
+    def hide_power_source(self) -> None:
+        """As on a Pico W, where both pins lead to the wireless chip, and may read low."""
+        self.set_usb_power(False)
+        self._mcu.adc.channel_values[_VSYS_CHANNEL] = 0
+
+    def _air_us(self) -> float:
+        return float(self._mcu.clock.nanos / 1000 + self.light_sleeps * _SLIP_US_A_SLEEP)
+
+    def _play(self) -> Iterator[float]:
+        """Sets the pins, and yields the nanoseconds until it wants to again."""
+        mcu, was_sampling, was_asleep = self._mcu, False, False
+        tick_ns = 1e9 / TICK_RATE_HZ
+        while True:
+            is_sampling = not mcu.pio[0].stopped
+            is_asleep = bool(mcu.core.waiting and mcu.core.pm)
+            self.light_sleeps += is_asleep and not was_asleep
+            if is_sampling and not was_sampling:
+                self._choose_radio()
+                self._pin.go_on_air(self._air_us(), self._settings(), self._radio)
+            if not mcu.adc.cs & _ADC_START_MANY:
+                self._adc_start_us = None
+            was_sampling, was_asleep = is_sampling, is_asleep
+            self._update_miso()
+            if not is_sampling or is_asleep:
+                yield _STRETCH_TICKS * tick_ns
+                continue
+            for level in self._pin.levels(self._pin.tick_at(self._air_us()), _STRETCH_TICKS):
+                mcu.gpio[_DATA].set_input_value(bool(level))
+                yield tick_ns
+
+    def _choose_radio(self) -> None:
+        radios = {"sx127x": self._sx127x, "cc1101": self._cc1101}
+        self._radio = radios.get(self._settings().get("front_end", ""))
+
+    def _drive(self, gpio: int, is_high: bool) -> None:
+        if self._mcu.pio[0].stopped and not is_high:
+            self._choose_radio()
+        self._update_miso()
+        if gpio == _RESET:
+            self._sx127x.reset.value(int(is_high))
+        elif self._radio:
+            self._radio.select.value(int(is_high))
+        self._update_miso()
+        self._pin.follow_receiver(self._air_us())
+
+    def _update_miso(self) -> None:
+        self._sx127x.now_us = self._cc1101.now_us = int(self._air_us())
+        if self._radio is self._cc1101:
+            self._mcu.gpio[_MISO].set_input_value(bool(self._cc1101.miso.value()))
+
+    def _exchange(self, byte: int) -> None:
+        self._update_miso()
+        received = bytearray(1)
+        if self._radio:
+            self._radio.write_readinto([byte], received)
+        self._mcu.spi[0].complete_transmit(received[0])
+
+    def _sample(self, channel: int) -> None:
+        if channel != _VSYS_CHANNEL:
+            self._mcu.adc.channel_values[channel] = _ADC_MIDDLE + (self._replayed(channel) >> 4)
+        self._convert(channel)
+
+    def _replayed(self, channel: int) -> int:
+        """The replay at this moment, so that Q is converted half a sample after I."""
+        if self._adc_start_us is None:
+            settings = self._settings()
+            if settings.get("front_end") not in ("adc", "iq"):
+                return 0
+            self._adc_start_us = self._air_us()
+            self._adc_rate_hz = capture_rate_hz(settings["mode"], settings["front_end"])
+            self._adc_channels = 2 if settings["front_end"] == "iq" else 1
+        place = (self._air_us() - self._adc_start_us) * self._adc_rate_hz / 1e6
+        pair = self._samples[channel :: self._adc_channels][int(place) : int(place) + 2]
+        return round(np.interp(place % 1, (0, 1), pair)) if len(pair) == 2 else 0

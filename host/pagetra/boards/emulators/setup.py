@@ -1,0 +1,37 @@
+"""What an emulated board is started with."""
+
+import math
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from pagetra.boards.artefacts import find_artefact
+from pagetra.errors import InputError
+
+_MAX_CRYSTAL_PPM = 100
+
+
+@dataclass(frozen=True)
+class Setup:
+    flash_folder: Path
+    replay: Path | None = None
+    crystal_ppm: float = 0  # the error of the radio's crystal
+    has_bundle: bool = True  # Without it, stock MicroPython has only what was deployed.
+
+    @classmethod
+    def from_environment(cls, board_name: str, has_bundle: bool = True) -> "Setup":
+        folder = os.environ.get("PAGETRA_SETTINGS") or find_artefact("") / "flash" / board_name
+        replay = os.environ.get("PAGETRA_REPLAY")
+        if replay and not Path(replay).is_file():
+            raise InputError(f"cannot read {replay}; point PAGETRA_REPLAY at a file")
+        return cls(Path(folder), Path(replay) if replay else None, _crystal_ppm(), has_bundle)
+
+
+def _crystal_ppm() -> float:
+    try:
+        ppm = float(os.environ.get("PAGETRA_CRYSTAL_PPM") or 0)
+    except ValueError:
+        ppm = math.nan
+    if not abs(ppm) <= _MAX_CRYSTAL_PPM:
+        raise InputError(f"PAGETRA_CRYSTAL_PPM must be a number within ±{_MAX_CRYSTAL_PPM}")
+    return ppm

@@ -1,0 +1,122 @@
+"""The boards that run a bundle on stock MicroPython: their memory, console and flash."""
+
+import pytest
+
+from pagetra.benchmarks.memory import NAMES, memory_figure
+from pagetra.boards.client import Client, PromptError
+from pagetra.boards.emulators import ESP32S, start_emulator
+from pagetra.boards.emulators.setup import Setup
+from pagetra.installing.emulated_line import EmulatedLine
+from pagetra.modes.pocsag.transmitter import Page
+from pagetra_firmware.settings.values import MAX_RICS
+from support.command_line import pagetra
+from support.emulated_boards import STOCK_IMAGES, write_replay
+
+
+@pytest.fixture
+def power_up(require_firmware, tmp_path):
+    def start(board, *air, has_bundle=True):
+        require_firmware(STOCK_IMAGES[board])
+        replay = write_replay(tmp_path / "air", *air) if air else None
+        return start_emulator(board, Setup(tmp_path, replay, has_bundle=has_bundle))
+
+    return start
+
+
+def listen(client, duration_s):
+    events, end_s = [], client.now_s() + duration_s
+    while client.now_s() < end_s:
+        events += client.take_events()
+    return events
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("board", ESP32S)
+def test_every_page_arrives_and_20_kb_are_never_used(require_firmware, board, name):
+    require_firmware(STOCK_IMAGES[board])
+    figure = memory_figure(board, name, seconds=70)
+    assert 80 < figure.value <= figure.available - 20
+
+
+def test_a_monitor_fits_a_pico_w_with_20_kb_to_spare(power_up):
+    """`bench memory.monitor` sends more, and takes minutes over it."""
+    with power_up("rp2040-w-emu", [Page(8, "Hello")]) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes={"front_end": "sx127x"})
+        assert [event["text"] for event in listen(client, 0.8)] == ["Hello"]
+        total_bytes, never_used_bytes = emulator.memory_bytes()
+    assert total_bytes == 205_440
+    assert 20_000 < never_used_bytes < 100_000
+
+
+@pytest.mark.parametrize(("board", "heap_kb"), [("esp32-emu", 56), ("esp32c3-emu", 64)])
+def test_the_emulator_has_the_chips_memory_in_the_chips_pieces(power_up, board, heap_kb):
+    with power_up(board, has_bundle=False) as emulator:
+        line = EmulatedLine(emulator)
+        line.enter_raw_repl()
+        line.exec(
+            "def fits(*sizes):\n"
+            "    try: return bool([bytearray(1000 * size) for size in sizes])\n"
+            "    except MemoryError: return False"
+        )
+        assert not line.eval("fits(117)")
+        assert not line.eval(f"fits(*[4] * {(heap_kb + 120) // 4})")
+        assert line.eval("fits(*[4] * 30)")
+
+
+@pytest.mark.parametrize("board", ESP32S)
+def test_a_dozing_pager_takes_a_request_that_would_overflow_its_console(power_up, board):
+    rics = list(range(1_000_000, 1_000_000 + MAX_RICS))
+    request = {"command": "settings", "changes": {"rics": rics}}
+    with power_up(board) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes={"pager": True, "rics": [8], "bauds": [512]})
+        listen(client, 3)
+        assert client.request(**request)["settings"]["rics"] == rics
+        assert client.losses.resent_requests == 0
+
+
+def test_the_emulators_console_holds_259_bytes(power_up):
+    with power_up("esp32c3-emu", has_bundle=False) as emulator:
+        line = EmulatedLine(emulator)
+        line.enter_raw_repl()
+        line.exec_raw_no_follow(
+            "import select, sys, time\ntime.sleep_ms(200)\ncount = 0\n"
+            "while select.select([sys.stdin], [], [], 0)[0]: count += len(sys.stdin.read(1))\n"
+            "print(count)"
+        )
+        emulator.write(b"x" * 400)
+        assert int(line.follow(1)[0]) == 259
+
+
+def test_a_monitor_writes_its_log_between_transmissions_and_counts_the_gaps(power_up):
+    pages = [Page(8 * index, f"page {index} " * 6) for index in range(1, 13)]
+    with power_up("esp32c3-emu", 0.5, pages, 6, pages, 6) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes={"front_end": "sx127x"})
+        events = listen(client, 38)
+        log = client.request("log")
+    heard = [(event["text"], event["damaged"]) for event in events if event["type"] == "page"]
+    gaps = [event for event in events if event["type"] == "overrun"]
+    assert heard == 2 * [(page.text, False) for page in pages]
+    assert log["safe"] == log["last"] > 0
+    assert gaps
+    assert all(gap["by_log"] and gap["lost_ms"] >= 26 for gap in gaps)
+    assert emulator.display_writes > 24
+
+
+def test_deploying_outlasts_a_watchdog_that_a_crash_left_running(
+    require_firmware, monkeypatch, tmp_path
+):
+    require_firmware(STOCK_IMAGES["esp32c3-emu"])
+    monkeypatch.setenv("PAGETRA_SETTINGS", str(tmp_path))
+    (tmp_path / "esp32c3-emu").mkdir()
+    (tmp_path / "esp32c3-emu/main.py").write_text("import machine; machine.WDT(timeout=8000); 1/0")
+    result = pagetra("deploy", "--board", "esp32c3-emu")
+    assert (result.status, "main.py.bak" in result.err) == (0, True), result.err
+    assert pagetra("selftest", "--board", "esp32c3-emu").status == 0
+
+
+def test_an_emulator_with_an_empty_flash_is_at_the_prompt(power_up):
+    with power_up("esp32c3-emu", has_bundle=False) as emulator, pytest.raises(PromptError):
+        Client(emulator)

@@ -117,7 +117,7 @@ def test_no_request_is_a_fault_under_micropython(rounds, require_firmware, tmp_p
             served |= converse(host, rng, "adc")
         # The heap may be full, and the board makes room only when asked again and again.
         assert any("commands" in host.ask(b'{"command": "hello"}\n') for _ in range(4))
-    assert served == set(commands)
+    assert served == set(commands) - {"probe"}  # It has no radio to tune.
 
 
 def test_a_spoiled_settings_file_leaves_a_board_that_answers(rounds, tmp_path):

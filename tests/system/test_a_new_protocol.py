@@ -113,4 +113,4 @@ def test_a_board_stores_its_option_and_logs_its_event(pagetra, tree, require_fir
     on_board("program", "--shortest", 1, "--board-log", "metadata")
     assert mottoes(on_board("listen", "--count", 4, "--output", "json"))[-1] == "ok"
     on_board("log", "pull", "pulled.db")
-    check_is_metadata(pagetra("log", "export", "pulled.db").records[0])
+    check_is_metadata(pagetra("log", "export", "pulled.db").records[1])

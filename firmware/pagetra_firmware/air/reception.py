@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _OTHER_RECEIVER_WARM_UP_US = 1000  # for one that BSA switches
 _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
+_JITTER_US = 200  # of that latency
+_LONGEST_LEAD_US = 100_000
 _BLOCK_MS = 20
 _LONG_PAGE_MS = 300
 _FIRST_LOOK_MS = 1  # The loop is still busy with the start, and would wake the radio too late.
@@ -165,6 +167,8 @@ class Reception:
         if self._is_pager:
             warm_up_us = self.radio.warm_up_us if self.radio else _OTHER_RECEIVER_WARM_UP_US
             options["warm_up_us"] = warm_up_us + self.capture.latency_us + _LOOP_LATENCY_US
+            if options["bsb_lead_us"]:  # The setting is the least that it may be.
+                options["bsb_lead_us"] = min(options["bsb_lead_us"] + _JITTER_US, _LONGEST_LEAD_US)
         # What a receiver offers beyond feed and flush depends on the options.
         receiver: Any = open_receiver(
             self._settings["mode"], self.capture.source, self.capture.rate_hz, options

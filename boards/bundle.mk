@@ -11,6 +11,9 @@ WITHOUT := tetra teds turbo
 else
 MODES := pocsag
 WITHOUT := tetra teds turbo dmr fec bits
+# With no I/Q front end, these boards do without POCSAG's second I/Q detector.
+MORE_DEFINES := -DPT_MAX_DETECTORS=1
+WITHOUT_FILES := pocsag/discriminator.c common/polar.c
 endif
 
 KERNELS := $(OBJECTS)/bundle-kernels/$(ARCH)
@@ -21,7 +24,8 @@ BUNDLE := $(FIRMWARE)/bundles/$(BOARD)
 all:
 	@PYTHON=$(PYTHON) boards/toolchain/install-packages.sh $(ARCH)
 	@$(MAKE) --no-print-directory -f cmodules/natmod.mk ARCH=$(ARCH) NAME=$(ARCH)-bundle \
-		WITHOUT="$(WITHOUT)" TARGET=$(KERNELS)
+		WITHOUT="$(WITHOUT)" WITHOUT_FILES="$(WITHOUT_FILES)" MORE_DEFINES="$(MORE_DEFINES)" \
+		TARGET=$(KERNELS)
 	@rm -rf $(WORK) && mkdir -p $(dir $(BUNDLE))
 	@$(VENV)/bin/python boards/toolchain/make_bundle.py $(BOARD) $(ARCH) \
 		$(KERNELS)/pagetra_kernels.mpy $(WORK) $(MODES)

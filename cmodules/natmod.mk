@@ -1,11 +1,12 @@
 # The kernels as a native .mpy for stock MicroPython. ARCH is x64, armv6m, rv32imc or xtensawin.
-# With WITHOUT, a list of folders, it is a smaller module for the bundle that NAME is.
+# With WITHOUT, a list of folders, it is a smaller module for the bundle that NAME is. That
+# may also leave out the files WITHOUT_FILES, and set MORE_DEFINES.
 include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
 NAME ?= $(ARCH)
-KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)),$(KERNEL_SOURCES))
-DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT))
+KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)) $(WITHOUT_FILES),$(KERNEL_SOURCES))
+DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT)) $(MORE_DEFINES)
 ESPRESSIF_GCC := $(shell command -v xtensa-esp32-elf-gcc)
 IS_DEBIAN_XTENSA := $(and $(filter xtensawin,$(ARCH)),$(if $(ESPRESSIF_GCC),,yes))
 

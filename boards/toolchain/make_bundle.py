@@ -69,7 +69,9 @@ def main() -> None:
             )
             source.write_text(text, "utf-8")
             compiled.parent.mkdir(parents=True, exist_ok=True)
-            options = [f"-march={arch}", "-s", compiled.stem, "-o", str(compiled)]
+            # An ESP32 cannot spare the 3 kB that line numbers and assertions take.
+            level = "-O0" if board == "pico" else "-O3"
+            options = [level, f"-march={arch}", "-s", compiled.stem, "-o", str(compiled)]
             subprocess.run([compiler, *options, source], check=True)
     shutil.copy(BOARDS / board / "main.py", folder)
     shutil.copy(kernels, folder)

@@ -24,6 +24,12 @@ void pt_bit_clock_start(pt_bit_clock_t *clock, pt_time_t word_start, uint32_t bi
     };
 }
 
+void pt_bit_clock_jump(pt_bit_clock_t *clock, pt_time_t word_start) {
+    clock->word_start = word_start;
+    clock->start_variance = FIRST_START_VARIANCE / 2;
+    clock->covariance = 0;
+}
+
 void pt_bit_clock_read(const pt_bit_clock_t *clock, const pt_view_t *view, int32_t first,
                        int32_t count, int32_t *levels) {
     pt_time_t start = pt_bit_clock_edge(clock, first);

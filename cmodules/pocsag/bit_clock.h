@@ -21,6 +21,9 @@ typedef struct {
 
 void pt_bit_clock_start(pt_bit_clock_t *clock, pt_time_t word_start, uint32_t bit_length);
 
+// To a place that is only roughly known. What it knows of the bit rate stays.
+void pt_bit_clock_jump(pt_bit_clock_t *clock, pt_time_t word_start);
+
 static inline pt_time_t pt_bit_clock_edge(const pt_bit_clock_t *clock, int32_t bit) {
     return clock->word_start + (uint32_t)bit * clock->bit_length;
 }

@@ -28,6 +28,10 @@ bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz) {
     return false;
 }
 
+static bool has_discriminator(const pt_pocsag_t *self) {
+    return PT_MAX_DETECTORS > 1 && self->discriminator;
+}
+
 static int32_t decimation_of(pt_source_t source, int32_t rate_hz) {
     return source == PT_SOURCE_PIN ? PIN_TICKS_A_SAMPLE : (rate_hz - 1) / MAX_HISTORY_RATE_HZ + 1;
 }
@@ -36,7 +40,6 @@ static uint32_t history_length(pt_source_t source, int32_t rate_hz, int32_t lane
     int32_t slowest = BAUDS[lanes & 1 ? 0 : lanes & 2 ? 1 : 2];
     int32_t needed = HISTORY_BITS * rate_hz / (decimation_of(source, rate_hz) * slowest);
     needed += FLUSH_BLOCKS * BLOCK_SAMPLES;
-    needed = pt_max(needed, source == PT_SOURCE_AUDIO ? PT_HISTORY_MEAN_SAMPLES : 0);
     return (uint32_t)pt_min(1 << pt_bit_length((uint32_t)needed), PT_MAX_HISTORY_SAMPLES);
 }
 
@@ -45,14 +48,32 @@ static size_t lay_out(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, in
     size_t lane_count = (size_t)pt_count_ones((uint32_t)lanes), is_iq = source == PT_SOURCE_IQ;
     pt_arena_t arena = {self, sizeof *self + lane_count * sizeof(pt_lane_t)};
     uint32_t length = history_length(source, rate_hz, lanes);
-    pt_tones_t *tones = pt_arena_take(&arena, is_iq * lane_count * sizeof(pt_tones_t));
-    pt_spectrum_t *spectrum = pt_arena_take(&arena, is_iq * sizeof(pt_spectrum_t));
+    size_t is_double = is_iq && PT_MAX_DETECTORS > 1, detector_count = 1 + is_double;
+    // These two hold 64-bit numbers, and come first so that they are aligned.
+    pt_detector_t *detectors =
+        pt_arena_take(&arena, lane_count * detector_count * sizeof *detectors);
+    pt_discriminator_t *discriminator = pt_arena_take(&arena, is_double * sizeof *discriminator);
+    pt_tones_t *tones = pt_arena_take(&arena, is_iq * lane_count * sizeof *tones);
+    pt_spectrum_t *spectrum = pt_arena_take(&arena, is_iq * sizeof *spectrum);
     void *ring = pt_arena_take(&arena, length * (source == PT_SOURCE_PIN ? 1 : sizeof(uint32_t)));
-    if (self) {
-        self->spectrum = spectrum;
-        self->history = (pt_history_t){.source = source, .last_index = length - 1, .ring = {ring}};
-        for (size_t i = 0; i < is_iq * lane_count; i++) {
-            self->lanes[i].tones = &tones[i];
+    void *audio_ring = pt_arena_take(&arena, is_double * length * sizeof(uint32_t));
+    if (!self) {
+        return arena.used;
+    }
+    self->history = (pt_history_t){.source = source, .last_index = length - 1, .ring = {ring}};
+    self->spectrum = spectrum;
+    if (is_double) {
+        self->discriminator = discriminator;
+        discriminator->history = (pt_history_t){
+            .source = PT_SOURCE_AUDIO, .last_index = length - 1, .ring = {audio_ring}};
+    }
+    for (size_t i = 0; i < lane_count; i++, detectors += detector_count) {
+        self->lanes[i].detectors = detectors;
+        self->lanes[i].detector_count = (int32_t)detector_count;
+        detectors[0].view.history = &self->history;
+        self->lanes[i].tones = is_iq ? &tones[i] : NULL;
+        if (is_double) {
+            detectors[1].view.history = &discriminator->history;
         }
     }
     return arena.used;
@@ -66,14 +87,17 @@ void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int3
                     int32_t polarities) {
     lay_out(self, source, rate_hz, lanes);
     self->decimation = decimation_of(source, rate_hz);
+    if (has_discriminator(self)) {
+        pt_discriminator_init(self->discriminator, rate_hz);
+    }
     for (int i = 0; i < PT_POCSAG_LANES; i++) {
         if (lanes >> i & 1) {
             pt_lane_t *lane = &self->lanes[self->lane_count++];
             int64_t bit_length =
                 ((int64_t)rate_hz << PT_TIME_SHIFT) / (BAUDS[i] * self->decimation);
-            pt_lane_init(lane, &self->history, BAUDS[i], (uint32_t)bit_length, polarities);
+            pt_lane_init(lane, BAUDS[i], (uint32_t)bit_length, polarities);
             if (lane->tones) {
-                pt_tones_init(lane->tones, rate_hz, BAUDS[i]);
+                pt_tones_init(lane->tones, &lane->detectors[0].view, rate_hz, BAUDS[i]);
             }
         }
     }
@@ -132,6 +156,11 @@ static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_
 static void store_block(pt_pocsag_t *self) {
     if (self->history.source == PT_SOURCE_AUDIO) {
         pt_limiter_apply(&self->limiter, self->block);
+    } else if (has_discriminator(self)) {
+        int32_t audio[BLOCK_SAMPLES];
+        pt_discriminator_run(self->discriminator, self->block, audio);
+        pt_limiter_apply(&self->limiter, audio);
+        pt_history_add(&self->discriminator->history, audio, BLOCK_SAMPLES);
     }
     pt_history_add(&self->history, self->block, BLOCK_SAMPLES);
     self->waiting = 0;
@@ -141,17 +170,27 @@ static void follow_tones(pt_pocsag_t *self) {
     pt_spectrum_measure(self->spectrum, &self->history);
     for (int32_t i = 0; i < self->lane_count; i++) {
         pt_lane_t *lane = &self->lanes[i];
-        pt_tones_follow(lane->tones, self->spectrum, pt_lane_is_steady(lane), &lane->view);
+        pt_tones_follow(lane->tones, self->spectrum, pt_lane_is_steady(lane),
+                        &lane->detectors[0].view);
+        if (has_discriminator(self)) {
+            pt_discriminator_describe(self->discriminator, &lane->detectors[1].view);
+        }
     }
 }
 
+// By how many samples the history lags the input.
+static int32_t delay_of(const pt_pocsag_t *self) {
+    return has_discriminator(self) ? PT_DISCRIMINATOR_DELAY : 0;
+}
+
 static bool find_word(pt_pocsag_t *self) {
-    pt_time_t end = pt_history_now(&self->history) - ((uint32_t)self->padding << PT_TIME_SHIFT);
+    int32_t past_the_input = self->padding - delay_of(self);
+    pt_time_t end = pt_history_now(&self->history) - PT_SAMPLES(pt_max(past_the_input, 0));
     for (int32_t i = 0; i < self->lane_count; i++) {
         pt_lane_t *lane = &self->lanes[i];
-        pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->search.bit_length : 0);
+        pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->bit_length : 0);
         if (pt_lane_next_word(lane, horizon, &self->word)) {
-            int32_t age = self->word.age - (self->padding << PT_TIME_SHIFT);
+            int32_t age = self->word.age - past_the_input * (1 << PT_TIME_SHIFT);
             self->word.age = ((age >> 8) * self->decimation >> (PT_TIME_SHIFT - 8));
             self->word.length *= self->decimation;
             return true;
@@ -185,24 +224,28 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count) {
         int32_t stride = pt_min(blocks, PT_MAX_HISTORY_SAMPLES / BLOCK_SAMPLES);
         blocks -= stride;
         self->history.count += (uint32_t)(stride * BLOCK_SAMPLES);
-        uint32_t resumption = self->history.count + (uint32_t)(self->waiting / self->decimation);
+        uint32_t resumption =
+            self->history.count + (uint32_t)(self->waiting / self->decimation + delay_of(self));
         for (int32_t i = 0; i < self->lane_count; i++) {
             pt_lane_skip(&self->lanes[i], resumption << PT_TIME_SHIFT);
         }
     } while (blocks);
-    self->history.heard = -self->waiting / self->decimation;
+    self->history.heard = -self->waiting / self->decimation - delay_of(self);
+    if (has_discriminator(self)) {
+        pt_discriminator_clear(self->discriminator);
+        self->discriminator->history.count = self->history.count;
+        self->discriminator->history.heard = self->history.heard;
+    }
     self->preamble = (pt_preamble_t){0};
 }
 
 pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self) {
-    return pt_preamble_judge(&self->preamble, &self->history,
-                             2 * self->lanes[0].search.bit_length);
+    return pt_preamble_judge(&self->preamble, &self->history, 2 * self->lanes[0].bit_length);
 }
 
 bool pt_pocsag_is_quiet(const pt_pocsag_t *self) {
     for (const pt_lane_t *lane = self->lanes; lane < self->lanes + self->lane_count; lane++) {
-        if (lane->is_locked ||
-            !pt_preamble_is_absent(&self->history, 2 * lane->search.bit_length)) {
+        if (lane->is_locked || !pt_preamble_is_absent(&self->history, 2 * lane->bit_length)) {
             return false;
         }
     }

@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 
+#include "pocsag/discriminator.h"
 #include "pocsag/lane.h"
 #include "pocsag/limiter.h"
 #include "pocsag/preamble.h"
@@ -22,7 +23,8 @@ typedef struct {
     pt_word_t word;
     int32_t lane_count;
     pt_history_t history;
-    pt_spectrum_t *spectrum; // for I/Q
+    pt_spectrum_t *spectrum;           // for I/Q
+    pt_discriminator_t *discriminator; // likewise
     pt_lane_t lanes[];
 } pt_pocsag_t;
 

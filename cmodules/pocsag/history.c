@@ -4,6 +4,7 @@
 
 #include "common/fixed.h"
 
+#define MEAN_SAMPLES 2048
 #define WHOLE_SAMPLE (1u << PT_TIME_SHIFT)
 
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count) {
@@ -36,14 +37,15 @@ int32_t pt_history_erased_sample(const pt_history_t *history) {
     if (history->source != PT_SOURCE_AUDIO) {
         return 0;
     }
+    int32_t count = pt_min((int32_t)history->last_index, MEAN_SAMPLES);
     uint32_t newest = pt_history_index(history, history->count);
-    uint32_t older = pt_history_index(history, history->count - PT_HISTORY_MEAN_SAMPLES);
+    uint32_t older = pt_history_index(history, history->count - (uint32_t)count);
     int32_t sum = (int32_t)(history->ring.sums[newest] - history->ring.sums[older]);
-    return sum / PT_HISTORY_MEAN_SAMPLES;
+    return sum / count;
 }
 
-static int32_t tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
-                             uint32_t length) {
+int32_t pt_history_tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
+                                 uint32_t length) {
     pt_complex_t sum = {0, 0};
     uint32_t sample = start >> PT_TIME_SHIFT;
     uint32_t share = WHOLE_SAMPLE - start % WHOLE_SAMPLE;
@@ -60,6 +62,6 @@ static int32_t tone_strength(const pt_history_t *history, uint32_t tone, pt_time
 }
 
 int32_t pt_view_compare_tones(const pt_view_t *view, pt_time_t start, uint32_t length) {
-    return tone_strength(view->history, view->upper_tone, start, length) -
-           tone_strength(view->history, view->lower_tone, start, length);
+    return pt_history_tone_strength(view->history, view->upper_tone, start, length) -
+           pt_history_tone_strength(view->history, view->lower_tone, start, length);
 }

@@ -12,8 +12,7 @@
 #include "common/sample_time.h"
 
 #define PT_MAX_HISTORY_SAMPLES 8192
-#define PT_HISTORY_MEAN_SAMPLES 2048 // of audio, which a history must be longer than
-#define PT_PIN_SCALE_BITS 12         // bring a pin's samples, -2 to 2, to the size of audio
+#define PT_PIN_SCALE_BITS 12 // bring a pin's samples, -2 to 2, to the size of audio
 
 typedef enum { PT_SOURCE_AUDIO, PT_SOURCE_IQ, PT_SOURCE_PIN } pt_source_t;
 
@@ -32,7 +31,10 @@ typedef struct {
 // The history as one bit rate sees it.
 typedef struct {
     const pt_history_t *history;
-    uint32_t upper_tone, lower_tone; // for I/Q: phase steps a sample
+    uint32_t upper_tone, lower_tone;       // for I/Q: phase steps a sample
+    int32_t farthest_centre, channel_edge; // likewise, in 65536ths of a turn
+    // For a discriminator's audio: its filter passes only a neighbour's bursts, or a whole signal.
+    bool is_deaf, has_both_tones;
 } pt_view_t;
 
 static inline bool pt_history_is_iq(const pt_history_t *history) {
@@ -74,6 +76,9 @@ static inline uint32_t pt_history_pin_sum(const pt_history_t *history, pt_time_t
     uint32_t part = (uint32_t)(int8_t)(after - before) * ((time >> (PT_TIME_SHIFT - 8)) & 255);
     return ((before << 8) + part) << (PT_PIN_SCALE_BITS - 4);
 }
+
+int32_t pt_history_tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
+                                 uint32_t length);
 
 int32_t pt_view_compare_tones(const pt_view_t *view, pt_time_t start, uint32_t length);
 

@@ -1,6 +1,7 @@
 #include "pocsag/lane.h"
 
 #include "common/fixed.h"
+#include "pocsag/framing.h"
 
 #define LOCKING_MARGIN PT_ODDS(9) // of the sync word alone, without its preamble
 #define LOCKING_EVIDENCE PT_ODDS(14)
@@ -11,24 +12,46 @@
 #define MARGIN_BITS 2       // timing may move this far forward while a word is read
 #define TONE_SEARCH_BITS 20 // with no preamble, the tones are known only this long after
 #define REWIND_BITS 8
+#define JOLTING_COST PT_ODDS(14)
 
-void pt_lane_init(pt_lane_t *lane, const pt_history_t *history, int32_t baud, uint32_t bit_length,
-                  int32_t polarities) {
+void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t polarities) {
     lane->baud = baud;
+    lane->bit_length = bit_length;
     lane->polarities = polarities;
-    lane->view.history = history;
-    lane->search.bit_length = bit_length;
     lane->is_searching = true;
+    for (int32_t i = 0; i < lane->detector_count; i++) {
+        lane->detectors[i].search.bit_length = bit_length;
+    }
+}
+
+static pt_lock_t *lock_of(const pt_lane_t *lane) {
+    return &lane->detectors[0].lock;
+}
+
+static void set_clocks(pt_lane_t *lane, pt_bit_clock_t clock) {
+    for (int32_t i = 0; i < lane->detector_count; i++) {
+        lane->detectors[i].lock.clock = clock;
+    }
+}
+
+static void search_from(pt_lane_t *lane, pt_time_t first_end) {
+    for (int32_t i = 0; i < lane->detector_count; i++) {
+        lane->detectors[i].search.next_end = first_end;
+    }
 }
 
 static void move_on(pt_lane_t *lane) {
     lane->slot = lane->slot == PT_SYNC_SLOT ? 0 : lane->slot + 1;
-    pt_bit_clock_next_word(&lane->lock.clock);
+    pt_bit_clock_next_word(&lock_of(lane)->clock);
+    set_clocks(lane, lock_of(lane)->clock);
 }
 
 static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, pt_word_t *word) {
-    flags |= lane->lock.is_inverted ? PT_WORD_INVERTED : 0;
-    flags |= pt_verdict_is_trusted(verdict) ? PT_WORD_TRUSTED : 0;
+    const pt_bit_clock_t *clock = &lock_of(lane)->clock;
+    lane->was_trusted = pt_verdict_is_trusted(verdict);
+    flags |= lock_of(lane)->is_inverted ? PT_WORD_INVERTED : 0;
+    flags |= lane->was_trusted ? PT_WORD_TRUSTED : 0;
+    flags |= !lane->was_trusted || verdict->cost > JOLTING_COST ? PT_WORD_JOLTED : 0;
     *word = (pt_word_t){
         .baud = lane->baud,
         .slot = lane->slot,
@@ -37,55 +60,100 @@ static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, 
         .corrected_bits = pt_count_ones(verdict->word ^ verdict->received),
         .margin = verdict->margin,
         .evidence = verdict->evidence,
-        .age = pt_time_since(pt_history_now(lane->view.history), lane->lock.clock.word_start),
-        .length = (int32_t)(lane->lock.clock.bit_length * PT_BCH_WORD_BITS >> (PT_TIME_SHIFT - 8)),
+        .age = pt_time_since(pt_history_now(lane->detectors[0].view.history), clock->word_start),
+        .length = (int32_t)(clock->bit_length * PT_BCH_WORD_BITS >> (PT_TIME_SHIFT - 8)),
     };
     move_on(lane);
 }
 
 void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption) {
-    lane->search.next_end = resumption + lane->search.bit_length;
-    while (lane->is_locked && pt_time_since(resumption, lane->lock.clock.word_start) > 0) {
+    pt_bit_clock_t *clock = &lock_of(lane)->clock;
+    search_from(lane, resumption + lane->bit_length);
+    while (lane->is_locked && pt_time_since(resumption, clock->word_start) > 0) {
         // A pager sleeps through no sync word, unless it has given the transmission up.
         lane->missed_syncs += lane->slot == PT_SYNC_SLOT;
         lane->is_locked = lane->missed_syncs < MAX_MISSED_SYNCS;
-        pt_bit_clock_trust_crystal(&lane->lock.clock);
+        pt_bit_clock_trust_crystal(clock);
         move_on(lane);
     }
     lane->is_searching |= !lane->is_locked;
 }
 
 // An address can equal the sync word, so one on the present grid is left to the tracker.
-static bool is_on_word_grid(const pt_lane_t *lane, pt_sync_match_t match) {
-    const pt_bit_clock_t *clock = &lane->lock.clock;
-    int32_t length = (int32_t)clock->bit_length;
-    int32_t distance = pt_abs(pt_time_since(clock->word_start, match.start)) + length / 2;
-    return match.is_inverted == lane->lock.is_inverted &&
-           distance / length % PT_BCH_WORD_BITS == 0;
+static bool is_on_word_grid(const pt_lock_t *lock, pt_sync_match_t match) {
+    int32_t length = (int32_t)lock->clock.bit_length;
+    int32_t distance = pt_abs(pt_time_since(lock->clock.word_start, match.start)) + length / 2;
+    return match.is_inverted == lock->is_inverted && distance / length % PT_BCH_WORD_BITS == 0;
 }
 
-static bool try_to_lock(pt_lane_t *lane, pt_sync_match_t match, pt_word_t *word) {
-    int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
+// Once one detector has a lock, the other trains on the same word, and the better sets the clock.
+static void lock_all(pt_lane_t *lane, pt_detector_t *finder, pt_verdict_t *verdict) {
+    pt_sync_match_t match = {finder->lock.clock.word_start, finder->lock.is_inverted};
+    const pt_lock_t *best = &finder->lock;
+    finder->standing = 0;
+    for (int32_t i = 0; i < lane->detector_count; i++) {
+        pt_detector_t *detector = &lane->detectors[i];
+        if (PT_MAX_DETECTORS > 1 && detector != finder) {
+            pt_verdict_t own = pt_detector_acquire(detector, match, &detector->lock);
+            detector->standing = pt_limit(own.margin - verdict->margin, LOCKING_MARGIN);
+            if (own.margin > verdict->margin) {
+                best = &detector->lock;
+                own.evidence = pt_max(own.evidence, verdict->evidence);
+                *verdict = own;
+            }
+        }
+    }
+    lock_of(lane)->may_have_slipped = best->may_have_slipped;
+    set_clocks(lane, best->clock);
+}
+
+// Each detector can see the sync word inverted: the tones, if they pair one of ours with one of a
+// neighbour that sends the same; the discriminator, if its filter cuts off one of our tones.
+static bool is_denied(const pt_lane_t *lane, const pt_detector_t *finder, pt_sync_match_t match) {
+    const pt_detector_t *last = &lane->detectors[lane->detector_count - 1];
+    const pt_detector_t *judge = last->view.has_both_tones ? last : lane->detectors;
+    pt_lock_t unused;
+    match.is_inverted = !match.is_inverted;
+    return PT_MAX_DETECTORS > 1 && finder != judge &&
+           pt_detector_acquire(judge, match, &unused).margin >= LOCKING_MARGIN;
+}
+
+static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_t match,
+                        pt_word_t *word) {
     bool is_taken = pt_lane_is_steady(lane);
-    if (!(lane->polarities & polarity) || (is_taken && is_on_word_grid(lane, match))) {
+    if (is_taken && is_on_word_grid(lock_of(lane), match)) {
         return false;
     }
     pt_lock_t candidate;
-    pt_verdict_t verdict =
-        pt_lock_acquire(&candidate, &lane->view, match, lane->search.bit_length);
-    verdict.evidence += candidate.preamble_evidence;
-    bool is_convincing = verdict.evidence >= CONVINCING_EVIDENCE;
-    if (verdict.margin < LOCKING_MARGIN || verdict.evidence < LOCKING_EVIDENCE ||
-        (is_taken && candidate.may_have_slipped)) {
+    pt_verdict_t verdict = pt_detector_acquire(detector, match, &candidate);
+    pt_detector_leave_overshoot(detector, &candidate, &verdict);
+    match = (pt_sync_match_t){candidate.clock.word_start, candidate.is_inverted};
+    int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
+    if (!(lane->polarities & polarity) || verdict.margin < LOCKING_MARGIN ||
+        verdict.evidence < LOCKING_EVIDENCE ||
+        (is_taken && (candidate.may_have_slipped || is_on_word_grid(lock_of(lane), match)))) {
         return false;
     }
-    lane->lock = candidate;
+    // Two idle words with a bit lost between them spell the sync word inverted.
+    bool is_in_use = is_taken || (lane->is_locked && lane->was_trusted && !lane->probation_words);
+    if (is_in_use && match.is_inverted != lock_of(lane)->is_inverted &&
+        !candidate.preamble_evidence) {
+        return false;
+    }
+    if (is_denied(lane, detector, match)) {
+        return false;
+    }
+    detector->lock = candidate;
+    lock_all(lane, detector, &verdict);
     lane->is_locked = true;
-    lane->is_searching = lane->lock.may_have_slipped;
-    lane->was_preamble = false;
+    lane->is_searching = lock_of(lane)->may_have_slipped;
+    lane->was_preamble = lane->is_slot_guessed = false;
     lane->slot = PT_SYNC_SLOT;
     lane->missed_syncs = 0;
-    lane->probation_words = is_convincing ? 0 : PROBATION_WORDS;
+    lane->suspect_words = 0;
+    // Shifted idle words can pass for a poor sync word, inverted. Good words must not redeem it.
+    lane->settling_words = verdict.cost > JOLTING_COST ? PT_SYNC_SLOT : PT_FRAMING_WORDS;
+    lane->probation_words = verdict.evidence >= CONVINCING_EVIDENCE ? 0 : PROBATION_WORDS;
     report(lane, &verdict, PT_WORD_FIRST, word);
     return true;
 }
@@ -94,6 +162,7 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
     bool is_trusted = pt_verdict_is_trusted(verdict);
     if (lane->slot == PT_SYNC_SLOT) {
         lane->missed_syncs = is_trusted ? 0 : lane->missed_syncs + 1;
+        lane->is_slot_guessed &= !is_trusted;
     } else if (verdict->word == PT_SYNC_WORD && (lane->missed_syncs || lane->was_preamble)) {
         return false; // a new transmission that happens to lie on the old grid
     }
@@ -107,8 +176,57 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
     return lane->missed_syncs < MAX_MISSED_SYNCS;
 }
 
+// For some words after any that is not flawless, since words that are a bit off can look so too.
+static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
+    const pt_verdict_t *verdict = &reading->verdict;
+    if (verdict->cost > JOLTING_COST || !pt_verdict_is_trusted(verdict) || reading->slip) {
+        lane->suspect_words = PT_FRAMING_WORDS + 1;
+    }
+    if (lane->settling_words) {
+        lane->settling_words--;
+        return false;
+    }
+    if (!lane->suspect_words) {
+        return false;
+    }
+    lane->suspect_words--;
+    pt_detector_t *leader = pt_detectors_leader(lane->detectors, lane->detector_count);
+    int32_t words_back;
+    if (!pt_framing_regain(&leader->lock, &leader->view, &words_back)) {
+        return false;
+    }
+    set_clocks(lane, leader->lock.clock);
+    lane->slot = (lane->slot + PT_SYNC_SLOT + 1 - words_back) % (PT_SYNC_SLOT + 1);
+    lane->missed_syncs = 0;
+    lane->was_preamble = false;
+    lane->suspect_words = 0;
+    lane->settling_words = PT_FRAMING_WORDS + 1; // so that it always ends up further on
+    return true;
+}
+
 static void track_word(pt_lane_t *lane, pt_word_t *word) {
-    pt_verdict_t verdict = pt_lock_read_word(&lane->lock, &lane->view, lane->slot == PT_SYNC_SLOT);
+    pt_reading_t readings[PT_MAX_DETECTORS], *chosen;
+    int32_t flags = 0;
+    for (;; flags = PT_WORD_REGAINED) {
+        chosen = &readings[pt_detectors_read(lane->detectors, lane->detector_count,
+                                             lane->slot == PT_SYNC_SLOT, readings)];
+        if (!regains_timing(lane, chosen)) {
+            break;
+        }
+    }
+    flags |= chosen->has_slipped ? PT_WORD_REGAINED : 0;
+    for (int32_t i = 0; i < lane->detector_count; i++) {
+        pt_lock_learn(&lane->detectors[i].lock, readings[i].levels, chosen);
+    }
+
+    pt_verdict_t verdict = chosen->verdict;
+    lane->is_slot_guessed |= flags != 0;
+    bool is_count_in_doubt = lane->is_slot_guessed || (lane->missed_syncs && lane->was_trusted);
+    if (is_count_in_doubt && lane->slot != PT_SYNC_SLOT && verdict.word == PT_SYNC_WORD &&
+        !lane->was_preamble && pt_verdict_is_trusted(&verdict)) {
+        lane->slot = PT_SYNC_SLOT;
+        flags |= PT_WORD_RENUMBERED;
+    }
     lane->is_locked = keeps_lock(lane, &verdict);
     if (!lane->is_locked) {
         verdict.margin = verdict.evidence = 0;
@@ -116,25 +234,29 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
     // The search rests while words are strong, and takes up from the end of the last such word.
     bool was_searching = lane->is_searching;
     lane->is_searching = verdict.evidence < STRONG_WORD_EVIDENCE || lane->missed_syncs ||
-                         lane->lock.may_have_slipped;
+                         lock_of(lane)->may_have_slipped;
     if (lane->is_searching && !was_searching) {
-        lane->search.next_end = pt_bit_clock_edge(&lane->lock.clock, -REWIND_BITS);
+        // Never back to the sync word that began this lock, which it would find again.
+        int32_t first_end = lane->slot == 0 ? 1 : -REWIND_BITS;
+        search_from(lane, pt_bit_clock_edge(&lock_of(lane)->clock, first_end));
     }
-    report(lane, &verdict, 0, word);
+    report(lane, &verdict, flags, word);
 }
 
 bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word) {
-    const pt_bit_clock_t *clock = &lane->lock.clock;
-    uint32_t lag_bits =
-        MARGIN_BITS + (pt_history_is_iq(lane->view.history) ? TONE_SEARCH_BITS : 0);
-    pt_time_t limit = horizon - lag_bits * lane->search.bit_length;
+    const pt_bit_clock_t *clock = &lock_of(lane)->clock;
+    uint32_t lag_bits = MARGIN_BITS + (lane->tones ? TONE_SEARCH_BITS : 0);
+    pt_time_t limit = horizon - lag_bits * lane->bit_length;
     if (lane->is_locked && pt_time_since(limit, clock->word_start) > 0) {
         limit = clock->word_start; // the tracker sees each word first
     }
-    pt_sync_match_t match;
-    while (lane->is_searching && pt_sync_search_next(&lane->search, &lane->view, limit, &match)) {
-        if (try_to_lock(lane, match, word)) {
-            return true;
+    for (int32_t i = 0; lane->is_searching && i < lane->detector_count; i++) {
+        pt_detector_t *detector = &lane->detectors[i];
+        pt_sync_match_t match;
+        while (pt_sync_search_next(&detector->search, &detector->view, limit, &match)) {
+            if (try_to_lock(lane, detector, match, word)) {
+                return true;
+            }
         }
     }
     pt_time_t word_end = pt_bit_clock_edge(clock, PT_BCH_WORD_BITS + MARGIN_BITS);

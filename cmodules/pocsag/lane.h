@@ -1,12 +1,20 @@
 // One bit rate's share of the receiver: when to search, when to lock and when to let go.
 #pragma once
 
-#include "pocsag/lock.h"
+#include "pocsag/detector.h"
 #include "pocsag/tones.h"
 
 #define PT_SYNC_SLOT 16 // the other words of a batch are slots 0 to 15
 
-enum { PT_WORD_INVERTED = 1, PT_WORD_FIRST = 2, PT_WORD_LAST = 4, PT_WORD_TRUSTED = 8 };
+enum {
+    PT_WORD_INVERTED = 1,
+    PT_WORD_FIRST = 2,
+    PT_WORD_LAST = 4,
+    PT_WORD_TRUSTED = 8,
+    PT_WORD_JOLTED = 16,     // It took more correcting than the noise explains.
+    PT_WORD_REGAINED = 32,   // The timing has jumped to it, perhaps back; its slot is a guess.
+    PT_WORD_RENUMBERED = 64, // a sync word in what was counted as another slot
+};
 enum { PT_POLARITY_NORMAL = 1, PT_POLARITY_INVERTED = 2 };
 
 // What Python is told of each word.
@@ -24,14 +32,18 @@ typedef struct {
 typedef struct {
     int32_t baud;
     int32_t polarities;
-    pt_view_t view;
-    pt_tones_t *tones; // for I/Q
-    pt_sync_search_t search;
-    pt_lock_t lock;
+    uint32_t bit_length;
+    pt_tones_t *tones;        // for I/Q
+    pt_detector_t *detectors; // Their locks share a clock and a polarity.
+    int32_t detector_count;
     bool is_locked, is_searching;
     bool was_preamble; // the last word
     int32_t slot;      // of the next word
     int32_t missed_syncs;
+    bool was_trusted;        // the last word
+    bool is_slot_guessed;    // since the timing was regained
+    int32_t suspect_words;   // left in which to look for another timing
+    int32_t settling_words;  // left before it may
     int32_t probation_words; // left for a doubtful lock to prove itself
 } pt_lane_t;
 
@@ -39,9 +51,8 @@ static inline bool pt_lane_is_steady(const pt_lane_t *lane) {
     return lane->is_locked && !lane->missed_syncs && !lane->probation_words;
 }
 
-// `bit_length` is in the history's time.
-void pt_lane_init(pt_lane_t *lane, const pt_history_t *history, int32_t baud, uint32_t bit_length,
-                  int32_t polarities);
+// `bit_length` is in the history's time. The caller has laid out its detectors.
+void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t polarities);
 
 // Runs on blindly past samples that were never heard. `resumption` is where they end.
 void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption);

@@ -7,6 +7,7 @@
 #define PREAMBLE_WORDS 3
 #define GUESSED_SNR_SIXTEENTHS (3 * 16)
 #define CLEAN_SNR_SIXTEENTHS (12 * 16)
+#define SPILLING_SNR_SIXTEENTHS (2 * 16)
 #define CLEAR_EVIDENCE PT_ODDS(22)
 #define SECOND_OPINION_EVIDENCE PT_ODDS(5)
 #define SECOND_OPINION_PRICE PT_ODDS(2)
@@ -15,8 +16,8 @@ static pt_span_t span_of(const pt_lock_t *lock, uint32_t bits, int32_t first, in
     return (pt_span_t){lock->is_inverted ? ~bits : bits, first, count};
 }
 
-static void read_levels(const pt_lock_t *lock, const pt_bit_clock_t *clock, const pt_view_t *view,
-                        int32_t first, int32_t *levels) {
+void pt_lock_levels(const pt_lock_t *lock, const pt_bit_clock_t *clock, const pt_view_t *view,
+                    int32_t first, int32_t *levels) {
     pt_bit_clock_read(clock, view, first, PT_BCH_WORD_BITS, levels);
     for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
         int32_t level = pt_limit((levels[i] - lock->offset) >> lock->shift, PT_LEVEL_LIMIT);
@@ -49,7 +50,7 @@ static int32_t align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t s
                        GUESSED_SNR_SIXTEENTHS);
     set_scale(lock, view);
     int32_t levels[PT_BCH_WORD_BITS];
-    read_levels(lock, clock, view, 0, levels);
+    pt_lock_levels(lock, clock, view, 0, levels);
     int32_t snr = pt_snr_sixteenths(pt_quality_of_word(levels, PT_SYNC_WORD));
     if (snr >= CLEAN_SNR_SIXTEENTHS) {
         pt_bit_clock_start(clock, clock->word_start, bit_length);
@@ -67,7 +68,7 @@ static uint32_t find_preamble(const pt_lock_t *lock, const pt_view_t *view, int3
         return 0;
     }
     int32_t levels[PT_BCH_WORD_BITS];
-    read_levels(lock, &lock->clock, view, first, levels);
+    pt_lock_levels(lock, &lock->clock, view, first, levels);
     int32_t swing = 0, movement = 0, smallest_step = INT32_MAX;
     for (int i = 1; i < HALF_WORD; i++) {
         int32_t step = levels[i] - levels[i - 1];
@@ -112,13 +113,13 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
     pt_equaliser_init(equaliser);
     int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
     for (int32_t word = -preamble_words; word < 0; word++) {
-        read_levels(lock, &lock->clock, view, PT_BCH_WORD_BITS * word, levels);
+        pt_lock_levels(lock, &lock->clock, view, PT_BCH_WORD_BITS * word, levels);
         pt_equaliser_pass(equaliser, levels, pattern); // its end is like what came before it
         pt_equaliser_learn(equaliser, levels, pattern);
     }
     lock->preamble_evidence = PT_ODDS(10) * preamble_words;
 
-    read_levels(lock, &lock->clock, view, 0, levels);
+    pt_lock_levels(lock, &lock->clock, view, 0, levels);
     pt_equaliser_train(equaliser, levels, PT_SYNC_WORD, cleaned);
     pt_verdict_t verdict = pt_verdict_on_known(cleaned, equaliser->quality, PT_SYNC_WORD);
     lock->may_have_slipped = verdict.evidence < CLEAR_EVIDENCE;
@@ -130,16 +131,12 @@ static pt_verdict_t judge(const int32_t *cleaned, pt_quality_t quality, bool exp
                         : pt_verdict_on_codeword(cleaned, quality);
 }
 
-static bool is_stuck(uint32_t word) {
-    return word == 0 || word == ~0u;
-}
-
 // Each further try gives noise a further chance, so it must be all but flawless to count.
 static void prefer_if_better(pt_verdict_t *verdict, pt_verdict_t second) {
     second.evidence -= SECOND_OPINION_PRICE;
     second.is_surprise = true;
-    bool is_better = second.evidence > verdict->evidence || is_stuck(verdict->word);
-    if (is_better && second.evidence > SECOND_OPINION_EVIDENCE && !is_stuck(second.word)) {
+    bool is_better = second.evidence > verdict->evidence || pt_is_stuck(verdict->word);
+    if (is_better && second.evidence > SECOND_OPINION_EVIDENCE && !pt_is_stuck(second.word)) {
         *verdict = second;
     } else if (second.word == verdict->word && second.evidence > SECOND_OPINION_EVIDENCE) {
         verdict->margin = pt_max(verdict->margin, second.margin);
@@ -167,41 +164,61 @@ static int32_t slipped_bits(uint32_t received, uint32_t fixed_word) {
     return pt_count_ones((received >> 1 ^ fixed_word) << 1) <= 3 ? -1 : 0;
 }
 
-pt_verdict_t pt_lock_read_word(pt_lock_t *lock, const pt_view_t *view, bool expects_sync) {
-    int32_t levels[PT_BCH_WORD_BITS];
-    read_levels(lock, &lock->clock, view, 0, levels);
+// Some transmitters fill a batch with zeros. Those at the right level are no proof of a signal,
+// but neither are they against one.
+static void discount_if_stuck(pt_verdict_t *verdict) {
+    bool is_filler = verdict->received == 0 && !verdict->is_surprise;
+    if (pt_is_stuck(verdict->word)) {
+        verdict->evidence = pt_min(verdict->evidence, is_filler ? 0 : PT_ODDS(-3));
+    }
+}
+
+void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expects_sync,
+                       pt_reading_t *reading) {
+    pt_bit_clock_t *clock = &reading->clock;
+    int32_t *levels = reading->levels;
+    *clock = lock->clock;
+    pt_lock_levels(lock, clock, view, 0, levels);
     pt_verdict_t verdict = judge_levels(lock, levels, expects_sync);
-    int32_t slip = slipped_bits(verdict.received, expects_sync ? PT_SYNC_WORD : PT_IDLE_WORD);
-    if (slip && (lock->may_have_slipped || expects_sync)) {
-        lock->clock.word_start = pt_bit_clock_edge(&lock->clock, slip);
-        read_levels(lock, &lock->clock, view, 0, levels);
+    reading->slip = slipped_bits(verdict.received, expects_sync ? PT_SYNC_WORD : PT_IDLE_WORD);
+    reading->has_slipped = reading->slip && (lock->may_have_slipped || expects_sync);
+    if (reading->has_slipped) {
+        clock->word_start = pt_bit_clock_edge(clock, reading->slip);
+        pt_lock_levels(lock, clock, view, 0, levels);
         verdict = judge_levels(lock, levels, expects_sync);
     }
 
-    pt_bit_clock_t aligned = lock->clock;
-    pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS),
-                       pt_snr_sixteenths(lock->equaliser.quality));
-    int32_t moved = pt_time_since(pt_bit_clock_edge(&aligned, HALF_WORD),
-                                  pt_bit_clock_edge(&lock->clock, HALF_WORD));
+    pt_bit_clock_t aligned = *clock;
+    // Where bits spill into each other, the edges move with the data, however clean the signal.
+    int32_t snr = pt_snr_sixteenths(lock->equaliser.quality);
+    snr = lock->equaliser.uses_past ? pt_min(snr, SPILLING_SNR_SIXTEENTHS) : snr;
+    pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS), snr);
+    int32_t moved =
+        pt_time_since(pt_bit_clock_edge(&aligned, HALF_WORD), pt_bit_clock_edge(clock, HALF_WORD));
     if (pt_abs(moved) > (int32_t)aligned.bit_length / 24) {
-        read_levels(lock, &aligned, view, 0, levels);
+        pt_lock_levels(lock, &aligned, view, 0, levels);
         verdict = judge_levels(lock, levels, expects_sync);
     }
-    lock->last_word = verdict.word;
-    if (is_stuck(verdict.word)) {
-        verdict.evidence = pt_min(verdict.evidence, PT_ODDS(-3)); // a stuck line gives these too
+    discount_if_stuck(&verdict);
+    if (pt_verdict_is_trusted(&verdict)) {
+        *clock = aligned;
     }
+    reading->verdict = verdict;
+}
 
-    lock->may_have_slipped &= verdict.evidence < CLEAR_EVIDENCE;
-    if (!pt_verdict_is_trusted(&verdict)) {
-        lock->may_have_slipped = true;
-        pt_equaliser_pass(&lock->equaliser, levels, verdict.received);
-        return verdict;
+void pt_lock_learn(pt_lock_t *lock, const int32_t *levels, const pt_reading_t *chosen) {
+    const pt_verdict_t *verdict = &chosen->verdict;
+    bool is_trusted = pt_verdict_is_trusted(verdict);
+    lock->clock = chosen->clock;
+    lock->last_word = verdict->word;
+    lock->may_have_slipped &= verdict->evidence < CLEAR_EVIDENCE;
+    lock->may_have_slipped |= !is_trusted;
+    if (!is_trusted || pt_is_stuck(verdict->word)) {
+        pt_equaliser_pass(&lock->equaliser, levels, verdict->received);
+        return;
     }
-    lock->clock = aligned;
-    if (verdict.is_surprise && verdict.word == verdict.received) {
+    if (verdict->is_surprise && verdict->word == verdict->received) {
         pt_equaliser_forget(&lock->equaliser);
     }
-    pt_equaliser_learn(&lock->equaliser, levels, verdict.word);
-    return verdict;
+    pt_equaliser_learn(&lock->equaliser, levels, verdict->word);
 }

@@ -19,5 +19,23 @@ typedef struct {
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length);
 
-// Reads and learns from the word at the clock. The caller moves the clock on.
-pt_verdict_t pt_lock_read_word(pt_lock_t *lock, const pt_view_t *view, bool expects_sync);
+// A word as one lock reads it.
+typedef struct {
+    pt_verdict_t verdict;
+    pt_bit_clock_t clock; // as the word leaves it
+    int32_t slip;         // by how many bits a fixed word lay off the clock
+    bool has_slipped;     // and whether the clock followed it
+    int32_t levels[PT_BCH_WORD_BITS];
+} pt_reading_t;
+
+// A word's worth of levels from bit `first` of `clock` on, at the equaliser's scale.
+void pt_lock_levels(const pt_lock_t *lock, const pt_bit_clock_t *clock, const pt_view_t *view,
+                    int32_t first, int32_t *levels);
+
+// Reads the word at the clock.
+void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expects_sync,
+                       pt_reading_t *reading);
+
+// Learns from its own `levels` that the word was as `chosen` has it. The caller moves the clock
+// on.
+void pt_lock_learn(pt_lock_t *lock, const int32_t *levels, const pt_reading_t *chosen);

@@ -7,6 +7,11 @@
 #define MAX_SPACING_HZ 10200
 #define MEMORY_BITS 32
 #define STEADY_SHIFT 2
+#define WORD_BITS 32
+#define FARTHEST_CENTRE_HZ 7500
+#define CHANNEL_EDGE_HZ 5800
+#define FEWEST_BITS 8 // of either kind, to judge a word by
+#define GREATEST_IMBALANCE 4
 #define WRAP(bin) ((bin) & (PT_SPECTRUM_BINS - 1))
 
 void pt_spectrum_measure(pt_spectrum_t *spectrum, const pt_history_t *history) {
@@ -35,7 +40,9 @@ void pt_spectrum_measure(pt_spectrum_t *spectrum, const pt_history_t *history) {
     }
 }
 
-void pt_tones_init(pt_tones_t *tones, int32_t rate_hz, int32_t baud) {
+void pt_tones_init(pt_tones_t *tones, pt_view_t *view, int32_t rate_hz, int32_t baud) {
+    view->farthest_centre = (FARTHEST_CENTRE_HZ << 16) / rate_hz;
+    view->channel_edge = (CHANNEL_EDGE_HZ << 16) / rate_hz;
     int32_t bin_hz = rate_hz / PT_SPECTRUM_BINS;
     tones->memory_shift = pt_bit_length((uint32_t)(MEMORY_BITS * bin_hz / baud));
     tones->tone_width_bins = (baud + bin_hz / 4) / bin_hz;
@@ -93,4 +100,32 @@ void pt_tones_follow(pt_tones_t *tones, const pt_spectrum_t *spectrum, bool is_s
     }
     view->upper_tone = tone_at(power, pt_max(first, second));
     view->lower_tone = tone_at(power, pt_min(first, second));
+}
+
+// How much stronger a tone is during its own bits than during the others.
+static int32_t contrast(const pt_history_t *history, uint32_t tone, pt_time_t start,
+                        uint32_t bit_length, uint32_t own_bits) {
+    int32_t own_count = pt_count_ones(own_bits), difference = 0;
+    for (int i = 0; i < WORD_BITS; i++, start += bit_length, own_bits <<= 1) {
+        int32_t strength = pt_history_tone_strength(history, tone, start, bit_length);
+        difference += own_bits >> 31 ? strength / own_count : -strength / (WORD_BITS - own_count);
+    }
+    return difference;
+}
+
+bool pt_tones_are_ours(const pt_view_t *view, pt_time_t start, uint32_t bit_length,
+                       uint32_t ones) {
+    int32_t lower = (int32_t)view->lower_tone >> 16;
+    int32_t upper = lower + (int32_t)((view->upper_tone - view->lower_tone) >> 16);
+    if (pt_abs((int16_t)((lower + upper) / 2)) > view->farthest_centre) {
+        return false;
+    }
+    int32_t count = pt_count_ones(ones);
+    if (pt_max(upper, -lower) < view->channel_edge || count < FEWEST_BITS ||
+        count > WORD_BITS - FEWEST_BITS) {
+        return true;
+    }
+    int32_t below = contrast(view->history, view->lower_tone, start, bit_length, ones);
+    int32_t above = contrast(view->history, view->upper_tone, start, bit_length, ~ones);
+    return pt_min(below, above) > pt_max(below, above) / GREATEST_IMBALANCE;
 }

@@ -23,7 +23,11 @@ typedef struct {
 
 void pt_spectrum_measure(pt_spectrum_t *spectrum, const pt_history_t *history);
 
-void pt_tones_init(pt_tones_t *tones, int32_t rate_hz, int32_t baud);
+void pt_tones_init(pt_tones_t *tones, pt_view_t *view, int32_t rate_hz, int32_t baud);
+
+// Whether the view's tones lie about our channel, and both follow the bits of a word. Of a channel
+// 12.5 kHz away only one tone is in the band, and its keying alone would be enough to decode.
+bool pt_tones_are_ours(const pt_view_t *view, pt_time_t start, uint32_t bit_length, uint32_t ones);
 
 // Takes in one spectrum and retunes `view`. It moves more slowly while `is_steady`.
 void pt_tones_follow(pt_tones_t *tones, const pt_spectrum_t *spectrum, bool is_steady,

@@ -74,6 +74,7 @@ static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt
         .received = pt_bch_slice(soft),
         .margin = running_gain ? margin * gain / running_gain : 0,
         .evidence = evidence_for(soft, word),
+        .cost = pt_bch_cost(soft, word),
         .is_surprise = is_surprise,
     };
 }

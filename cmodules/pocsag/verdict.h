@@ -17,6 +17,7 @@ typedef struct {
     uint32_t received; // the hard decisions
     int32_t margin;    // odds of this word against the next best
     int32_t evidence;  // odds of a transmitter against random bits
+    int32_t cost;      // odds against the bits that it corrects
     bool is_surprise;  // the levels were far from what the equaliser expected
 } pt_verdict_t;
 
@@ -27,6 +28,11 @@ pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, u
 
 // Judges an address, message or idle word.
 pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality);
+
+// All zeros and all ones are codewords, and also what a dead data line gives.
+static inline bool pt_is_stuck(uint32_t word) {
+    return word == 0 || word == ~0u;
+}
 
 // Good enough to steer the clock and the equaliser.
 static inline bool pt_verdict_is_trusted(const pt_verdict_t *verdict) {

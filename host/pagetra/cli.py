@@ -13,6 +13,7 @@ from pagetra_firmware import VERSION
 
 _COMMANDS = (
     "decode",
+    "multimon",
     "encode",
     "listen",
     "log",
@@ -59,9 +60,14 @@ def run(arguments: list[str] | None = None) -> int:
         return PagetraError.exit_status
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     # Threads gain nothing on our small arrays, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-    sys.exit(run())
+    sys.exit(run(arguments))
+
+
+def multimon_main() -> None:
+    """`pagetra-multimon`, which can be linked under multimon-ng's name."""
+    main(["multimon", *sys.argv[1:]])

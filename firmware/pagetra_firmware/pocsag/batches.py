@@ -46,6 +46,8 @@ class Page:
         """Noise in a fade also makes addresses, but they are weak and in weak company."""
         if self.payloads and self._evidence >= _CREDIBLE_EVIDENCE:
             return True
+        if self.address.is_stuck():
+            return False  # Some transmitters fill their batches with zeros.
         stands_out = self._has_trusted_neighbours or self._evidence >= _CREDIBLE_EVIDENCE
         return stands_out and self.address.margin >= 2 * _SURE_MARGIN
 
@@ -85,11 +87,12 @@ class PageAssembler:
                 self._page = Page(word, follows_trusted)
         self._last = word
 
-    def interrupt(self, is_end_of_input: bool) -> None:
-        """The carrier has gone, or the input has ended."""
+    def interrupt(self, is_end_of_input: bool, has_carrier_gone: bool, is_cut: bool) -> None:
+        """No word will follow the last."""
         page, last = self._page, self._last
         if page and last:
-            page.needs_padding = last.slot != LAST_SLOT or self._unreadable is not None
+            is_last_word = last.slot == LAST_SLOT or (has_carrier_gone and not page.payloads)
+            page.needs_padding = is_cut or not is_last_word or self._unreadable is not None
             if page.payloads or not page.needs_padding or is_end_of_input:
                 self._finish(page)
         self._page = self._last = self._unreadable = None
@@ -103,9 +106,7 @@ class PageAssembler:
         if is_readable and not word.is_message:
             # A doubtful end word may really be more of the message.
             page.ends_with_idle = word.data == IDLE_DATA and not unreadable
-            page.needs_padding = (
-                bool(unreadable) or word.is_stuck() or page.is_in_doubt(_doubt_of(word))
-            )
+            page.needs_padding = bool(unreadable) or page.is_in_doubt(_doubt_of(word))
             self._finish(page)
             return
         if unreadable:

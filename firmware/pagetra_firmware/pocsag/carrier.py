@@ -4,7 +4,7 @@ A quarter of all random words can be "corrected", so no word is believed alone. 
 until they and their followers hold enough evidence, and are dropped if it never comes.
 """
 
-from pagetra_firmware.pocsag.words import LAST_SLOT, ODDS_BIT
+from pagetra_firmware.pocsag.words import LAST_SLOT, ODDS_BIT, SYNC_SLOT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,8 +28,20 @@ class CarrierGate:
         self._evidence = 0
         self._needed = _TO_START
         self._strikes = 0
+        self._awaits_sync = False
 
     def add(self, word: "Word") -> None:
+        """With no frame check before it, all words from a cut to the next sync word are dropped."""
+        if word.is_regained() or word.is_renumbered():
+            self._waiting.clear()
+            self.pause(is_cut=True)
+            self._awaits_sync = True
+        if self._awaits_sync:
+            self._awaits_sync = word.slot != SYNC_SLOT or not word.is_trusted
+        if not self._awaits_sync:
+            self.add_framed(word)
+
+    def add_framed(self, word: "Word") -> None:
         if word.starts_lock:
             self.close()
         self._waiting.append(word)
@@ -46,11 +58,11 @@ class CarrierGate:
         elif self._evidence <= 0 or len(self._waiting) >= _MAX_WAITING_WORDS:
             self._release(0)
 
-    def pause(self) -> None:
-        """Some words will not be heard. That ends any open page, but not the lock."""
+    def pause(self, is_cut: bool = False) -> None:
+        """Some words will not be heard, or were cut out. That ends any page, but not the lock."""
         needed, evidence = self._needed, self._evidence
         if needed == _TO_GO_ON:
-            self._lose(is_end_of_input=False)
+            self._lose(is_end_of_input=False, is_cut=is_cut)
         self._release(0)
         self._needed, self._evidence = needed, 0 if needed == _TO_GO_ON else evidence
 
@@ -61,17 +73,23 @@ class CarrierGate:
         self._release(0)
         self._needed = _TO_START
 
-    def _lose(self, is_end_of_input: bool) -> None:
+    def _lose(self, is_end_of_input: bool, is_cut: bool = False) -> None:
         # The last words have no followers to speak for them. They are kept if they are flawless,
         # or reach a place where a transmission would end.
         kept = 0
         for index, word in enumerate(self._waiting):
             if not word.is_trusted:
                 break
-            if is_end_of_input or word.slot == LAST_SLOT or word.evidence >= _FLAWLESS_WORD:
+            if (
+                is_end_of_input
+                or is_cut
+                or word.slot == LAST_SLOT
+                or word.evidence >= _FLAWLESS_WORD
+            ):
                 kept = index + 1
+        has_gone = kept < len(self._waiting) and not self._waiting[kept].is_solid()
         self._release(kept)
-        self._assembler.interrupt(is_end_of_input)
+        self._assembler.interrupt(is_end_of_input, has_carrier_gone=has_gone, is_cut=is_cut)
         self._needed = _TO_RESUME
 
     def _release(self, count: int) -> None:

@@ -15,9 +15,19 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.pocsag.framing import FrameCheck
     from pagetra_firmware.protocols import Event, Options
 
 _KERNEL_SOURCES = ("audio", "iq", "pin")
+
+
+def _checked(gate: CarrierGate, source: str, options: "Options") -> "CarrierGate | FrameCheck":
+    if not options["checks_framing"]:
+        return gate
+    from pagetra_firmware.pocsag import framing
+
+    # A board knows when it loses ticks, but a sound card does not say.
+    return framing.FrameCheck(gate, holds_all=source != "pin")
 
 
 class Monitor(StreamingReceiver):
@@ -35,7 +45,9 @@ class Monitor(StreamingReceiver):
         self._assemblers = {
             baud: PageAssembler(self._add_page, options["page_words"]) for baud in bauds
         }
-        self._gates = {baud: CarrierGate(self._assemblers[baud]) for baud in bauds}
+        self._checks = {
+            baud: _checked(CarrierGate(self._assemblers[baud]), source, options) for baud in bauds
+        }
         self._record = array("i", [0] * RECORD_LENGTH)
         self.on_page: Callable[[Page, Event], None] | None = None
 
@@ -48,13 +60,13 @@ class Monitor(StreamingReceiver):
         return bool(kernels.pocsag_is_quiet(self._state))
 
     def _finish(self) -> None:
-        for baud in sorted(self._gates):
-            self._gates[baud].close(is_end_of_input=True)
+        for baud in sorted(self._checks):
+            self._checks[baud].close(is_end_of_input=True)
 
     def _withhold(self, sample_count: int) -> None:
         kernels.pocsag_skip(self._state, sample_count)
-        for baud in sorted(self._gates):
-            self._gates[baud].pause()
+        for baud in sorted(self._checks):
+            self._checks[baud].pause()
         self._samples += sample_count
 
     def _take_findings(self) -> None:
@@ -62,7 +74,7 @@ class Monitor(StreamingReceiver):
             self._add_word(Word(self._record, self._samples))
 
     def _add_word(self, word: Word) -> None:
-        self._gates[word.baud].add(word)
+        self._checks[word.baud].add(word)
 
     def _add_page(self, page: "Page") -> None:
         event = self._reader.read(page)

@@ -24,7 +24,7 @@ class PageReader:
             "text": "",
             "corrected": page.corrected_bits,
             "damaged": page.is_in_doubt() or page.needs_padding,
-            "inverted": address.is_inverted,
+            "inverted": address.is_inverted(),
         }
         if page.payloads:
             self._add_message(page, event)

@@ -13,6 +13,7 @@ ODDS_BIT = 4
 SYNC_SLOT = 16
 LAST_SLOT = 15
 IDLE_DATA = 0x7A89C197 >> 11
+SYNC_DATA = 0x7CD215D8 >> 11
 PAYLOAD_BITS = 20
 PAYLOAD_MASK = (1 << PAYLOAD_BITS) - 1
 RECORD_LENGTH = 9
@@ -21,6 +22,9 @@ _INVERTED = 1
 _FIRST = 2
 _LAST = 4
 _TRUSTED = 8
+_JOLTED = 16
+_REGAINED = 32
+_RENUMBERED = 64
 
 
 class Word:
@@ -38,11 +42,34 @@ class Word:
             self.length_256ths,  # of a sample, by the transmitter's clock
         ) = record
         self.start_sample = max(0, now_samples - age_samples)
-        self.is_inverted = bool(flags & _INVERTED)
+        self._flags = flags
         self.starts_lock = bool(flags & _FIRST)
         self.ends_lock = bool(flags & _LAST)
         self.is_trusted = bool(flags & _TRUSTED)
         self.is_message = self.data > PAYLOAD_MASK
+
+    def is_inverted(self) -> bool:
+        return bool(self._flags & _INVERTED)
+
+    def is_jolted(self) -> bool:
+        """Whether it is untrusted, or took more correcting than the noise explains."""
+        return bool(self._flags & _JOLTED)
+
+    def is_regained(self) -> bool:
+        """Whether the timing has jumped to it, perhaps back. Its slot is then a guess."""
+        return bool(self._flags & _REGAINED)
+
+    def is_renumbered(self) -> bool:
+        """Whether it is a sync word in what was counted as another slot."""
+        return bool(self._flags & _RENUMBERED)
+
+    def is_solid(self) -> bool:
+        """Noise and a dead line give trusted words too, but hardly one like this."""
+        return self.is_trusted and self.evidence >= 2 * ODDS_BIT
+
+    def is_fixed(self) -> bool:
+        """Idle and sync words cannot be misframed, as others can."""
+        return self.is_solid() and (self.slot == SYNC_SLOT or self.data == IDLE_DATA)
 
     def is_stuck(self) -> bool:
         """All zeros and all ones are codewords, and also what a dead data line gives."""

@@ -1,11 +1,13 @@
 """Decoding one recording after another to the same outputs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.commands.diagnosis import Excerpt
+from pagetra.modes.pocsag.pauses import PauseWatch
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.outputs.taps import Tap
 from pagetra.receiving.decoding import decode_stream
@@ -28,29 +30,52 @@ class DecodeJob:
     hidden: frozenset[str]  # types of event that only the taps see
     station: Station
     names_files: bool
+    gives_hints: bool = True  # when nothing was decoded
     _pending: list[Event] = field(default_factory=list, init=False)
 
     def decode(self, recording: Recording) -> None:
         excerpt = Excerpt(recording.stream(self.intake, self.offset_hz))
-        heard = kept = good_blocks = 0
-        for event in self._events(recording, excerpt.stream):
-            good_blocks = event.get("blocks_ok", 0)
+        counts: Counter[str] = Counter()
+
+        def take(event: Event) -> None:
+            counts["good blocks"] = event.get("blocks_ok", 0)
             for tap in self.taps:
                 tap.take(event)
             if event["type"] in self.hidden:
-                continue
+                return
             is_news = type_of(event).role != STATUS
-            heard += is_news
+            counts["heard"] += is_news
             if "ric" not in event or not self.rics or event["ric"] in self.rics:
-                kept += is_news
+                counts["kept"] += is_news
                 self._pending.append(
                     {**event, "file": recording.name} if self.names_files else event
                 )
-        if not heard:
-            hints = self._hints(recording, excerpt, good_blocks)
+
+        for event in self._events_despite_pauses(recording, excerpt.stream, take):
+            take(event)
+        if not self.gives_hints:
+            return
+        if not counts["heard"]:
+            hints = self._hints(recording, excerpt, counts["good blocks"])
             tell(f"nothing decoded in {recording.name}: {'; '.join(hints)}")
-        elif not kept:
+        elif not counts["kept"]:
+            heard = counts["heard"]
             tell(f"no page in {recording.name} is for the --ric given, of {heard} received")
+
+    def _events_despite_pauses(
+        self, recording: Recording, stream: Stream, take_early: Callable[[Event], None]
+    ) -> Iterator[Event]:
+        if self.mode != "pocsag" or self.options.get("pager"):
+            return self._events(recording, stream)
+        watch = PauseWatch(stream, self.options)
+
+        def on_pause() -> None:
+            for page in watch.held_pages():
+                take_early(page)
+            self._hand_over()
+
+        recording.watch_for_pauses(on_pause)
+        return filter(watch.is_new, self._events(recording, watch.stream))
 
     def _hints(self, recording: Recording, excerpt: Excerpt, good_blocks: int) -> list[str]:
         if good_blocks:

@@ -15,7 +15,8 @@ from pagetra_firmware.protocols import PROTOCOLS
 _EXCERPT_BYTES = 1 << 20
 _COMMON_RATES_HZ = (8000, 11025, 16000, 22050, 24000, 32000, 36000, 44100, 48000, 96000, 192000)
 _SDR_RATES_HZ = (72_000, 240_000, 250_000, 1_024_000, 2_048_000, 2_400_000)
-_TRIED_RATES_HZ = range(8000, 400_000)
+_FASTER_BAUDS = (4800, 9600)
+_TRIED_RATES_HZ = range(5000, 400_000)
 _SAME_RATE_TOLERANCE = 0.01
 _CONVINCING_BLOCKS = 2
 # A preamble is a tone at half the bit rate, which holds most of the power while it lasts.
@@ -46,6 +47,12 @@ class Excerpt:
         trials = _Trials(signal, self.stream.rate_hz, recorded_rate_hz)
         if mode == "pocsag" and trials.decodes(mode, recorded_rate_hz):
             return "it holds POCSAG that the options shut out (check --baud, --polarity, --pager)"
+        if mode == "pocsag" and (baud := trials.faster_baud()):
+            known = ", ".join(map(str, BAUDS))
+            return (
+                f"it holds POCSAG at {baud} bit/s, and only {known} are decoded (or it was "
+                f"recorded at {recorded_rate_hz * BAUDS[-1] // baud} samples/s)"
+            )
         modes = [other for other in PROTOCOLS if self.stream.source in intake_of(other)]
         for other in sorted(modes, key=lambda name: name != mode):
             cure = "" if other == mode else f"--mode {other} "
@@ -65,11 +72,19 @@ class _Trials:
         self._recorded_rate_hz = recorded_rate_hz
         self._resampling = rate_hz / recorded_rate_hz
 
-    def decodes(self, mode: str, true_rate_hz: int) -> bool:
+    def faster_baud(self) -> int | None:
+        """Slowed down, such a signal decodes at our fastest rate."""
+        for baud in _FASTER_BAUDS:
+            if self.decodes("pocsag", self._recorded_rate_hz * BAUDS[-1] // baud, BAUDS[-1]):
+                return baud
+        return None
+
+    def decodes(self, mode: str, true_rate_hz: int, baud: int | None = None) -> bool:
         rate_hz = round(true_rate_hz * self._resampling)
         if rate_hz not in _TRIED_RATES_HZ:
             return False
-        *_, summary = decode_samples(self._signal, rate_hz, mode=mode)
+        options = {"bauds": [baud]} if baud else {}
+        *_, summary = decode_samples(self._signal, rate_hz, mode=mode, options=options)
         return bool(summary["blocks_ok"] >= _CONVINCING_BLOCKS)
 
     def other_rates_hz(self, mode: str) -> list[int]:

@@ -2,16 +2,18 @@
 
 import io
 import os
+import select
 import stat
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO, cast
 
 from pagetra.errors import InputError
 
 # Large enough to hide Python's cost a block, small enough to stay in the processor's cache.
 BLOCK_BYTES = 1 << 18
+_PAUSE_S = 0.6  # longer than the gaps between a sound card's or an SDR's buffers
 
 
 class ByteInput:
@@ -20,6 +22,8 @@ class ByteInput:
     def __init__(self, name: str, file: io.BufferedIOBase, size_bytes: int | None) -> None:
         self.name = name
         self.notes: list[str] = []
+        self.is_pipe = size_bytes is None
+        self.on_pause: Callable[[], None] | None = None  # when a pipe falls silent
         self._file = file
         self._size_bytes = size_bytes
         self._ahead = b""
@@ -75,10 +79,17 @@ class ByteInput:
             yield cast(BinaryIO, self._file)
 
     def _read_arrived(self, limit_bytes: int) -> bytes:
+        if self.on_pause and self.is_pipe and self._is_silent():
+            self.on_pause()
         try:
             return self._file.read1(limit_bytes)
         except OSError as error:
             raise _unreadable(self.name, error) from error
+
+    def _is_silent(self) -> bool:
+        with suppress(OSError, ValueError):  # Windows cannot wait on a pipe.
+            return not select.select([self._file], [], [], _PAUSE_S)[0]
+        return False
 
 
 @contextmanager

@@ -15,15 +15,18 @@ class MultimonLines:
     def __call__(self, event: dict[str, Any]) -> str | None:
         if event["type"] != "page" or "withheld" in event:
             return None
-        line = (
-            f"POCSAG{event['baud']}: Address: {event['ric']:7}  Function: {event['function']} "
-            f"{self._message(event)}"
-        )
+        line = self.line_of(event)
         if event["damaged"]:
             # The format has no mark for it, and its readers would raise an alarm on wrong text.
             print(f"pagetra: damaged: {line}", file=sys.stderr, flush=True)
             return None
         return line
+
+    def line_of(self, page: dict[str, Any]) -> str:
+        return (
+            f"POCSAG{page['baud']}: Address: {page['ric']:7}  Function: {page['function']} "
+            f"{self._message(page)}"
+        )
 
     def _message(self, event: dict[str, Any]) -> str:
         raw = event.get("raw", event["text"])

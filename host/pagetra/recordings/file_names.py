@@ -15,6 +15,8 @@ _FORMAT_BY_EXTENSION = {format: format for format in FORMATS} | {
     "sigmf-data": "sigmf",
     "complex16u": "cu8",
     "complex16s": "cs8",
+    "c8": "cs8",
+    "c16": "cs16",
     "sc16": "cs16",
     "fc32": "cf32",
     "cfile": "cf32",

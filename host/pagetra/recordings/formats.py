@@ -5,12 +5,13 @@ import re
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
 from pagetra.files.text_files import decode_text
+from pagetra.recordings.sdr_files import starts_as_sdriq
 
 SOUND_FORMATS = ("wav", "flac", "ogg", "aiff", "mp3")
 IQ_FORMATS = ("cu8", "cs8", "cs16", "cf32")
 PIN_FORMATS = ("sub", "ticks")
 BIT_FORMATS = ("bits", "ubits")
-FORMATS = (*SOUND_FORMATS, "sigmf", *PIN_FORMATS, "s16", *IQ_FORMATS, *BIT_FORMATS)
+FORMATS = (*SOUND_FORMATS, "sigmf", "sdriq", *PIN_FORMATS, "s16", *IQ_FORMATS, *BIT_FORMATS)
 
 _SIGNATURE_BYTES = 300
 _SIGNATURES = {
@@ -44,6 +45,8 @@ def format_by_content(file: ByteInput) -> str | None:
     for format, text_signature in _TEXT_SIGNATURES.items():
         if re.match(text_signature, decode_text(start)):
             return format
+    if starts_as_sdriq(start):
+        return "sdriq"
     return "mp3" if _starts_with_mp3_frames(file) else None
 
 

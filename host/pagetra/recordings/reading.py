@@ -20,10 +20,15 @@ from pagetra.recordings.formats import (
 from pagetra.recordings.recording import Recording
 from pagetra.recordings.sampled import SampledRecording
 from pagetra.recordings.samples import Samples, checked_rate
+from pagetra.recordings.sdr_files import portapack_rate_hz, read_sdriq
 from pagetra.recordings.ticks import TicksRecording
 from pagetra.recordings.wav import read_wav
 
 DEFAULT_S16_RATE_HZ = 22050
+
+
+class EmptyInputError(InputError):
+    """An input that ended before its first byte."""
 
 
 @contextmanager
@@ -45,7 +50,7 @@ def open_recording(
     with ExitStack() as stack:
         file = stack.enter_context(open_input(path))
         if not file.peek(1):
-            raise InputError(f"{file.name} is empty; check the program that wrote it")
+            raise EmptyInputError(f"{file.name} is empty; check the program that wrote it")
         format = format or _recognise(file, path)
         if format in PIN_FORMATS or format in BIT_FORMATS:
             if iq:
@@ -60,6 +65,8 @@ def open_recording(
             from pagetra.recordings.sigmf_files import open_sigmf
 
             file, samples = stack.enter_context(open_sigmf(file, path))
+        elif format == "sdriq":
+            samples = read_sdriq(file)
         elif format in SOUND_FORMATS:
             samples = _open_sound(file, format, stack)
         else:
@@ -77,7 +84,8 @@ def open_recording(
 def _recognise(file: ByteInput, path: str) -> str:
     if format := format_by_content(file):
         return format
-    format = "s16" if path == "-" else format_by_name(path)
+    is_stream = file.is_pipe or path in ("-", "/dev/stdin")
+    format = format_by_name(path) or ("s16" if is_stream else None)
     if format is None or format == "wav":
         raise InputError(
             f"{file.name} has no header that pagetra knows; convert it to WAV, or "
@@ -101,6 +109,8 @@ def _read_headerless(file: ByteInput, format: str, *, is_iq: bool) -> Samples:
 
 
 def _assume_rate(file: ByteInput, path: str, is_raw_audio: bool) -> int:
+    if rate_hz := portapack_rate_hz(path):
+        return rate_hz
     if rate_hz := rate_by_name(path):
         file.notes.append(f"the name gave {rate_hz} samples/s (if that is wrong, give --rate)")
         return rate_hz

@@ -1,6 +1,7 @@
 """The interface of an open recording, whatever its format."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
@@ -26,6 +27,10 @@ class Recording(ABC):
     def fraction_read(self) -> float | None:
         """From 0 to 1, or None for a pipe."""
         return self._file.fraction_read()
+
+    def watch_for_pauses(self, on_pause: Callable[[], None]) -> None:
+        """It is called once whenever a pipe has given nothing for a while."""
+        self._file.on_pause = on_pause
 
     def observations(self) -> list[str]:
         """Once read, whatever may explain a poor result. Each is a clause in lower case."""

@@ -21,6 +21,7 @@ from pagetra.recordings.formats import (
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ
 from pagetra.recordings.recording import SOURCE_NAMES
 from pagetra.recordings.samples import Block, checked_rate
+from pagetra.recordings.sdr_files import sdriq_header
 
 _BITS_PER_LINE = 64
 
@@ -32,7 +33,9 @@ def source_for_output(path: str, format: str | None = None, iq: bool = False) ->
         if iq:
             raise InputError(f"{format} cannot hold I/Q; leave out --iq, or choose cf32")
         return "pin" if format in PIN_FORMATS else "bits"
-    return "iq" if iq or format in IQ_FORMATS or is_named_as_stereo_iq(path) else "audio"
+    return (
+        "iq" if iq or format in (*IQ_FORMATS, "sdriq") or is_named_as_stereo_iq(path) else "audio"
+    )
 
 
 def rate_for_output(path: str, format: str | None, own_rate_hz: int) -> int:
@@ -111,6 +114,8 @@ def _content(samples: Block, rate_hz: int, format: str) -> bytes:
         content = io.BytesIO()
         write_sound_file(content, _quantised(values, "int16"), rate_hz, format)
         return content.getvalue()
+    if format == "sdriq":
+        return sdriq_header(rate_hz) + _quantised(values, "<i2").tobytes()
     if format == "cf32":
         return values.tobytes()
     return _quantised(values, {"cu8": "u1", "cs8": "i1"}.get(format, "<i2")).tobytes()

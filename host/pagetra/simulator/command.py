@@ -15,7 +15,7 @@ from pagetra.errors import InputError
 from pagetra.outputs.console import progress_bar
 from pagetra.simulator.checkpoint import Checkpoint
 from pagetra.simulator.engine import Experiment, Plan, Point, simulate
-from pagetra.simulator.plot import CurvePlot
+from pagetra.simulator.plot import CurvePlot, Plot
 from pagetra.simulator.results import ResultPrinter
 
 MAX_FRAMES = 10**15
@@ -98,12 +98,13 @@ def run_experiments(
     plot: str | None,
     checkpoint: Path | None = None,
     table: Path | None = None,
+    make_plot: Callable[[str, str], Plot] = CurvePlot,
     **plan_fields: Any,
 ) -> None:
     """Results are printed in the form `output`, if any, and also written as text to `table`."""
     plan = Plan(**plan_fields)
     workers = workers or os.cpu_count() or 1
-    curves = CurvePlot(plot, title) if plot else None
+    curves = make_plot(plot, title) if plot else None
     saved = Checkpoint(checkpoint, experiments, plan)
     points_done = 0
     with ExitStack() as stack:

@@ -1,6 +1,6 @@
 """Error-rate curves."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,6 +9,12 @@ from pagetra.simulator.engine import Point
 from pagetra.simulator.results import name_of
 
 _STYLES = ("-o", "--s", ":^", "-.v")
+
+
+class Plot(Protocol):
+    def add(self, labels: dict[str, Any], points: list[Point]) -> None: ...
+
+    def save(self) -> None: ...
 
 
 class CurvePlot:

@@ -11,7 +11,7 @@ from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmissio
 
 RATE_HZ = 22050
 FM_BANDWIDTH_HZ = 15000
-_GAP_S = 0.2
+GAP_S = 0.2
 
 
 def transmit(request: Request) -> Transmission:
@@ -30,7 +30,7 @@ def transmit(request: Request) -> Transmission:
 def transmit_pages(pages: Sequence[Page], request: Request) -> Transmission:
     """One transmission, with the carrier off before and after."""
     bits = transmission_bits(batch_words(pages), request.preamble_bits)
-    signal = np.pad(fsk(bits, request.baud, RATE_HZ, request.deviation_hz), int(_GAP_S * RATE_HZ))
+    signal = np.pad(fsk(bits, request.baud, RATE_HZ, request.deviation_hz), int(GAP_S * RATE_HZ))
     return Transmission([signal], RATE_HZ, request.baud, bits, FM_BANDWIDTH_HZ)
 
 

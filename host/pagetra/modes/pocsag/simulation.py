@@ -4,15 +4,19 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import click
 import numpy as np
 
+from pagetra.arguments.values import number, was_given
 from pagetra.channel.link import Link, as_samples
-from pagetra.channel.radio import discriminate
-from pagetra.modes.pocsag.encoding import FM_BANDWIDTH_HZ, RATE_HZ, transmit_pages
+from pagetra.channel.radio import Complex, discriminate
+from pagetra.errors import InputError
+from pagetra.modes.pocsag.condition_plot import ConditionPlot
+from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
+from pagetra.modes.pocsag.encoding import FM_BANDWIDTH_HZ, GAP_S, RATE_HZ, transmit_pages
 from pagetra.modes.pocsag.request import Request
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra.outputs.console import tell
@@ -26,6 +30,7 @@ PEER = "multimon-ng"
 FILTERED_PEER = f"{PEER} behind sox lowpass"
 _LOWPASS_HZ_A_BAUD = 0.6  # about the best for multimon-ng, which has no filter of its own
 _CHARACTERS = 40
+_CONDITION_EBN0_DB = 25.0
 _MAX_TUNING_ERROR_HZ = 500
 _PEER_LINE = re.compile(r"Address: +(\d+)  Function: \d (?: \w+:   ?(.*))?")
 
@@ -38,23 +43,21 @@ class PageExperiment:
     baud: int
     receivers: tuple[str, ...] = ("audio", "iq")
     frames_a_batch: int = 20
+    condition: str = ""  # none is white noise alone
+    strength: float = 0
 
     @property
     def labels(self) -> dict[str, Any]:
-        return {"baud": self.baud}
+        return {"baud": self.baud} | ({self.condition: self.strength} if self.condition else {})
 
     def run(self, ebn0_db: float, frames: int, rng: np.random.Generator) -> Curves:
         rics = 8 + rng.choice(2_000_000, frames, replace=False)
         pages = [Page(int(ric), _random_text(rng)) for ric in rics]
-        signal = np.concatenate(
-            [
-                Link(ebn0_db, rng.uniform(-1, 1) * _MAX_TUNING_ERROR_HZ).carry(
-                    transmit_pages([page], Request(baud=self.baud)), rng
-                )
-                for page in pages
-            ]
-        )
-        audio = as_samples(discriminate(signal, FM_BANDWIDTH_HZ, RATE_HZ))
+        signal = np.concatenate([self._carry(page, ebn0_db, rng) for page in pages])
+        sound = discriminate(signal, FM_BANDWIDTH_HZ, RATE_HZ)
+        if self.condition:
+            sound = CONDITIONS[self.condition].audio(sound, self.strength)
+        audio = as_samples(sound)
         curves = {
             name: _score(pages, self._receive(name, as_samples(signal) if name == "iq" else audio))
             for name in self.receivers
@@ -62,6 +65,16 @@ class PageExperiment:
         if PEER in self.receivers and shutil.which("sox"):
             curves[FILTERED_PEER] = _score(pages, self._receive(PEER, self._low_passed(audio)))
         return curves
+
+    def _carry(self, page: Page, ebn0_db: float, rng: np.random.Generator) -> Complex:
+        link = Link(ebn0_db, rng.uniform(-1, 1) * _MAX_TUNING_ERROR_HZ)
+        transmission = transmit_pages([page], Request(baud=self.baud))
+        if self.condition:
+            assert transmission.bits is not None
+            sent = Sent(transmission.bits, self.baud, int(GAP_S * RATE_HZ))
+            signal = CONDITIONS[self.condition].signal(sent, self.strength, rng)
+            transmission = replace(transmission, antennas=[signal])
+        return link.carry(transmission, rng)
 
     def _low_passed(self, audio: bytes) -> bytes:
         raw = f"-t raw -r {RATE_HZ} -e signed -b 16 -c 1 -"
@@ -113,8 +126,28 @@ def _score(pages: list[Page], heard: Iterable[tuple[int, str]]) -> Tally:
     multiple=True,
     help="Default: all.",
 )
+@click.option(
+    "--condition",
+    "conditions",
+    type=click.Choice([*CONDITIONS, "all"]),
+    multiple=True,
+    help=f"Vary this in place of the noise, which is then {_CONDITION_EBN0_DB:g} dB by default.",
+)
+@click.option(
+    "--strength",
+    "strengths",
+    type=number("number", -10_000, 10_000),
+    multiple=True,
+    help="Of the condition, in dB, µs, Hz or bits; may be repeated. Default: some usual ones.",
+)
 @simulation_options(ebn0="6:21:1", frames=100)
-def command(bauds: tuple[int, ...], receivers: tuple[str, ...], **options: Any) -> None:
+def command(
+    bauds: tuple[int, ...],
+    receivers: tuple[str, ...],
+    conditions: tuple[str, ...],
+    strengths: tuple[float, ...],
+    **options: Any,
+) -> None:
     """Pages that do not arrive exact and undamaged, from audio and I/Q, beside multimon-ng.
 
     multimon-ng has two curves: on the same audio, and at its best, behind a low-pass filter.
@@ -125,5 +158,25 @@ def command(bauds: tuple[int, ...], receivers: tuple[str, ...], **options: Any) 
         receivers = tuple(name for name in receivers if name != PEER) or ("audio",)
     if PEER in receivers and not shutil.which("sox"):
         tell(f"sox is not installed, so the curve of {FILTERED_PEER} is left out")
+    title = "POCSAG pages of 40 characters"
     experiments = [PageExperiment(baud, receivers) for baud in bauds or BAUDS]
-    run_experiments("POCSAG pages of 40 characters", experiments, **options)
+    if conditions:
+        experiments = [
+            replace(experiment, condition=name, strength=strength)
+            for name in (CONDITIONS if "all" in conditions else dict.fromkeys(conditions))
+            for experiment in experiments
+            for strength in _checked_strengths(name, strengths)
+        ]
+        options["make_plot"] = ConditionPlot
+        if not was_given("ebn0_dbs"):
+            options["ebn0_dbs"] = [_CONDITION_EBN0_DB]
+    elif strengths:
+        raise InputError("--strength is that of a condition; add --condition")
+    run_experiments(title, experiments, **options)
+
+
+def _checked_strengths(name: str, strengths: tuple[float, ...]) -> tuple[float, ...]:
+    lowest, highest = CONDITIONS[name].limits
+    if not all(lowest <= strength <= highest for strength in strengths):
+        raise InputError(f"--strength for {name} must be from {lowest:g} to {highest:g}")
+    return strengths or CONDITIONS[name].usual

@@ -13,6 +13,7 @@ from pagetra.receiving.streams import Source, Stream
 from pagetra.receiving.vectors import BlockVector, StreamVector, Vector
 
 _RATE_HZ = 22050
+_IQ_RATE_HZ = 19200  # at which the receiver fits an ESP32
 # "hello" to RIC 42, as heard on air.
 _HELLO = (0x0000BD5C, 0x8BA66BE0, 0xCDFB0189)
 _BITS = transmission_bits([SYNC_WORD, *[IDLE_WORD] * 4, *_HELLO, IDLE_WORD], preamble_bits=96)
@@ -44,7 +45,6 @@ def vectors() -> Iterator[Vector]:
     signal = add_noise(fsk(_BITS, 1200, _RATE_HZ), 14, _RATE_HZ / 1200, rng)
     yield _page_vector("audio", 1200, _RATE_HZ, as_samples(discriminate(signal, 15e3, _RATE_HZ)))
 
-    signal = add_noise(
-        detune(fsk(_BITS, 2400, _RATE_HZ), 3000, _RATE_HZ), 12, _RATE_HZ / 2400, rng
-    )
-    yield _page_vector("iq", 2400, _RATE_HZ, as_samples(signal))
+    signal = detune(fsk(_BITS, 2400, _IQ_RATE_HZ), 3000, _IQ_RATE_HZ)
+    signal = add_noise(signal, 12, _IQ_RATE_HZ / 2400, rng)
+    yield _page_vector("iq", 2400, _IQ_RATE_HZ, as_samples(signal))

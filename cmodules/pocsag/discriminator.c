@@ -1,0 +1,104 @@
+#include "pocsag/discriminator.h"
+
+#include <string.h>
+
+#include "common/polar.h"
+#include "common/x86.h"
+
+#define NARROW_CORNER_HZ 6400 // stops from 7.3 kHz; a neighbour's nearer tone is at 8
+#define WIDE_CORNER_HZ 8000
+#define WINDOW_BLOCKS 8
+#define STEADY 256
+#define FAIRLY_STEADY 300
+#define STEADIER_THAN_NOISE 315
+#define CLEARLY_STEADIER 4
+#define BURSTS 400
+#define AUDIO_SHIFT 17
+
+// A sinc under a Hamming window. The taps add up to about 2^14.
+static void design(int16_t *taps, int32_t corner_hz, int32_t rate_hz) {
+    uint32_t half_step = (uint32_t)(((int64_t)corner_hz << 31) / rate_hz);
+    for (uint32_t i = 0, halves = 1; i < PT_CHANNEL_TAPS / 2; i++, halves += 2) {
+        uint32_t rounding = 1u << 23;
+        int32_t sinc = pt_sine(halves * half_step + rounding) * 226 / (355 * (int32_t)halves);
+        int32_t cosine = pt_cosine(halves * (0x80000000u / PT_CHANNEL_TAPS) + rounding);
+        int16_t tap = (int16_t)(sinc * (8847 + cosine * 46 / 100) / (1 << PT_SINE_SHIFT));
+        taps[PT_CHANNEL_TAPS / 2 + i] = taps[PT_CHANNEL_TAPS / 2 - 1 - i] = tap;
+    }
+}
+
+void pt_discriminator_init(pt_discriminator_t *self, int32_t rate_hz) {
+    design(self->narrow.taps, NARROW_CORNER_HZ, rate_hz);
+    design(self->wide.taps, WIDE_CORNER_HZ, rate_hz);
+}
+
+PT_INLINE int32_t convolve(const int16_t *taps, const int16_t *values) {
+    int32_t sum = 0;
+    for (int i = 0; i < PT_CHANNEL_TAPS; i++) {
+        sum += taps[i] * values[i];
+    }
+    return pt_limit(sum / (1 << 15), INT16_MAX);
+}
+
+// With no `audio`, it only measures the envelope.
+PT_ALSO_FOR_AVX2
+static void run_filter(const pt_discriminator_t *self, pt_channel_filter_t *filter,
+                       int32_t *audio) {
+    int32_t sizes = 0;
+    for (int i = 0; i < PT_LIMITER_SAMPLES; i++) {
+        pt_complex_t now = {convolve(filter->taps, self->re + i + 1),
+                            convolve(filter->taps, self->im + i + 1)};
+        uint32_t size = (uint32_t)pt_magnitude(now.re, now.im);
+        filter->squares += size * size;
+        if (audio) {
+            audio[i] = pt_angle(pt_times_conjugate(now, filter->last)) >> AUDIO_SHIFT;
+        }
+        filter->last = now;
+        sizes += (int32_t)size;
+    }
+    filter->sizes += sizes;
+}
+
+static void judge_envelope(pt_channel_filter_t *filter) {
+    int64_t squares = filter->squares * (WINDOW_BLOCKS * PT_LIMITER_SAMPLES * STEADY);
+    int32_t unsteadiness = pt_limit64(squares / (filter->sizes * filter->sizes + 1), 2 * STEADY);
+    filter->unsteadiness += (unsteadiness - filter->unsteadiness) / 4;
+    filter->sizes = filter->squares = 0;
+}
+
+void pt_discriminator_run(pt_discriminator_t *self, int32_t block[PT_LIMITER_SAMPLES],
+                          int32_t audio[PT_LIMITER_SAMPLES]) {
+    pt_iq_t iq[PT_LIMITER_SAMPLES];
+    memcpy(iq, block, sizeof iq);
+    for (int i = 0; i < PT_CHANNEL_TAPS; i++) {
+        self->re[i] = self->re[PT_LIMITER_SAMPLES + i];
+        self->im[i] = self->im[PT_LIMITER_SAMPLES + i];
+    }
+    for (int i = 0; i < PT_LIMITER_SAMPLES; i++) {
+        self->re[PT_CHANNEL_TAPS + i] = iq[i].re;
+        self->im[PT_CHANNEL_TAPS + i] = iq[i].im;
+        int delayed = PT_CHANNEL_TAPS + i - PT_DISCRIMINATOR_DELAY;
+        iq[i] = (pt_iq_t){self->re[delayed], self->im[delayed]};
+    }
+    memcpy(block, iq, sizeof iq);
+
+    run_filter(self, &self->narrow, self->is_wide ? NULL : audio);
+    run_filter(self, &self->wide, self->is_wide ? audio : NULL);
+    if (++self->blocks == WINDOW_BLOCKS) {
+        self->blocks = 0;
+        judge_envelope(&self->narrow);
+        judge_envelope(&self->wide);
+        self->is_wide = self->wide.unsteadiness <
+                        pt_min(FAIRLY_STEADY, self->narrow.unsteadiness + CLEARLY_STEADIER);
+    }
+}
+
+void pt_discriminator_clear(pt_discriminator_t *self) {
+    memset(self->re, 0, sizeof self->re);
+    memset(self->im, 0, sizeof self->im);
+}
+
+void pt_discriminator_describe(const pt_discriminator_t *self, pt_view_t *view) {
+    view->is_deaf = !self->is_wide && self->narrow.unsteadiness > BURSTS;
+    view->has_both_tones = self->is_wide || self->narrow.unsteadiness < STEADIER_THAN_NOISE;
+}

@@ -1,0 +1,103 @@
+#include "pocsag/framing.h"
+
+#include <string.h>
+
+#define WINDOW_WORDS (PT_FRAMING_WORDS + 1)
+#define PHASES 4
+#define MOST_DOUBLED_BITS 3 // A greater shift is taken for a loss.
+
+// The code is cyclic, so a word that is read one bit off is still a codeword one time in four.
+// Some encoders get the parity bit wrong, which looks much the same.
+enum { NEAR_CODEWORD = 1, ODD_CODEWORD = 3, CODEWORD = 4, NEAR_FIXED_WORD = 6, FIXED_WORD = 9 };
+#define CONVINCING 9
+#define PRESENT_BONUS 4
+
+typedef struct {
+    pt_time_t start;
+    uint32_t words[WINDOW_WORDS]; // the last is near the one at the clock
+} window_t;
+
+// Returns how far the newest bits stand from the threshold.
+static int32_t slice(pt_lock_t *lock, const pt_view_t *view, pt_time_t start, window_t *window) {
+    pt_equaliser_t *equaliser = &lock->equaliser;
+    int32_t terms[PT_EQUALISER_TERMS + 1], opening = 0;
+    memcpy(terms, equaliser->terms, sizeof terms);
+    pt_bit_clock_t clock = lock->clock;
+    clock.word_start = window->start = start;
+    for (int32_t index = 0; index < WINDOW_WORDS; index++) {
+        int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
+        pt_lock_levels(lock, &clock, view, PT_BCH_WORD_BITS * (index - PT_FRAMING_WORDS), levels);
+        pt_equaliser_clean(equaliser, levels, cleaned);
+        uint32_t word = 0;
+        for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+            word = word << 1 | (cleaned[i] < 0);
+            opening += index < WINDOW_WORDS - 2 ? 0 : pt_abs(cleaned[i]);
+        }
+        pt_equaliser_pass(equaliser, levels, word);
+        window->words[index] = word;
+    }
+    memcpy(equaliser->terms, terms, sizeof terms);
+    return opening;
+}
+
+// Of the word `age` words before the newest, when all start `shift` bits earlier.
+static int32_t word_score(const window_t *window, int32_t shift, int32_t age) {
+    const uint32_t *place = &window->words[WINDOW_WORDS - 1 - age];
+    uint32_t word = shift ? place[-1] << (PT_BCH_WORD_BITS - shift) | place[0] >> shift : place[0];
+    uint32_t received = word;
+    int32_t errors = pt_bch_correct(&word);
+    if (errors < 0 || errors > 1 || pt_is_stuck(word) || word == ~PT_IDLE_WORD) {
+        return 0;
+    }
+    if (word == PT_IDLE_WORD || word == PT_SYNC_WORD) {
+        return errors ? NEAR_FIXED_WORD : FIXED_WORD;
+    }
+    return !errors ? CODEWORD : !shift && (word ^ received) == 1 ? ODD_CODEWORD : NEAR_CODEWORD;
+}
+
+static int32_t score_of(const window_t *window, int32_t shift) {
+    int32_t score = 0;
+    for (int32_t age = 0; age < PT_FRAMING_WORDS; age++) {
+        score += word_score(window, shift, age);
+    }
+    return score;
+}
+
+bool pt_framing_regain(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back) {
+    pt_bit_clock_t *clock = &lock->clock;
+    if (!pt_history_holds(view->history,
+                          pt_bit_clock_edge(clock, -PT_FRAMING_WORDS * PT_BCH_WORD_BITS - 1))) {
+        return false;
+    }
+    window_t best, other;
+    int32_t best_opening = slice(lock, view, clock->word_start, &best);
+    int32_t present_score = score_of(&best, 0);
+    for (int32_t phase = -PHASES / 2; phase < PHASES / 2; phase++) {
+        pt_time_t start = clock->word_start + (uint32_t)phase * (clock->bit_length / PHASES);
+        int32_t opening = phase ? slice(lock, view, start, &other) : 0;
+        if (opening > best_opening) {
+            best_opening = opening;
+            best = other;
+        }
+    }
+
+    int32_t best_shift = -1, best_score = pt_max(present_score + PRESENT_BONUS, CONVINCING - 1);
+    for (int32_t shift = 0; shift < PT_BCH_WORD_BITS; shift++) {
+        int32_t score = score_of(&best, shift);
+        if (score >= best_score) {
+            best_shift = score > best_score ? shift : -1; // A tie waits for the next word.
+            best_score = score;
+        }
+    }
+    if (best_shift < 0 || !word_score(&best, best_shift, 0)) {
+        return false;
+    }
+    int32_t age = 0;
+    while (age + 1 < PT_FRAMING_WORDS && word_score(&best, best_shift, age + 1)) {
+        age++;
+    }
+    uint32_t bits_back = (uint32_t)(best_shift + PT_BCH_WORD_BITS * age);
+    pt_bit_clock_jump(clock, best.start - bits_back * clock->bit_length);
+    *words_back = age + (best_shift >= PT_BCH_WORD_BITS - MOST_DOUBLED_BITS);
+    return true;
+}

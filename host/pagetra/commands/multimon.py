@@ -1,0 +1,121 @@
+"""`pagetra multimon`, which stands in for multimon-ng."""
+
+from contextlib import suppress
+from datetime import datetime
+
+import click
+
+from pagetra.boards import connect
+from pagetra.boards.board import Event, Options
+from pagetra.commands.decode_job import DecodeJob
+from pagetra.commands.multimon_arguments import DECODERS, MultimonArguments, parse_arguments
+from pagetra.errors import InputError
+from pagetra.modes import intake_of
+from pagetra.outputs.console import tell
+from pagetra.outputs.escaping import printable
+from pagetra.outputs.multimon import MultimonLines
+from pagetra.recordings import open_recording
+from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ, EmptyInputError
+from pagetra.station import StationOptions, open_station
+
+_ODD_DIGITS = ".U]["
+_PLAIN_MARKS = " .,:;-/!?()\r\n"
+
+
+@click.command(
+    "multimon",
+    context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]},
+    options_metavar="",
+)
+@click.argument("words", metavar="[OPTIONS] FILE...", nargs=-1, type=click.UNPROCESSED)
+@click.pass_context
+def command(context: click.Context, words: tuple[str, ...]) -> None:
+    """Decode POCSAG with multimon-ng's arguments, and print its lines.
+
+    \b
+      -a NAME, -s NAME  Add or subtract POCSAG512, POCSAG1200 or POCSAG2400.
+      -c                Start with none.
+      -t TYPE           raw is 16-bit audio at 22050 samples/s. Others go by their header.
+      -f MODE           Read every message as alpha, numeric or skyper; auto guesses.
+      -C CHARSET        US, DE, SE, DK, FR or SI.
+      -e                Hide pages without a message.
+      -u                Hide messages that look like neither text nor digits.
+      -p                Also show damaged pages.
+      -q                Leave out the list of decoders.
+      --timestamp       Put the time in front of each line.
+      --label TEXT      And this in front of that.
+
+    -i, -b, -v and multimon-ng's other options are taken, and have no effect: either polarity is
+    received, and each word is corrected as far as is safe. - is standard input.
+    """
+    arguments = parse_arguments(words)
+    if "-h" in arguments.values:
+        click.echo(context.get_help())
+        return
+    if not arguments.files:
+        raise InputError("pagetra does not read a sound card; name a file, or - for a pipe")
+    if lacking := [printable(name) for name in arguments.decoders if name not in DECODERS]:
+        tell(f"there is no decoder for {', '.join(lacking)}; going on without")
+    if "-q" not in arguments.values:
+        print("Enabled demodulators:", *(f"POCSAG{baud}" for baud in arguments.bauds), flush=True)
+    _decode(arguments)
+
+
+def _decode(arguments: MultimonArguments) -> None:
+    options: Options = {
+        "bauds": arguments.bauds,
+        "kind": arguments.kind,
+        "charset": arguments.charset,
+    }
+    lines = MultimonLines(options)
+
+    def write(event: Event) -> None:
+        if event["type"] == "page" and _is_wanted(event, arguments):
+            print(f"{_prefix(arguments)}{lines.line_of(event)}", flush=True)
+
+    with connect(None) as board, open_station(StationOptions(), write) as station:
+        # BOSWatch 2 gives up at certain words on standard error, so nothing else goes there.
+        job = DecodeJob(
+            board=board,
+            mode="pocsag",
+            intake=intake_of("pocsag", options),
+            options=options,
+            offset_hz=0,
+            rics=frozenset(),
+            taps=(),
+            hidden=frozenset(),
+            station=station,
+            names_files=False,
+            gives_hints=False,
+        )
+        is_raw = arguments.values.get("-t") == "raw"
+        format, rate_hz = ("s16", DEFAULT_S16_RATE_HZ) if is_raw else (None, None)
+        for file in arguments.files:
+            with (
+                suppress(EmptyInputError),
+                open_recording(file, format=format, rate_hz=rate_hz) as recording,
+            ):
+                job.decode(recording)
+
+
+def _is_wanted(page: Event, arguments: MultimonArguments) -> bool:
+    return not (
+        page["baud"] not in arguments.bauds
+        or (page["damaged"] and "-p" not in arguments.values)
+        or (page["kind"] == "tone" and "-e" in arguments.values)
+        or ("-u" in arguments.values and _is_unlikely(page))
+    )
+
+
+def _is_unlikely(page: Event) -> bool:
+    """Chance makes a quarter of the digits odd, and half of the characters."""
+    text = page["text"]
+    if page["kind"] == "numeric":
+        return sum(digit in _ODD_DIGITS for digit in text) > len(text) / 8
+    return sum(not (one.isalnum() or one in _PLAIN_MARKS) for one in text) > len(text) / 4
+
+
+def _prefix(arguments: MultimonArguments) -> str:
+    label = f"{arguments.values['--label']}: " if "--label" in arguments.values else ""
+    time = f"{datetime.now():%Y-%m-%d %H:%M:%S}: " if "--timestamp" in arguments.values else ""
+    return label + time

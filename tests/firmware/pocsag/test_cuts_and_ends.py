@@ -1,0 +1,135 @@
+"""Lost samples, a change of transmitter, and the ways in which a transmission can end."""
+
+import numpy as np
+import pytest
+
+from pagetra.channel.radio import add_noise
+from pagetra.modes.pocsag.transmitter import (
+    IDLE_WORD,
+    Page,
+    add_sync_words,
+    batch_words,
+    fsk,
+    page_words,
+    transmission_bits,
+)
+from support.command_line import decoded
+from support.pocsag_signals import (
+    BAUDS,
+    RATE_HZ,
+    audio_of,
+    decode,
+    decode_bits,
+    heard,
+    on_air,
+    page_audio,
+    through_fm_receiver,
+    whole,
+)
+
+BIT_SAMPLES = RATE_HZ / 2400
+GAP_SAMPLES = 2205
+
+
+def random_pages(rng):
+    return [
+        Page(int(ric), bytes(rng.integers(32, 123, rng.choice([0, 5, 20, 60]), np.uint8)).decode())
+        for ric in rng.integers(8, 2_000_000, rng.integers(2, 6))
+    ]
+
+
+def invented(events, pages):
+    return [e for e in events if not e["damaged"] and e["ric"] not in {page.ric for page in pages}]
+
+
+@pytest.mark.parametrize(("shortest_bits", "longest_bits"), [(0.6, 1.4), (0, 5), (0, 700)])
+def test_fewer_than_one_cut_in_1000_invents_a_page(shortest_bits, longest_bits):
+    rng, bad_cuts = np.random.default_rng(1), 0
+    for seed in range(50):
+        pages = random_pages(rng)
+        signal = on_air(page_audio(pages, 2400, preamble_bits=64), 2400, 20, seed=seed, gap_s=0.1)
+        audio = through_fm_receiver(signal)
+        for _ in range(30):
+            start = rng.integers(GAP_SAMPLES, len(audio) - GAP_SAMPLES)
+            end = start + round(rng.uniform(shortest_bits, longest_bits) * BIT_SAMPLES)
+            events = decode(np.delete(audio, slice(start, end)), bauds=[2400])
+            bad_cuts += bool(invented(events, pages))
+    assert bad_cuts <= 1  # of 1500
+
+
+@pytest.mark.parametrize("as_iq", [False, True])
+def test_a_stronger_signal_that_ends_over_a_weaker_one_invents_no_page(as_iq):
+    rng = np.random.default_rng(2)
+    for _ in range(60):
+        strong, weak = random_pages(rng)[:2], random_pages(rng) + random_pages(rng)
+        first, second = (
+            fsk(transmission_bits(batch_words(p), 96), 2400, RATE_HZ) for p in (strong, weak)
+        )
+        first = first[: rng.integers(len(first) // 2, len(first))]
+        signal = np.pad(second, (rng.integers(1000), len(first)))
+        signal[: len(first)] += 4 * first
+        signal = add_noise(signal, 22, BIT_SAMPLES, rng)
+        events = decode(signal if as_iq else through_fm_receiver(signal), bauds=[2400])
+        assert not invented(events, strong + weak)
+
+
+@pytest.mark.parametrize("lost_bits", [-2, -1, 0.5, 1, 2, 7.3, 16, 27])
+def test_the_timing_is_regained_within_the_last_batch(lost_bits):
+    first, second = Page(1234560, "A page that is cut in two"), Page(1234566, "Next")
+    audio = page_audio([first, second], 2400)
+    place = round((576 + 4.4 * 32) * BIT_SAMPLES)
+    audio = np.concatenate([audio[:place], audio[place + round(lost_bits * BIT_SAMPLES) :]])
+    cut, *others = heard(decode(through_fm_receiver(on_air(audio, 2400, 25))))
+    assert cut[0] == first.ric
+    assert cut[3] or cut[2] == first.text
+    assert others == whole([second])
+
+
+@pytest.mark.parametrize("lost_bits", [45, 100, 173])
+def test_the_next_sync_word_gives_the_frames_their_numbers_back(lost_bits):
+    pages = [Page(1234567, "A page in the last frame")]
+    audio = page_audio(pages, 2400)
+    place = round((576 + 2.3 * 32) * BIT_SAMPLES)
+    audio = np.delete(audio, slice(place, place + round(lost_bits * BIT_SAMPLES)))
+    assert heard(decode(audio)) == whole(pages)
+
+
+@pytest.mark.parametrize("checks_framing", [True, False])
+@pytest.mark.parametrize("lost_bits", [1, 9, 50])
+def test_a_cut_in_a_pins_bits_invents_no_page(checks_framing, lost_bits):
+    pages = [Page(1234565, "Early"), Page(1234561, "In the next batch")]
+    bits = transmission_bits(batch_words(pages))
+    bits = np.delete(bits, slice(576 + 75, 576 + 75 + lost_bits))
+    events = decode_bits(bits, checks_framing=checks_framing)
+    assert not invented(events, pages)
+    assert heard(events)[-1:] == whole(pages[1:])
+
+
+def test_a_recording_that_lost_18_samples(shared_data):
+    pages = decoded(shared_data / "failing/pocsag_slip.s16").events("page")
+    assert [(page["ric"], page["damaged"]) for page in pages] == [
+        (1234560, True),
+        (1234565, False),
+    ]
+
+
+@pytest.mark.parametrize("baud", BAUDS)
+@pytest.mark.parametrize("as_iq", [False, True])
+@pytest.mark.parametrize("frame", [0, 3, 7])
+def test_a_tone_page_right_before_the_carrier_stops(baud, as_iq, frame):
+    page = Page(1000 + frame, function=1)
+    words = add_sync_words([IDLE_WORD] * 2 * frame + page_words(page))
+    signal = on_air(audio_of(words, baud), baud, 22, gap_s=0.5)
+    assert heard(decode(signal if as_iq else through_fm_receiver(signal))) == whole([page])
+
+
+@pytest.mark.parametrize("baud", BAUDS)
+@pytest.mark.parametrize("as_iq", [False, True])
+def test_zero_words_in_place_of_idle_ones(baud, as_iq):
+    pages = [
+        Page(1000 + 3 * index, "A page that ends in zeros"[:size])
+        for index, size in enumerate((20, 5, 0, 8, 25))
+    ]
+    words = [0 if word == IDLE_WORD else word for word in batch_words(pages)]
+    signal = on_air(audio_of(words, baud), baud, 22)
+    assert heard(decode(signal if as_iq else through_fm_receiver(signal))) == whole(pages)

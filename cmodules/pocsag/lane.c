@@ -12,6 +12,7 @@
 #define MARGIN_BITS 2       // timing may move this far forward while a word is read
 #define TONE_SEARCH_BITS 20 // with no preamble, the tones are known only this long after
 #define REWIND_BITS 8
+#define UNTIL_A_SYNC_WORD 1000
 #define JOLTING_COST PT_ODDS(14)
 
 void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t polarities) {
@@ -152,7 +153,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     lane->missed_syncs = 0;
     lane->suspect_words = 0;
     // Shifted idle words can pass for a poor sync word, inverted. Good words must not redeem it.
-    lane->settling_words = verdict.cost > JOLTING_COST ? PT_SYNC_SLOT : PT_FRAMING_WORDS;
+    lane->settling_words = verdict.cost > JOLTING_COST ? UNTIL_A_SYNC_WORD : PT_FRAMING_WORDS;
     lane->probation_words = verdict.evidence >= CONVINCING_EVIDENCE ? 0 : PROBATION_WORDS;
     report(lane, &verdict, PT_WORD_FIRST, word);
     return true;
@@ -163,6 +164,9 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
     if (lane->slot == PT_SYNC_SLOT) {
         lane->missed_syncs = is_trusted ? 0 : lane->missed_syncs + 1;
         lane->is_slot_guessed &= !is_trusted;
+        if (is_trusted) {
+            lane->settling_words = pt_min(lane->settling_words, PT_FRAMING_WORDS + 1);
+        }
     } else if (verdict->word == PT_SYNC_WORD && (lane->missed_syncs || lane->was_preamble)) {
         return false; // a new transmission that happens to lie on the old grid
     }
@@ -230,6 +234,12 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
     lane->is_locked = keeps_lock(lane, &verdict);
     if (!lane->is_locked) {
         verdict.margin = verdict.evidence = 0;
+    }
+    // Another codeword in a sync word's place shows that the count is wrong, and not the carrier
+    // gone.
+    if (lane->missed_syncs && lane->slot == PT_SYNC_SLOT && !pt_is_stuck(verdict.received) &&
+        pt_bch_encode(verdict.received >> PT_BCH_CHECK_BITS) == verdict.received) {
+        verdict.word = verdict.received;
     }
     // The search rests while words are strong, and takes up from the end of the last such word.
     bool was_searching = lane->is_searching;

@@ -21,9 +21,9 @@ _SLOTS = 17
 _WORD_BITS = 32
 
 
-def _is_stray_sync_word(word: "Word") -> bool:
-    """It may also be an address."""
-    return word.data == SYNC_DATA and word.slot != SYNC_SLOT
+def _is_misplaced(word: "Word") -> bool:
+    """A sync word among the others, which may also be an address; or another in its place."""
+    return (word.data == SYNC_DATA) != (word.slot == SYNC_SLOT)
 
 
 class FrameCheck:
@@ -131,8 +131,8 @@ class FrameCheck:
             self._doubt(end - 1, only_addresses=True)  # A cut's last scrap could pass for a tone.
         if is_cut and not ends_well:
             self._doubt(max(since, self._first_jolt(since) - _LUCKY_WORDS))
-        if self._has_missed_sync and any(_is_stray_sync_word(word) for word in held[: end - 1]):
-            self._doubt(self._first_cut())
+        if self._has_missed_sync and any(_is_misplaced(word) for word in held[: end + 1]):
+            self._doubt(0 if self._is_guessing else self._first_cut())
         elif ends_well or (is_end_of_input and end == len(held) and not self._is_guessing):
             self._doubt(self._first_jolt(since), only_addresses=True)
         elif self._is_guessing:

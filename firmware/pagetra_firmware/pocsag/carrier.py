@@ -32,7 +32,7 @@ class CarrierGate:
 
     def add(self, word: "Word") -> None:
         """With no frame check before it, all words from a cut to the next sync word are dropped."""
-        if word.is_regained() or word.is_renumbered():
+        if word.has_moved():
             self._waiting.clear()
             self.pause(is_cut=True)
             self._awaits_sync = True

@@ -42,17 +42,16 @@ class FrameCheck:
     def add(self, word: "Word") -> None:
         if word.starts_lock:
             self._end_before(word)
-        elif word.is_regained():
-            self._cut_before(word)
-        if word.is_renumbered():
-            self._renumber()
-        if word.is_fixed():
-            self._splice_end = 0
-        elif word.start_sample < self._splice_end:  # It may hold bits from both sides of the cut.
-            is_likely_to = self._is_near or word.corrected_bits
-            word.margin = 0 if is_likely_to else min(word.margin, _DOUBTFUL_MARGIN)
+        elif word.has_moved():
+            if word.is_regained():
+                self._cut_before(word)
+            if word.is_renumbered():
+                self._renumber()
+        if word.start_sample < self._splice_end:
+            self._check_splice(word)
         self._held.append(word)
-        self._clearest_margin = max(word.margin, self._clearest_margin * (not word.starts_lock))
+        if word.margin > self._clearest_margin:
+            self._clearest_margin = word.margin
         self._silent_words = 0 if word.is_solid() else self._silent_words + 1
         if word.slot == SYNC_SLOT:
             self._has_missed_sync = not word.is_trusted
@@ -78,6 +77,15 @@ class FrameCheck:
     def _is_in_doubt(self, word: "Word") -> bool:
         return self._is_guessing or self._has_missed_sync or word.is_jolted()
 
+    def _check_splice(self, word: "Word") -> None:
+        """It may hold bits from both sides of the cut."""
+        if word.is_fixed():
+            self._splice_end = 0
+        elif self._is_near or word.corrected_bits:
+            word.margin = 0
+        else:
+            word.margin = min(word.margin, _DOUBTFUL_MARGIN)
+
     def _end_before(self, sync_word: "Word") -> None:
         self._drop_from(sync_word)
         is_cut = bool(self._held) and self._held[-1].is_solid()
@@ -85,7 +93,7 @@ class FrameCheck:
             self._renumber()
             self._release()
         self._settle(is_cut=is_cut)
-        self._is_guessing = False
+        self._is_guessing, self._clearest_margin = False, 0
 
     def _cut_before(self, word: "Word") -> None:
         held, since = self._held, self._after_last_fixed_word()

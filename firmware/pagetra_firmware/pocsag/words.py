@@ -55,6 +55,10 @@ class Word:
         """Whether it is untrusted, or took more correcting than the noise explains."""
         return bool(self._flags & _JOLTED)
 
+    def has_moved(self) -> bool:
+        """Whether the timing has jumped to it, or the count of slots."""
+        return bool(self._flags & (_REGAINED | _RENUMBERED))
+
     def is_regained(self) -> bool:
         """Whether the timing has jumped to it, perhaps back. Its slot is then a guess."""
         return bool(self._flags & _REGAINED)

@@ -235,8 +235,7 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
     if (!lane->is_locked) {
         verdict.margin = verdict.evidence = 0;
     }
-    // Another codeword in a sync word's place shows that the count is wrong, and not the carrier
-    // gone.
+    // Another codeword in a sync word's place is reported, for it shows that the count is wrong.
     if (lane->missed_syncs && lane->slot == PT_SYNC_SLOT && !pt_is_stuck(verdict.received) &&
         pt_bch_encode(verdict.received >> PT_BCH_CHECK_BITS) == verdict.received) {
         verdict.word = verdict.received;

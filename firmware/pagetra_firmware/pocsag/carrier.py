@@ -31,7 +31,7 @@ class CarrierGate:
         self._awaits_sync = False
 
     def add(self, word: "Word") -> None:
-        """With no frame check before it, all words from a cut to the next sync word are dropped."""
+        """With no frame check before it, it drops all from a cut to the next sync word."""
         if word.has_moved():
             self._waiting.clear()
             self.pause(is_cut=True)

@@ -21,11 +21,6 @@ _SLOTS = 17
 _WORD_BITS = 32
 
 
-def _is_misplaced(word: "Word") -> bool:
-    """A sync word among the others, which may also be an address; or another in its place."""
-    return (word.data == SYNC_DATA) != (word.slot == SYNC_SLOT)
-
-
 class FrameCheck:
     """Unless it `holds_all`, it holds only from the first jolt. That misses few cuts."""
 
@@ -139,7 +134,8 @@ class FrameCheck:
             self._doubt(end - 1, only_addresses=True)  # A cut's last scrap could pass for a tone.
         if is_cut and not ends_well:
             self._doubt(max(since, self._first_jolt(since) - _LUCKY_WORDS))
-        if self._has_missed_sync and any(_is_misplaced(word) for word in held[: end + 1]):
+        if any(word.slot == SYNC_SLOT and word.data != SYNC_DATA for word in held[: end + 1]):
+            # Another codeword lay in a sync word's place.
             self._doubt(0 if self._is_guessing else self._first_cut())
         elif ends_well or (is_end_of_input and end == len(held) and not self._is_guessing):
             self._doubt(self._first_jolt(since), only_addresses=True)

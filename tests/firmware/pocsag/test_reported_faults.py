@@ -216,4 +216,5 @@ def test_addresses_that_equal_fixed_words():
         Page(3, "12", 0, "numeric"),
     ]
     assert page_words(pages[0])[0] == SYNC_WORD
+    assert heard(decode(np.concatenate([page_audio(pages[:1]), noise(1)]))) == whole(pages[:1])
     assert heard(decode(page_audio(pages))) == whole(pages)

@@ -1,11 +1,11 @@
 """What a Pico with stock MicroPython runs at power-up."""
 
-import gc
+from gc import mem_free  # type: ignore[attr-defined]
 
 from pagetra_firmware.system import heap
 
 # Collecting more often costs time, which only a Pico W's smaller heap makes worth while.
-heap.keep_compact(garbage_bytes=12288 if gc.mem_free() > 215_000 else 6144)
+heap.keep_compact(garbage_bytes=12288 if mem_free() > 215_000 else 6144)
 
 from board import assemble  # noqa: E402
 

@@ -26,10 +26,10 @@ def keep_compact(garbage_bytes: int) -> None:
 
 
 def collect_unasked(is_allowed: bool) -> None:
-    """Whether a little garbage is enough to start a collection, which takes some 10 ms."""
+    """Whether a little garbage starts a collection, which takes some 10 ms, or only twice that."""
     collector: Any = gc
     if hasattr(collector, "threshold"):  # CPython has none.
-        collector.threshold(_garbage_bytes if is_allowed else -1)
+        collector.threshold(_garbage_bytes * (1 if is_allowed else 2))
 
 
 def tidy() -> None:

@@ -145,6 +145,7 @@ def probe_xtensawin(require_firmware, require_program, folder):
     with start_emulator("esp32-emu", Setup(folder)) as board:
         line = EmulatedLine(board)
         line.enter_raw_repl()
+        line.exec(f"import {NATMOD}")  # while the memory is still in one piece
         return parse_report(line.exec(probe_script(NATMOD)))
 
 

@@ -34,7 +34,7 @@ def listen(client, duration_s):
 @pytest.mark.parametrize("board", ESP32S)
 def test_every_page_arrives_and_20_kb_are_never_used(require_firmware, board, name):
     require_firmware(STOCK_IMAGES[board])
-    figure = memory_figure(board, name, seconds=70)
+    figure = memory_figure(board, name, seconds=70, programs_again=False)
     assert 80 < figure.value <= figure.available - 20
 
 

@@ -25,11 +25,15 @@ class DecodingService:
 
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.
+        protocol, options = argument(request, "protocol", str), argument(request, "options", dict)
+        if protocol == "pocsag":
+            # The link promises a page in the reply to the samples that end it.
+            options.setdefault("holds_batches", False)
         self.receiver = open_receiver(
-            argument(request, "protocol", str),
+            protocol,
             argument(request, "source", str),
             argument(request, "rate_hz", int),
-            argument(request, "options", dict),
+            options,
         )
         return {}
 

@@ -27,7 +27,7 @@ def _checked(gate: CarrierGate, source: str, options: "Options") -> "CarrierGate
     from pagetra_firmware.pocsag import framing
 
     # A board knows when it loses ticks, but a sound card does not say.
-    return framing.FrameCheck(gate, holds_all=source != "pin")
+    return framing.FrameCheck(gate, holds_all=options["holds_batches"] and source != "pin")
 
 
 class Monitor(StreamingReceiver):

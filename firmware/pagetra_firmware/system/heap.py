@@ -26,10 +26,10 @@ def keep_compact(garbage_bytes: int) -> None:
 
 
 def collect_unasked(is_allowed: bool) -> None:
-    """Whether a little garbage starts a collection, which takes some 10 ms, or only twice that."""
+    """Whether a little garbage starts a collection, which takes some 10 ms, or only a lot."""
     collector: Any = gc
     if hasattr(collector, "threshold"):  # CPython has none.
-        collector.threshold(_garbage_bytes * (1 if is_allowed else 2))
+        collector.threshold(_garbage_bytes * (1 if is_allowed else 4))
 
 
 def tidy() -> None:

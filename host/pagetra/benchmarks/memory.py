@@ -32,7 +32,9 @@ _CHECK_INTERVAL_S = 10  # as `listen` asks
 _LAST_PAGE_DELAY_S = 1
 
 
-def memory_figure(board_name: str, name: str, seconds: float | None = None) -> Figure:
+def memory_figure(
+    board_name: str, name: str, seconds: float | None = None, programs_again: bool = True
+) -> Figure:
     if board_name not in emulators.NAMES:
         raise InputError(f"{name} needs an emulated board: {', '.join(emulators.NAMES)}")
     seconds = seconds or (_PICO_S if board_name in emulators.PICOS else _HOUR_S)
@@ -49,7 +51,8 @@ def memory_figure(board_name: str, name: str, seconds: float | None = None) -> F
             client.request("settings", changes=settings | {"bauds": [2400] * is_pager})
             duration_s = 8 * replay.stat().st_size / TICK_RATE_HZ
             heard = list(_listen(board, client, duration_s))
-            client.request("settings", changes={"trim_hz": 1})  # which also writes the log
+            if programs_again:  # The new receiver may not fit the hole that the old one leaves.
+                client.request("settings", changes={"trim_hz": 1})
             log = client.request("log", after=0)
             total_bytes, never_used_bytes = board.memory_bytes()
     whole = [event["text"] for event in heard if event["type"] == "page" and not event["damaged"]]

@@ -16,8 +16,9 @@ BUILD := $(OBJECTS)/natmod-$(NAME)$(if $(IS_DEBIAN_XTENSA),-lx106)
 SRC := $(addprefix cmodules/,binding/micropython.c binding/micropython_natmod.c $(KERNEL_SOURCES))
 SRC += $(if $(IS_DEBIAN_XTENSA),boards/xtensa/arithmetic.c)
 LINK_RUNTIME := 1
+# Loading takes twice a module's size, so only a small one fits an ESP32.
 # GCC must not turn loops into calls of a C library that is not there.
-CFLAGS_EXTRA := $(if $(WITHOUT),-Os,-O2) -fno-tree-loop-distribute-patterns -Icmodules $(DEFINES) -MMD -MP
+CFLAGS_EXTRA := $(if $(WITHOUT)$(filter xtensawin,$(ARCH)),-Os,-O2) -fno-tree-loop-distribute-patterns -Icmodules $(DEFINES) -MMD -MP
 
 .PHONY: published
 published: $(BUILD)/$(MOD).mpy

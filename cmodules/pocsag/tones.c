@@ -2,12 +2,12 @@
 
 #include "common/fft.h"
 #include "common/fixed.h"
+#include "pocsag/bch.h"
 
 #define MIN_SPACING_HZ 4000
 #define MAX_SPACING_HZ 10200
 #define MEMORY_BITS 32
 #define STEADY_SHIFT 2
-#define WORD_BITS 32
 #define FARTHEST_CENTRE_HZ 7500
 #define CHANNEL_EDGE_HZ 5800
 #define FEWEST_BITS 8 // of either kind, to judge a word by
@@ -106,9 +106,10 @@ void pt_tones_follow(pt_tones_t *tones, const pt_spectrum_t *spectrum, bool is_s
 static int32_t contrast(const pt_history_t *history, uint32_t tone, pt_time_t start,
                         uint32_t bit_length, uint32_t own_bits) {
     int32_t own_count = pt_count_ones(own_bits), difference = 0;
-    for (int i = 0; i < WORD_BITS; i++, start += bit_length, own_bits <<= 1) {
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, start += bit_length, own_bits <<= 1) {
         int32_t strength = pt_history_tone_strength(history, tone, start, bit_length);
-        difference += own_bits >> 31 ? strength / own_count : -strength / (WORD_BITS - own_count);
+        difference +=
+            own_bits >> 31 ? strength / own_count : -strength / (PT_BCH_WORD_BITS - own_count);
     }
     return difference;
 }
@@ -122,7 +123,7 @@ bool pt_tones_are_ours(const pt_view_t *view, pt_time_t start, uint32_t bit_leng
     }
     int32_t count = pt_count_ones(ones);
     if (pt_max(upper, -lower) < view->channel_edge || count < FEWEST_BITS ||
-        count > WORD_BITS - FEWEST_BITS) {
+        count > PT_BCH_WORD_BITS - FEWEST_BITS) {
         return true;
     }
     int32_t below = contrast(view->history, view->lower_tone, start, bit_length, ones);

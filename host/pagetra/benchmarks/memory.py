@@ -14,11 +14,11 @@ from pagetra.benchmarks.figure import Figure
 from pagetra.boards import emulators
 from pagetra.boards.board import Event
 from pagetra.boards.client import Client
-from pagetra.boards.emulators.data_pin import TICK_RATE_HZ
 from pagetra.boards.emulators.setup import Setup
 from pagetra.errors import InputError, PagetraError
 from pagetra.modes.pocsag.transmitter import Page, batch_words, levels, transmission_bits
 from pagetra_firmware.pocsag.options import BAUDS
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 from pagetra_firmware.settings.values import MAX_RICS
 
 NAMES = ("memory.pager", "memory.monitor")

@@ -3,8 +3,7 @@
 from pagetra.files.byte_input import ByteInput
 from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings.recording import Recording
-
-_TICK_RATE_HZ = 76800
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 
 
 class TicksRecording(Recording):
@@ -12,4 +11,4 @@ class TicksRecording(Recording):
         super().__init__(file, "pin")
 
     def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:
-        return Stream("pin", _TICK_RATE_HZ, self._file.blocks()) if "pin" in intake else None
+        return Stream("pin", TICK_RATE_HZ, self._file.blocks()) if "pin" in intake else None

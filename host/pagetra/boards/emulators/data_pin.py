@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from pagetra.boards.emulators.radio_models import Chip
 from pagetra.boards.emulators.setup import Setup
-
-TICK_RATE_HZ = 76800
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 
 _DEVIATION_HZ = 4500
 _JITTER_HZ = 400  # of a radio's discriminator, on a good signal

@@ -8,7 +8,8 @@ from collections import deque
 
 import numpy as np
 
-from pagetra.boards.emulators.data_pin import TICK_RATE_HZ, DataPin
+from pagetra.boards.emulators.data_pin import DataPin
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 
 _BUFFER_FRAMES = 256
 _WORDS_A_FRAME = 4  # of 16 bits on the wire

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pagetra.boards.emulators.data_pin import TICK_RATE_HZ, DataPin
+from pagetra.boards.emulators.data_pin import DataPin
 from pagetra.boards.emulators.radio_models import CC1101Model, Chip, SX127xModel
 from pagetra.boards.emulators.setup import Setup
+from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 from pagetra_firmware.settings.front_ends import capture_rate_hz
 
 _BSA, _MISO, _SELECT, _RESET, _DATA, _VBUS = 2, 16, 17, 20, 21, 24

@@ -18,7 +18,7 @@ PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 .NOTPARALLEL:
 .PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
-	esp32-emu bundles portability
+	rp2040-emu esp32-emu bundles portability
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -130,7 +130,10 @@ ifneq ($(IS_FETCHED),)
 	@$(call locked,source) boards/pico/adapt-source.sh $(MPY_DIR)
 endif
 
-pico: pico-source
+rp2040-emu: venv
+	$(call build,rp2040-emu) boards/rp2040_emulator/build.mk
+
+pico: pico-source rp2040-emu
 ifneq ($(IS_FETCHED),)
 	$(fetch) micropython $(IMAGE_MPY_DIR)
 	@$(call locked,source) boards/pico/adapt-source.sh $(IMAGE_MPY_DIR)
@@ -138,7 +141,7 @@ ifneq ($(IS_FETCHED),)
 endif
 	$(call build,pico) boards/pico/build.mk
 
-stock-pico: pico-source
+stock-pico: pico-source rp2040-emu
 	$(call build,stock-pico) boards/stock_pico.mk
 
 esp32-emu: toolchain

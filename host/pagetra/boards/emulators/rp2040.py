@@ -1,21 +1,22 @@
-"""The RP2040 on rp2040py, with nothing wired to it but USB."""
+"""The RP2040 with nothing wired to it but USB: our processor, and rp2040py's peripherals."""
 
 import dataclasses
-import math
 from pathlib import Path
 
 from rp2040py.boards import BOARDS
 from rp2040py.device.base_device import BaseDevice
-from rp2040py.execute_batch import execute_batch
 from rp2040py.memory_map import FLASH_START_ADDRESS
 from rp2040py.peripherals import adc
 
+from pagetra.boards.emulators.rp2040_core import Core
+from pagetra.boards.emulators.rp2040_timing import follow_flash, follow_system_clock
 from pagetra.boards.transport import HARDWARE_PATIENCE
 from pagetra.errors import BoardError
 
 _CONTROL_ENDPOINT = 0
-_CYCLE_NS = 8
-_LONGEST_PIO_WATCH_CYCLES = 25_000
+_BRIEF_NS = 500_000
+# The processor runs this far ahead of the peripherals at most, which delays an interrupt as much.
+_LEAD_NS = 10_000
 
 
 class _RoundRobinAdc(adc.RPADC):
@@ -34,7 +35,8 @@ class EmulatedPico:
     """The chip, with its USB serial port as a transport.
 
     It runs only inside `read` and `run_for`, on the caller's thread. Between those calls `mcu`,
-    its `clock` and its `gpio` are free to use.
+    its `clock` and its `gpio` are free to use. `asleep_ns` is how long the processor has waited
+    for interrupts so far.
     """
 
     name = "rp2040-emu"
@@ -54,12 +56,19 @@ class EmulatedPico:
         self._read_control_endpoint = self.mcu.usb_ctrl.on_endpoint_read
         self.mcu.usb_ctrl.on_endpoint_read = self._on_endpoint_read
         self.mcu.adc.__class__ = _RoundRobinAdc
-        self._keep_pio_running()
+        self.core, self.asleep_ns, self._stall_s = Core(self.mcu), 0.0, 0.0
+        follow_system_clock(self.mcu)
+        follow_flash(
+            self.mcu,
+            on_busy=self._stall,
+            on_flush=self.core.empty_cache,
+            on_miss_cycles=lambda cycles: setattr(self.core.state, "miss_cycles", cycles),
+        )
         self.mcu.core.pc = FLASH_START_ADDRESS
         self.device.simulator.stopped = False
 
     def read(self) -> bytes:
-        self._run_briefly()
+        self._run_until(self.mcu.clock.nanos + _BRIEF_NS)
         data = bytes(self._from_board)
         self._from_board.clear()
         return data
@@ -68,36 +77,50 @@ class EmulatedPico:
         self._to_board.extend(data)
 
     def run_for(self, emulated_s: float) -> None:
-        """Let at least this much of the chip's time pass."""
-        end_ns = self.mcu.clock.nanos + emulated_s * 1e9
-        # While the chip sleeps, the clock moves only from alarm to alarm.
-        self.mcu.clock.create_alarm(lambda: None).schedule(emulated_s * 1e9)
-        while self.mcu.clock.nanos < end_ns:
-            self._run_briefly()
+        """Let this much of the chip's time pass."""
+        self._run_until(self.mcu.clock.nanos + emulated_s * 1e9)
 
-    def _run_briefly(self) -> None:
-        if self.device.simulator.stopped:
-            raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
+    def _run_until(self, end_ns: float) -> None:
+        mcu, core, state = self.mcu, self.core, self.core.state
+        helper, clock = mcu.core, mcu.clock
         self._deliver()
-        execute_batch(self.device.simulator, 1)
+        while (left_ns := end_ns - clock.nanos) > 0:
+            if self.device.simulator.stopped:
+                raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
+            if helper.interrupts_updated and helper.check_for_interrupts():
+                helper.waiting = False
+            cycle_ns = 1e9 / mcu.clk_sys
+            if clock.has_scheduled_alarm:
+                left_ns = min(left_ns, clock.nanos_to_next_alarm)
+            if helper.waiting:
+                cycles = int(left_ns / cycle_ns) + 1
+                self._pass(cycles, cycle_ns)
+                self.asleep_ns += cycles * cycle_ns
+                continue
+            self._pass(core.run(int(max(left_ns, _LEAD_NS) / cycle_ns)), cycle_ns)
+            if state.needs_help:
+                cycles = helper.execute_instruction()
+                stall_s, self._stall_s = self._stall_s, 0
+                self._pass(cycles + round(stall_s * mcu.clk_sys), cycle_ns)
 
-    def _keep_pio_running(self) -> None:
-        """The emulator's PIO stalls while the core waits, unless an alarm falls on each step.
+    def _pass(self, cycles: int, cycle_ns: float) -> None:
+        """Moves the clock and the PIO, which takes only one step a call."""
+        pio, helper, clock = self.mcu.pio[0], self.mcu.core, self.mcu.clock
+        # Only `lightsleep` waits with interrupts masked, and it stops the PIO's clock.
+        if pio.stopped or (helper.waiting and helper.pm):
+            clock.tick(cycles * cycle_ns)
+            return
+        while cycles:
+            step = min(cycles, (pio.next_due_fp - pio.cycle_fp + 255) >> 8)
+            if clock.has_scheduled_alarm:
+                step = min(step, int(clock.nanos_to_next_alarm / cycle_ns) + 1)
+            step = max(step, 1)
+            clock.tick(step * cycle_ns)
+            pio.advance(step)
+            cycles -= step
 
-        The chip's stalls only in `lightsleep`, which waits with interrupts masked.
-        """
-        pio, core, clock = self.mcu.pio[0], self.mcu.core, self.mcu.clock
-
-        def aim() -> None:
-            cycles = _LONGEST_PIO_WATCH_CYCLES
-            if not (pio.stopped or (core.waiting and core.pm)):
-                cycles = min(cycles, max(1, math.ceil((pio.next_due_fp - pio.cycle_fp) / 256)))
-            on_step.schedule(cycles * _CYCLE_NS + 0.01)
-
-        # An alarm fires before the PIO has caught up with the clock, so a second one looks at it.
-        after_step = clock.create_alarm(aim)
-        on_step = clock.create_alarm(lambda: after_step.schedule(_CYCLE_NS + 0.01))
-        aim()
+    def _stall(self, duration_s: float) -> None:
+        self._stall_s += duration_s
 
     def _on_endpoint_read(self, endpoint: int, max_bytes: int) -> None:
         if endpoint != _CONTROL_ENDPOINT:

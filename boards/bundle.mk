@@ -7,10 +7,10 @@ ARCH := $(or $(ARCH_$(BOARD)),xtensawin)
 # The modes that fit the board's memory, and the folders of kernels that those can do without.
 ifeq ($(BOARD),pico)
 MODES := pocsag dmr
-WITHOUT := tetra teds turbo
+WITHOUT := resampler tetra teds turbo
 else
 MODES := pocsag
-WITHOUT := tetra teds turbo dmr fec bits
+WITHOUT := resampler tetra teds turbo dmr fec bits
 # With no I/Q front end, these boards do without POCSAG's second I/Q detector.
 MORE_DEFINES := -DPT_MAX_DETECTORS=1
 WITHOUT_FILES := pocsag/discriminator.c common/polar.c

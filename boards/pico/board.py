@@ -1,6 +1,6 @@
 """A Raspberry Pi Pico as the hardware that the application runs on. README.md has the wiring."""
 
-from time import ticks_ms  # type: ignore[attr-defined]
+from time import sleep_ms, ticks_ms  # type: ignore[attr-defined]
 
 import machine
 from dma_capture import DmaCapture
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 BSA, BSB = 2, 3
 SDA, SCL = 4, 5
 PCLK, PDAT, SEND, SCLK, SDAT, DFIN = 6, 7, 8, 9, 10, 11
+I2S_DATA = 12  # then its bit clock and word select
 BUZZER = 15
 MISO, SELECT, SCK, MOSI, RESET, DATA = 16, 17, 18, 19, 20, 21
 VBUS, LED, VSYS = 24, 25, 29
@@ -32,6 +33,9 @@ _WATCHDOG_CTRL = 0x40058000
 _ADC_CS = 0x4004C000
 _LOWEST_VSYS_READING = 9000  # a third of 1.4 V
 _USB_GRACE_MS = 5000
+_VREG = 0x40064000
+# The clock, and the regulator's setting for which the chip is rated at it: 1.10 and 1.15 V.
+_USUAL_SPEED, _IQ_SPEED = (125_000_000, 0xB1), (200_000_000, 0xC1)
 
 
 class PowerSource:
@@ -93,7 +97,7 @@ def capture_audio(rate_hz: int) -> DmaCapture:
 
 
 def capture_iq(rate_hz: int) -> DmaCapture:
-    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), _power.is_battery)
+    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), lambda: False)
 
 
 def wire_mcu_port() -> McuPins:
@@ -106,6 +110,22 @@ def wire_mcu_port() -> McuPins:
         sdat=Pin(SDAT, Pin.OUT, value=0),
         dfin=Pin(DFIN, Pin.OUT, value=1),
     )
+
+
+def display_bus() -> I2C:
+    return I2C(0, sda=Pin(SDA), scl=Pin(SCL), timeout=_I2C_TIMEOUT_US)
+
+
+def set_speed(is_fast: bool, tone: PWM) -> None:
+    clock_hz, regulator = _IQ_SPEED if is_fast else _USUAL_SPEED
+    if is_fast:
+        machine.mem32[_VREG] = regulator
+        sleep_ms(2)
+    machine.freq(clock_hz)
+    machine.mem32[_VREG] = regulator
+    # These two divide the system clock.
+    display_bus()
+    tone.freq(_BUZZER_HZ)
 
 
 def assemble(port: "Port", max_payload_bytes: int) -> Hardware:
@@ -128,6 +148,7 @@ def assemble(port: "Port", max_payload_bytes: int) -> Hardware:
         led=Pin(LED, Pin.OUT, value=0),
         buzzer=lambda level: tone.duty_u16(level << 15),
         mcu_pins=wire_mcu_port(),
-        display=Display(I2C(0, sda=Pin(SDA), scl=Pin(SCL), timeout=_I2C_TIMEOUT_US)),
+        display=Display(display_bus()),
         watchdog=Watchdog(),
+        set_speed=lambda is_fast: set_speed(is_fast, tone),
     )

@@ -22,8 +22,9 @@ $(WORK)/inputs.txt: always
 	@echo $(INPUTS) | cmp -s - $@ || echo $(INPUTS) >$@
 
 # With picotool, CMake would download and build it only to write the UF2.
-$(WORK)/configured: $(WORK)/inputs.txt boards/pico/build.mk
+$(WORK)/configured: $(WORK)/inputs.txt boards/pico/build.mk boards/pico/micropython.cmake
 	@echo "CMAKE pico"
+	@rm -rf $(WORK)/genhdr $(WORK)/frozen_content.c # These would outlive a change of options.
 	@$(call quietly,cmake -G "Unix Makefiles" -S $(IMAGE_MPY_DIR)/ports/rp2 -B $(WORK) \
 		-DMICROPY_BOARD=RPI_PICO -DPICO_NO_PICOTOOL=1 -DPython3_EXECUTABLE=$(VENV)/bin/python \
 		-DUSER_C_MODULES=$(ROOT)/boards/pico/micropython.cmake \

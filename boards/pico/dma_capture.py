@@ -5,11 +5,14 @@ Section numbers are those of the RP2040 data sheet.
 
 import gc
 from array import array
-from time import sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
+from time import sleep_ms, sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
 
 import machine
 import rp2
 import uctypes  # type: ignore[import-not-found]
+
+from pagetra_firmware.protocols import INSTALLED
+from pagetra_firmware.streaming import SAMPLE_BITS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
         rate_hz: int
         items_a_second: int
         item_bytes: int
+        grains_a_second: int  # Reads come in whole grains, so that their views can be made once.
         fifo_address: int
         data_request: int
 
@@ -34,8 +38,9 @@ if TYPE_CHECKING:
             """Fill `samples` from the ring, in the form that a receiver takes."""
 
 
-_RING_ADDRESS_BITS = 14
-RING_BYTES = 1 << _RING_ADDRESS_BITS  # 1.7 s of a data pin, 0.43 s of audio, 0.11 s of I/Q
+# Only the image, which has every mode, has the memory for the longest ring that DMA can wrap.
+_RING_ADDRESS_BITS = 15 if "tetra" in INSTALLED else 14
+RING_BYTES = 1 << _RING_ADDRESS_BITS
 _ALIGNING_TRIES = 4
 _SLACK_BYTES = 256
 # A second channel starts the first again after each lap, so the count left tells the position.
@@ -44,8 +49,8 @@ _CHANNELS_ADDRESS = 0x50000000
 _CHANNEL_BYTES = 0x40
 _AL1_TRANS_COUNT_TRIG = 0x1C
 
-_GRAINS_A_SECOND = 2400  # Reads come in whole grains, so that their views can be made once.
-_MAX_READ_GRAINS = 64
+_MAX_READ_MS = 27 * RING_BYTES >> 14
+_ROUGH_WAIT_MS = 20  # So long a wait is for a block, and need not end on time.
 _SHORTEST_DEEP_SLEEP_US = 10_000
 _WAKING_US = 2000  # allowed for the PLL to start again
 
@@ -53,22 +58,22 @@ _WAKING_US = 2000  # allowed for the PLL to start again
 class DmaCapture:
     """`may_stop_clocks()` says whether a doze may halt everything but the timer."""
 
-    latency_us = 1_000_000 // _GRAINS_A_SECOND
-
     def __init__(self, sampler: "Sampler", may_stop_clocks: "Callable[[], bool]") -> None:
         self.source, self.rate_hz, self.overruns = sampler.source, sampler.rate_hz, 0
+        self.latency_us = 1_000_000 // sampler.grains_a_second
         self._sampler, self._may_stop_clocks = sampler, may_stop_clocks
-        self._grain_items = sampler.items_a_second // _GRAINS_A_SECOND
         # The margin is what may arrive while a read is being copied.
-        self._capacity_items = RING_BYTES // sampler.item_bytes * 7 // 8
-        self._items_a_10_ms = sampler.items_a_second // 100
-        self._grain_samples = self.rate_hz // _GRAINS_A_SECOND
+        self._capacity_items = RING_BYTES // sampler.item_bytes * 15 // 16
+        self._grain_samples = self.rate_hz // sampler.grains_a_second
+        self._max_grains = sampler.grains_a_second * _MAX_READ_MS // 1000
 
     def start(self) -> None:
         sampler = self._sampler
-        grain_bytes = self._grain_items * sampler.item_bytes
-        samples = memoryview(bytearray(_MAX_READ_GRAINS * grain_bytes))
-        self._views = [samples[: count * grain_bytes] for count in range(_MAX_READ_GRAINS + 1)]
+        self._grain_items = sampler.items_a_second // sampler.grains_a_second
+        self._items_a_10_ms = sampler.items_a_second // 100
+        grain_bytes = self._grain_samples * SAMPLE_BITS[self.source] // 8
+        samples = memoryview(bytearray(self._max_grains * grain_bytes))
+        self._views = [samples[: count * grain_bytes] for count in range(self._max_grains + 1)]
         self._next_item = self._missed_items = self._spare_item_parts = 0
         self._lap_items = array("I", [_LAP_ITEMS])
 
@@ -102,15 +107,21 @@ class DmaCapture:
             channel.close()
 
     def wait(self, sample_count: int) -> None:
-        if (remaining_us := self._time_until_us(sample_count)) > 0:
-            sleep_us(remaining_us)
+        remaining_us = self._time_until_us(sample_count)
+        if 1000 * sample_count < _ROUGH_WAIT_MS * self.rate_hz:
+            sleep_us(remaining_us)  # which spins through the last millisecond
+        elif remaining_us >= 1000:
+            sleep_ms(remaining_us // 1000)
+
+    def room_ms(self) -> int:
+        return 10 * (self._capacity_items - self._unread_items()) // self._items_a_10_ms
 
     def doze(self, sample_count: int) -> None:
         remaining_us = self._time_until_us(sample_count)
         if remaining_us >= _SHORTEST_DEEP_SLEEP_US and self._may_stop_clocks():
             self._sleep_deeply((remaining_us - _WAKING_US) // 1000)
         else:
-            self.wait(sample_count)
+            sleep_us(remaining_us)
             self._drop(min(self._unread_items(), self._items_in(sample_count)))
 
     def take_missed(self) -> int:
@@ -124,7 +135,7 @@ class DmaCapture:
         return grains * self._grain_samples
 
     def read(self) -> memoryview:
-        grains = min(self._unread_items() // self._grain_items, _MAX_READ_GRAINS)
+        grains = min(self._unread_items() // self._grain_items, self._max_grains)
         samples = self._views[grains]
         self._sampler.copy(_ring, self._next_item, samples)
         self._next_item = (self._next_item + grains * self._grain_items) % _LAP_ITEMS

@@ -7,5 +7,12 @@ target_sources(usermod_pico INTERFACE ${CMAKE_CURRENT_LIST_DIR}/modusb_console.c
 target_compile_definitions(usermod_pico INTERFACE MICROPY_HW_STDIN_BUFFER_LEN=6144)
 target_link_options(usermod_pico INTERFACE LINKER:--wrap=tud_cdc_rx_cb)
 target_link_libraries(usermod INTERFACE usermod_pico)
-# Attribute look-ups are a fifth of the time that Python takes; the usual cache has 128 places.
-target_compile_definitions(usermod_pico INTERFACE MICROPY_OPT_MAP_LOOKUP_CACHE_SIZE=1024)
+# Nothing uses a second thread, and their locks would be taken at every allocation.
+target_compile_definitions(usermod_pico INTERFACE MICROPY_PY_THREAD=0)
+list(APPEND MICROPY_CPP_DEF_EXTRA MICROPY_PY_THREAD=0) # for the list of modules
+target_compile_definitions(usermod_pico INTERFACE
+    PICO_DIVIDER_IN_RAM=1 PICO_MEM_IN_RAM=1 PICO_INT64_OPS_IN_RAM=1)
+target_sources(usermod_pico INTERFACE ${CMAKE_CURRENT_LIST_DIR}/map_lookup.c)
+set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/map_lookup.c ${MICROPY_DIR}/py/bc.c
+    ${MICROPY_DIR}/py/gc.c ${MICROPY_DIR}/py/objfun.c PROPERTIES COMPILE_OPTIONS -O2)
+target_link_options(usermod_pico INTERFACE LINKER:--wrap=mp_map_lookup)

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     ptr8: Any = None
     ptr16: Any = None
 
-_PIO0_RXF0 = 0x50200020
-_DREQ_PIO0_RX0 = 4
+_GRAINS_A_SECOND = 2400
+
+PIO0_RXF0 = 0x50200020
+DREQ_PIO0_RX0 = 4
 
 _ADC_CS = 0x4004C000
 _ADC_FCS = 0x4004C008
@@ -41,8 +43,9 @@ class PinSampler:
 
     source = "pin"
     item_bytes = 1
-    fifo_address = _PIO0_RXF0
-    data_request = _DREQ_PIO0_RX0
+    grains_a_second = _GRAINS_A_SECOND
+    fifo_address = PIO0_RXF0
+    data_request = DREQ_PIO0_RX0
 
     def __init__(self, rate_hz: int, gpio: int) -> None:
         self.rate_hz, self.items_a_second = rate_hz, rate_hz // 8
@@ -70,6 +73,7 @@ class _AdcSampler:
 
     def __init__(self, rate_hz: int, *gpios: int) -> None:
         self.rate_hz, self.items_a_second = rate_hz, rate_hz * len(gpios)
+        self.grains_a_second = _GRAINS_A_SECOND if rate_hz % _GRAINS_A_SECOND == 0 else 800
         self._gpios = gpios
 
     def start(self) -> None:

@@ -18,7 +18,7 @@ from pagetra_firmware.protocols import PROTOCOLS
 
 BOARDS = Path(__file__).resolve().parents[1]
 FIRMWARE = BOARDS.parent / "firmware"
-ONLY_IN_THE_PICO_IMAGE = ("main.py", "manifest.py", "usb_port.py")
+PICO_MODULES = ("board.py", "dma_capture.py", "samplers.py")  # The others are for the image.
 # What a main.py may call. It is not compiled with the rest, so their parameters keep their names.
 PUBLIC_MODULES = {
     "board",
@@ -40,13 +40,12 @@ def sources(board: str, modes: list[str]) -> Iterator[tuple[Path, Path]]:
     lacking = [mode for mode in PROTOCOLS if mode not in modes]
     for path in FIRMWARE.rglob("*.py"):
         owner = CODES.get(path.stem) if path.parent.name == "codes" else path.parent.name
-        is_needless = path.parent.name == "parsing" and modes == ["pocsag"]
+        is_needless = owner == "sdr" or (owner == "parsing" and modes == ["pocsag"])
         if not is_needless and (owner not in lacking or path.name in ALWAYS_KEPT):
             yield path, FIRMWARE
     if board == "pico":
         folder = BOARDS / "pico"
-        paths = (path for path in folder.glob("*.py") if path.name not in ONLY_IN_THE_PICO_IMAGE)
-        yield from ((path, folder) for path in paths)
+        yield from ((folder / name, folder) for name in PICO_MODULES)
     else:
         yield from ((path, BOARDS) for path in (BOARDS / "esp32_common").glob("*.py"))
 

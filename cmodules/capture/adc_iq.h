@@ -1,15 +1,13 @@
 // I/Q from one 12-bit ADC that converts I and Q in turn, so that Q is half a sample late.
 #pragma once
 
-#include "common/complex.h"
+#include "capture/bias.h"
 
 #define PT_ADC_IQ_TAPS 12
 
 // All zeros is the start.
 typedef struct {
-    pt_complex_t bias; // from mid-scale, in 2^-16 of the ADC's step
-    uint32_t averaged; // samples in the bias, until it has settled
-    uint32_t bias_shift;
+    pt_bias_t bias;
     uint32_t newest;
     pt_iq_t history[2 * PT_ADC_IQ_TAPS]; // twice over, so that a window never wraps
 } pt_adc_iq_t;

@@ -56,7 +56,7 @@ static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
     int32_t fraction =
         (matches[best + 1] - matches[best - 1]) * (int32_t)PT_SAMPLES(1) / (2 * curvature);
     first += (uint32_t)best - 1;
-    pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
+    self->dc = pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
                    signs, self->levels);
     int32_t age = (int32_t)(self->count - first) + PT_DMR_PULSE_REACH;
     age += self->source == PT_DMR_IQ ? PT_DMR_CHANNEL_REACH : 0;
@@ -190,6 +190,7 @@ bool pt_dmr_take(pt_dmr_t *self, pt_dmr_record_t *record, pt_level_t levels[PT_D
         return false;
     }
     *record = self->record;
+    self->taken_dc = self->dc;
     memcpy(levels, self->levels, sizeof self->levels);
     self->has_burst = find_burst(self);
     return true;

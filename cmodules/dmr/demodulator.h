@@ -32,6 +32,7 @@ typedef struct {
     int32_t mean;
     uint32_t lows[PT_DMR_SAMPLES_A_SYMBOL]; // at each timing, a bit a symbol
     bool has_burst;
+    int32_t dc, taken_dc; // of that burst's sync word, and of the one last taken
     pt_dmr_record_t record;
     pt_level_t levels[PT_DMR_SYMBOLS];
     pt_front_end_t front_end;

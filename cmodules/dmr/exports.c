@@ -42,6 +42,10 @@ int32_t pt_entry_dmr_take(pt_call_t *call) {
     return pt_dmr_take(call->state, record->data, levels->data);
 }
 
+int32_t pt_entry_dmr_offset(pt_call_t *call) {
+    return ((pt_dmr_t *)call->state)->taken_dc / 4; // the matched filter's gain
+}
+
 int32_t pt_entry_dmr_coder_open(pt_call_t *call) {
     call->allocate(call, sizeof(pt_trellis_t));
     return 0;

@@ -91,7 +91,7 @@ static void refit(fit_t *fit, const int32_t *symbols) {
     fit->start += (uint32_t)(leak * 8 / power * (int32_t)(SYMBOL / (16 * UNIT)));
 }
 
-void pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
+int32_t pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
                     pt_level_t levels[PT_DMR_SYMBOLS]) {
     int32_t symbols[PT_DMR_SYMBOLS];
     fit_t fit = fit_sync(ring, sync_time, signs);
@@ -103,4 +103,5 @@ void pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
     for (int i = 0; i < PT_DMR_SYMBOLS; i++) {
         levels[i] = (pt_level_t)((symbols[i] + UNIT / 20) >> 4);
     }
+    return fit.dc;
 }

@@ -29,6 +29,9 @@ def pocsag_look(state: State, /) -> int:
 def pocsag_is_quiet(state: State, /) -> int:
     """Whether no rate has a transmission or its preamble."""
 
+def pocsag_offset(state: State, /) -> int:
+    """The middle of the tones in 65536ths of the rate of I/Q, or 32768 without a steady lock."""
+
 def pocsag_flush(state: State, /) -> int:
     """End the input."""
 
@@ -43,6 +46,18 @@ def adc_iq_open() -> State:
 
 def adc_iq_convert(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
     """Fill `samples` with int16 I/Q from a ring of uint16 conversions, from index `first` on."""
+
+def resampler_open(taps: Buffer, phases: int, grain_frames: int, grain_samples: int, /) -> State:
+    """Start a polyphase filter with these int16 taps; see resampler/resampler.h."""
+
+def resampler_run(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
+    """Fill `samples` with whole grains of int16 I/Q from a ring of uint32, from `first` on."""
+
+def resampler_take_levels(state: State, levels: Buffer, /) -> int:
+    """Write 2 int32, the peak and the level since the last call."""
+
+def resampler_forget_bias(state: State, /) -> int:
+    """Find the DC offset afresh."""
 
 def viterbi_decode(soft: Buffer, depth: int, decisions: Buffer, bits: Buffer, /) -> int:
     """Decode K + 4 rows of 4 into packed bits, and return K; see fec/viterbi.h."""
@@ -106,6 +121,9 @@ def dmr_flush(state: State, /) -> int:
 
 def dmr_take(state: State, record: Buffer, levels: Buffer, /) -> int:
     """Write the next burst's 3 int32 and 144 levels and return 1, or return 0."""
+
+def dmr_offset(state: State, /) -> int:
+    """The tuning error of the last burst taken from I/Q, in 65536ths of the rate."""
 
 def dmr_coder_open() -> State:
     """Make working memory for the two functions below."""

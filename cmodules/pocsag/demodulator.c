@@ -252,6 +252,15 @@ bool pt_pocsag_is_quiet(const pt_pocsag_t *self) {
     return true;
 }
 
+int32_t pt_pocsag_offset(const pt_pocsag_t *self) {
+    for (const pt_lane_t *lane = self->lanes; lane < self->lanes + self->lane_count; lane++) {
+        if (pt_lane_is_steady(lane)) {
+            return pt_tones_centre(&lane->detectors[0].view);
+        }
+    }
+    return PT_POCSAG_NO_OFFSET;
+}
+
 void pt_pocsag_flush(pt_pocsag_t *self) {
     int32_t erased = pt_history_erased_sample(&self->history);
     int32_t kept = self->waiting / self->decimation;

@@ -49,6 +49,10 @@ pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self);
 // Whether no rate has a transmission or its preamble, so that samples could be spared.
 bool pt_pocsag_is_quiet(const pt_pocsag_t *self);
 
+// How far the signal in I/Q lies above the tuning, in 65536ths of the sample rate.
+#define PT_POCSAG_NO_OFFSET 32768 // without a steady lock
+int32_t pt_pocsag_offset(const pt_pocsag_t *self);
+
 // Ends the input, so that a word which ends with it can be taken.
 void pt_pocsag_flush(pt_pocsag_t *self);
 

@@ -83,6 +83,10 @@ int32_t pt_entry_pocsag_is_quiet(pt_call_t *call) {
     return pt_pocsag_is_quiet(call->state);
 }
 
+int32_t pt_entry_pocsag_offset(pt_call_t *call) {
+    return pt_pocsag_offset(call->state);
+}
+
 int32_t pt_entry_pocsag_flush(pt_call_t *call) {
     pt_pocsag_t *self = call->state;
     if (!self->padding) {

@@ -118,7 +118,7 @@ bool pt_tones_are_ours(const pt_view_t *view, pt_time_t start, uint32_t bit_leng
                        uint32_t ones) {
     int32_t lower = (int32_t)view->lower_tone >> 16;
     int32_t upper = lower + (int32_t)((view->upper_tone - view->lower_tone) >> 16);
-    if (pt_abs((int16_t)((lower + upper) / 2)) > view->farthest_centre) {
+    if (pt_abs(pt_tones_centre(view)) > view->farthest_centre) {
         return false;
     }
     int32_t count = pt_count_ones(ones);

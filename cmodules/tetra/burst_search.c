@@ -10,6 +10,9 @@
 #define TONE_NEAREST 167
 #define TONE_SAMPLES 62
 #define MAX_WRONG_BITS 6
+#define EIGHTH_TURN (1u << 29)
+#define MIN_MATCH 180 // of 256; a ray with two thirds of the power gives 209
+#define RAY_REACH 2 // samples
 
 // Only the direction is kept, which is all the gain control that the search needs.
 static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t sample) {
@@ -37,7 +40,7 @@ static int32_t score_of(const pt_burst_search_t *search, uint32_t sample, pt_tun
         return 0;
     }
     sum = pt_add(sum, (pt_complex_t){search->tone.re / 2, mirror * search->tone.im / 2});
-    tuning->frequency = (int32_t)((uint32_t)pt_angle(sum) - (1u << 29)) / 2;
+    tuning->frequency = (int32_t)((uint32_t)pt_angle(sum) - EIGHTH_TURN) / 2;
     return pt_magnitude(sum.re, sum.im) - pt_magnitude(search->tone.re, search->tone.im) / 2;
 }
 
@@ -78,6 +81,45 @@ bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32
         }
     }
     return false;
+}
+
+// How well y fits the symbols that end at `sample`, with the carrier's phase, in 256ths.
+static int32_t match_y(const pt_ring_t *ring, uint32_t sample, const pt_tuning_t *tuning) {
+    pt_complex_t sum = {0, 0};
+    int32_t sizes = 0, mirror = tuning->is_mirrored ? -1 : 1;
+    uint32_t phase = 0;
+    uint64_t bits = PT_BURST_Y;
+    for (uint32_t i = 0; i <= Y_SYMBOLS; i++, bits >>= 2) {
+        pt_complex_t z =
+            pt_tetra_filter(pt_ring_at(ring, sample - 2 * i - PT_TETRA_TAPS_BEFORE), 0);
+        z = pt_turn_back((pt_complex_t){z.re >> 12, mirror * (z.im >> 12)}, phase, PT_SINE_SHIFT);
+        sum = pt_add(sum, z);
+        sizes += pt_magnitude(z.re, z.im);
+        uint32_t quadrant = (uint32_t)((bits & 3) ^ (bits >> 1 & 1));
+        phase -= (2 * quadrant + 1) * EIGHTH_TURN + 2 * (uint32_t)tuning->frequency;
+    }
+    return 256 * pt_magnitude(sum.re, sum.im) / (sizes + 1);
+}
+
+bool pt_burst_search_confirm(const pt_burst_search_t *search, const pt_ring_t *ring,
+                             pt_tuning_t *found) {
+    // An echo leaves the tone as pure as it was.
+    pt_complex_t tone = {search->tone.re, found->is_mirrored ? -search->tone.im : search->tone.im};
+    if (pt_magnitude(tone.re, tone.im) < TONE_SAMPLES * UNIT * 2 / 3) {
+        return false;
+    }
+    found->frequency = (int32_t)((uint32_t)pt_angle(tone) - EIGHTH_TURN) / 2;
+    uint32_t first = search->next - 2 - RAY_REACH - 1;
+    int32_t matches[2 * RAY_REACH + 3], best = 1;
+    for (int32_t i = 0; i < 2 * RAY_REACH + 3; i++) {
+        matches[i] = match_y(ring, first + (uint32_t)i, found);
+        best = i && i <= 2 * RAY_REACH + 1 && matches[i] > matches[best] ? i : best;
+    }
+    int32_t before = matches[best - 1], after = matches[best + 1];
+    int32_t curvature = pt_max(1, 2 * matches[best] - before - after);
+    int32_t fraction = pt_limit((after - before) * (1 << 15) / curvature, 1 << 15);
+    found->start = PT_SAMPLES(first + (uint32_t)best - Y_END_SAMPLE) + (uint32_t)fraction;
+    return matches[best] > MIN_MATCH;
 }
 
 bool pt_burst_search_bits(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,

@@ -15,6 +15,11 @@ typedef struct {
     pt_tuning_t candidate;          // of the last
 } pt_burst_search_t;
 
+// Under an echo the search errs in frequency and timing, and finds much that is not there. This
+// corrects what it has just found, and returns whether that is a sync burst's strongest ray.
+bool pt_burst_search_confirm(const pt_burst_search_t *search, const pt_ring_t *ring,
+                             pt_tuning_t *found);
+
 // Each looks on until sample `limit`, or until it finds a likely burst.
 bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
                         pt_tuning_t *found);

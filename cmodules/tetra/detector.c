@@ -10,6 +10,8 @@
 #define EIGHTH_TURN (1u << 29)
 #define FULL_SCALE_DB_TENTHS 903
 #define FINE_FREQUENCY_RANGE (1 << 25) // a symbol: 140 Hz
+#define TIDY_SCATTER 48 // as at an Es/N0 of 10 dB, where hardly a block is lost
+#define LEARNING_PASSES 6
 
 // How many quarter turns bring the positive real axis nearest to `z`.
 static inline int quadrant_of(pt_complex_t z) {
@@ -35,17 +37,25 @@ PT_APART static int32_t mix(pt_iq_t *mixed, const pt_iq_t *samples, pt_tuning_t 
     return pt_decibel_tenths(power) + (shift - PT_SINE_SHIFT) * 602 / 10 - FULL_SCALE_DB_TENTHS;
 }
 
-PT_APART static void filter_symbols(pt_detector_t *self, uint32_t phase) {
+// The matched filter at every second sample from `mixed` on, into every `stride`th place.
+PT_APART static void filter(const pt_iq_t *mixed, uint32_t phase, pt_iq_t *out, int stride) {
+    for (int k = 0; k < PT_DETECTOR_SYMBOLS; k++, mixed += 2, out += stride) {
+        pt_complex_t z = pt_tetra_filter(mixed, phase);
+        *out = (pt_iq_t){(int16_t)(z.re >> 14), (int16_t)(z.im >> 14)};
+    }
+}
+
+// Takes out the steady turn, and brings the symbols to their size.
+PT_APART static void straighten(pt_iq_t *symbols, const pt_iq_t *filtered, int stride) {
     int32_t total = 0;
-    for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
-        pt_complex_t z = pt_tetra_filter(self->mixed + 2 * k, phase);
-        z = pt_turn_back((pt_complex_t){z.re >> 14, z.im >> 14}, k * EIGHTH_TURN, PT_SINE_SHIFT);
-        self->symbols[k] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
+    for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++, filtered += stride) {
+        pt_complex_t z = pt_turn_back(pt_widen(*filtered), k * EIGHTH_TURN, PT_SINE_SHIFT);
+        symbols[k] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
         total += pt_abs(z.re) + pt_abs(z.im);
     }
     // The sum of the parts is 4 / pi of the length, on average.
     int32_t gain = (SYMBOL_SIZE * 326 << 10) / (total + 4096);
-    for (pt_iq_t *z = self->symbols; z < self->symbols + PT_DETECTOR_SYMBOLS; z++) {
+    for (pt_iq_t *z = symbols; z < symbols + PT_DETECTOR_SYMBOLS; z++) {
         *z = (pt_iq_t){(int16_t)pt_limit(z->re * gain >> 10, SYMBOL_LIMIT),
                        (int16_t)pt_limit(z->im * gain >> 10, SYMBOL_LIMIT)};
     }
@@ -60,9 +70,10 @@ static inline pt_complex_t follow(pt_complex_t carrier, pt_complex_t z, int quad
 
 // The forward carrier lags by eight symbols' worth of any frequency error. With the decisions,
 // each symbol's leak into its neighbours shows the timing (Mueller and Mueller).
-PT_APART static pt_findings_t look_forward(pt_detector_t *self) {
+PT_APART static pt_findings_t look_forward(pt_symbols_t *self) {
     pt_complex_t carrier = {0, 0}, last = {0, 0}, lag = {0, 0}, leak = {0, 0};
     int last_quadrant = 0;
+    int32_t across = 0;
     for (int k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
         self->carriers[k] = (pt_iq_t){(int16_t)carrier.re, (int16_t)carrier.im};
         pt_complex_t z = pt_widen(self->symbols[k]);
@@ -72,6 +83,7 @@ PT_APART static pt_findings_t look_forward(pt_detector_t *self) {
 
         seen = pt_quarter_turns_back((pt_complex_t){seen.re >> 8, seen.im >> 8}, quadrant);
         lag = pt_add(lag, seen);
+        across += pt_abs(seen.im);
         pt_complex_t change = {seen.re - last.re, seen.im + last.im};
         leak = pt_add(leak, pt_quarter_turns_back(change, last_quadrant - quadrant));
         last = seen;
@@ -80,7 +92,8 @@ PT_APART static pt_findings_t look_forward(pt_detector_t *self) {
     // A delay of one symbol would leak 1.78 each; the turn by pi/4 brings in a root of 2.
     int64_t delay = (int64_t)(leak.re - leak.im) * (PT_SAMPLES(2) * 2 / 5) / (lag.re + 1);
     return (pt_findings_t){.delay = pt_limit64(delay, PT_SAMPLES(1)),
-                           .frequency = pt_angle(lag) >> (CARRIER_SHIFT + 1)};
+                           .frequency = pt_angle(lag) >> (CARRIER_SHIFT + 1),
+                           .scatter = across / (lag.re / 256 + 1)};
 }
 
 static inline int32_t best_fit(int32_t re, int32_t im) {
@@ -88,7 +101,7 @@ static inline int32_t best_fit(int32_t re, int32_t im) {
 }
 
 // Returns the steps' summed turn past their decisions.
-PT_APART static pt_complex_t decide_backward(const pt_detector_t *self, pt_soft_t *soft) {
+PT_APART static pt_complex_t decide_backward(const pt_symbols_t *self, pt_soft_t *soft) {
     pt_complex_t later = {0, 0}, turn = {0, 0};
     for (int k = PT_BURST_SYMBOLS; k > 0; k--) {
         pt_complex_t before = pt_widen(self->symbols[k - 1]), z = pt_widen(self->symbols[k]);
@@ -116,23 +129,59 @@ PT_APART static pt_complex_t decide_backward(const pt_detector_t *self, pt_soft_
     return turn;
 }
 
+static const pt_symbols_t *chosen_symbols(const pt_detector_t *self) {
+    return self->is_equalised ? &self->equalised : &self->plain;
+}
+
+// The equaliser's input holds the symbols already, but not yet the samples between them.
+static pt_findings_t equalise(pt_detector_t *self, uint32_t phase, pt_echoes_t echoes) {
+    pt_equaliser_t *equaliser = &self->equaliser;
+    pt_iq_t *symbols = self->equalised.symbols;
+    filter(self->mixed + 1, phase, pt_equaliser_input(equaliser) + 1, 2);
+    pt_equaliser_level(equaliser);
+    if (echoes == PT_ECHOES_LEARN) {
+        pt_equaliser_reset(equaliser);
+    }
+    for (int passes = echoes == PT_ECHOES_LEARN ? LEARNING_PASSES : 1; passes; passes--) {
+        pt_equaliser_run(equaliser, symbols);
+    }
+    int32_t delay = pt_equaliser_delay(equaliser, symbols);
+    straighten(symbols, symbols, 1);
+    pt_findings_t findings = look_forward(&self->equalised);
+    findings.delay = delay; // The equaliser hides any error of timing from its own output.
+    return findings;
+}
+
 pt_findings_t pt_detect(pt_detector_t *self, const pt_ring_t *ring, pt_tuning_t tuning,
-                        pt_soft_t soft[PT_BURST_BITS]) {
+                        pt_echoes_t echoes, pt_soft_t soft[PT_BURST_BITS]) {
     uint32_t phase_shift = PT_TIME_SHIFT - PT_TETRA_PHASE_BITS;
     pt_time_t first =
         tuning.start - PT_SAMPLES(2 + PT_TETRA_TAPS_BEFORE) + (1u << phase_shift) / 2;
+    uint32_t phase = first >> phase_shift & (PT_TETRA_PHASES - 1);
     int32_t level = mix(self->mixed, pt_ring_at(ring, first >> PT_TIME_SHIFT), tuning);
-    filter_symbols(self, first >> phase_shift & (PT_TETRA_PHASES - 1));
-    pt_findings_t findings = look_forward(self);
+    pt_iq_t *filtered = pt_equaliser_input(&self->equaliser);
+    filter(self->mixed, phase, filtered, 2);
+    straighten(self->plain.symbols, filtered, 2);
+    pt_findings_t findings = look_forward(&self->plain);
+
+    self->is_equalised = false;
+    self->has_tried_equaliser = echoes != PT_ECHOES_IGNORE && findings.scatter > TIDY_SCATTER;
+    if (self->has_tried_equaliser) {
+        pt_findings_t equalised = equalise(self, phase, echoes);
+        // In plain noise the two are nearly level, and then the plain symbols decode better.
+        self->is_equalised = 16 * equalised.scatter < 15 * findings.scatter;
+        findings = self->is_equalised ? equalised : findings;
+    }
     findings.level_db_tenths = level;
-    int32_t coarse = pt_angle(decide_backward(self, soft));
+    int32_t coarse = pt_angle(decide_backward(chosen_symbols(self), soft));
     if (pt_abs(coarse) > FINE_FREQUENCY_RANGE) {
         findings.frequency = coarse / 2;
     }
     return findings;
 }
 
-void pt_detector_constellation(const pt_detector_t *self, int8_t *pairs) {
+void pt_detector_constellation(const pt_detector_t *detector, int8_t *pairs) {
+    const pt_symbols_t *self = chosen_symbols(detector);
     for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
         uint32_t phase = (uint32_t)pt_angle(pt_widen(self->carriers[k ? k : 1])) - k * EIGHTH_TURN;
         pt_complex_t z = pt_turn_back(pt_widen(self->symbols[k]), phase, PT_SINE_SHIFT + 2);

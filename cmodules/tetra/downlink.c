@@ -17,27 +17,53 @@
 #define MAX_DRIFT (int32_t)(SLOT / 2500)
 #define MAX_FREQUENCY (1 << 30) // 9 kHz
 #define LOOP_MEMORY_SLOTS 16
+// Learning echoes is slow, so it is rationed: noise and weak signals would ask for it all the time.
+#define LESSON_SAMPLES (8 * SLOT_SAMPLES)
+#define MAX_SAVED_SAMPLES (4 * LESSON_SAMPLES)
+#define FOLLOWING_BURSTS 2
 
 void pt_downlink_init(pt_downlink_t *self, bool takes_bits) {
     self->takes_bits = takes_bits;
     self->given_until = -PT_SAMPLES(4);
+    self->saved_samples = MAX_SAVED_SAMPLES;
     pt_tetra_coder_set_cell(&self->coder, 0);
 }
 
-static pt_findings_t read_burst(pt_downlink_t *self, pt_tuning_t tuning) {
+static pt_echoes_t usual_echoes(const pt_downlink_t *self) {
+    return self->following_bursts                  ? PT_ECHOES_FOLLOW
+           : self->saved_samples >= LESSON_SAMPLES ? PT_ECHOES_LEARN
+                                                   : PT_ECHOES_IGNORE;
+}
+
+static pt_findings_t detect(pt_downlink_t *self, pt_tuning_t tuning, pt_echoes_t echoes) {
+    const pt_detector_t *detector = &self->detector;
+    pt_findings_t findings = pt_detect(&self->detector, &self->ring, tuning, echoes, self->soft);
+    if (echoes == PT_ECHOES_LEARN && detector->has_tried_equaliser) {
+        self->saved_samples -= LESSON_SAMPLES;
+    }
+    self->following_bursts =
+        detector->is_equalised ? FOLLOWING_BURSTS : pt_max(0, self->following_bursts - 1);
+    return findings;
+}
+
+static pt_findings_t read_burst(pt_downlink_t *self, pt_tuning_t tuning, pt_echoes_t echoes) {
     if (!self->takes_bits) {
-        return pt_detect(&self->detector, &self->ring, tuning, self->soft);
+        return detect(self, tuning, echoes);
     }
     const pt_iq_t *bits = pt_ring_at(&self->ring, tuning.start >> PT_TIME_SHIFT);
     for (int i = 0; i < PT_BURST_BITS; i++) {
         self->soft[i] = bits[i].re ? -HARD_BIT : HARD_BIT;
     }
-    return (pt_findings_t){0, 0, 0};
+    return (pt_findings_t){0};
 }
 
-static bool holds_sync_block(pt_downlink_t *self, pt_tuning_t *tuning) {
+static bool holds_sync_block(pt_downlink_t *self, pt_tuning_t *tuning, pt_echoes_t echoes) {
     for (int pass = 0; pass < ACQUIRING_PASSES; pass++) {
-        pt_findings_t findings = read_burst(self, *tuning);
+        pt_findings_t findings = read_burst(self, *tuning, echoes);
+        if (echoes == PT_ECHOES_LEARN && !self->detector.is_equalised) {
+            return false;
+        }
+        echoes = echoes == PT_ECHOES_LEARN ? PT_ECHOES_FOLLOW : echoes;
         if (pass && pt_burst_classify(self->soft) != PT_BURST_SYNC) {
             return false;
         }
@@ -49,9 +75,24 @@ static bool holds_sync_block(pt_downlink_t *self, pt_tuning_t *tuning) {
         .is_good;
 }
 
+static bool is_sync_burst(pt_downlink_t *self, pt_tuning_t *tuning) {
+    pt_tuning_t as_found = *tuning;
+    if (holds_sync_block(self, tuning, PT_ECHOES_IGNORE)) {
+        return true;
+    }
+    *tuning = as_found;
+    bool may_learn = !self->takes_bits && self->saved_samples >= LESSON_SAMPLES;
+    if (may_learn && pt_burst_search_confirm(&self->search, &self->ring, tuning) &&
+        holds_sync_block(self, tuning, PT_ECHOES_LEARN)) {
+        return true;
+    }
+    self->following_bursts = 0;
+    return false;
+}
+
 static void try_to_lock(pt_downlink_t *self, pt_tuning_t tuning) {
     if (pt_time_since(tuning.start + SLOT / 2, self->given_until) < 0 ||
-        !holds_sync_block(self, &tuning)) {
+        !is_sync_burst(self, &tuning)) {
         return;
     }
     for (int slots = 0; slots < MAX_REWIND_SLOTS; slots++) {
@@ -60,7 +101,7 @@ static void try_to_lock(pt_downlink_t *self, pt_tuning_t tuning) {
         if (pt_time_since(earlier.start, self->given_until) < 0) {
             break;
         }
-        read_burst(self, earlier);
+        read_burst(self, earlier, usual_echoes(self));
         if (pt_burst_classify(self->soft) == PT_BURST_POOR) {
             break;
         }
@@ -82,7 +123,7 @@ static void steer(pt_downlink_t *self, pt_findings_t findings) {
 
 static void track_burst(pt_downlink_t *self) {
     pt_tuning_t tuning = self->tuning;
-    pt_findings_t findings = read_burst(self, tuning);
+    pt_findings_t findings = read_burst(self, tuning, usual_echoes(self));
     pt_burst_kind_t kind = pt_burst_classify(self->soft);
     int32_t flags = self->good_bursts || self->poor_run ? 0 : PT_BURST_FIRST;
     if (kind != PT_BURST_POOR) {
@@ -94,6 +135,9 @@ static void track_burst(pt_downlink_t *self) {
         memset(&self->search, 0, sizeof self->search);
         uint32_t samples_ago = (PT_SAMPLES(self->ring.count) - tuning.start) >> PT_TIME_SHIFT;
         self->search.next = self->ring.count - samples_ago - SLOT_SAMPLES / 2;
+    }
+    if (kind == PT_BURST_POOR) {
+        self->following_bursts = 0; // It may have settled on the wrong ray.
     }
     self->is_locked = self->poor_run < MAX_POOR_SLOTS;
     self->tuning.start += SLOT + (uint32_t)self->drift;
@@ -167,6 +211,7 @@ int32_t pt_downlink_feed(pt_downlink_t *self, const void *samples, int32_t count
             if (pt_time_since(oldest, self->given_until) > 0) {
                 self->given_until = oldest;
             }
+            self->saved_samples = pt_min(self->saved_samples + BLOCK_SAMPLES, MAX_SAVED_SAMPLES);
             self->has_burst = find_burst(self);
         }
     }

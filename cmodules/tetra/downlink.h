@@ -23,6 +23,8 @@ typedef struct {
     pt_tuning_t tuning; // of the next burst
     int32_t drift;      // of the start, a slot
     int32_t good_bursts, poor_run;
+    int32_t following_bursts; // for which the equaliser goes on, even if it does not help
+    int32_t saved_samples;    // towards its learning afresh
     pt_time_t given_until; // no good burst is given twice
     pt_burst_record_t record;
     pt_soft_t soft[PT_BURST_BITS];

@@ -14,8 +14,11 @@ if TYPE_CHECKING:
 
 _OFF_AIR_STEP_MS = 20
 _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
+_MONITOR_CHORES = 4  # at a time, since it has no radio to wake
 _LONG_CHORE_MS = 30  # and for announcing an event, or collecting garbage
 _LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
+_CATCHING_UP_READS = 8
+_CAUGHT_UP_MS = 15  # in a read
 _COLLECTION_MS = 2000
 _SMALL_HEAP_COLLECTION_MS = 300
 
@@ -51,7 +54,8 @@ class Application:
             from pagetra_firmware.control.mcu_programming import McuProgramming
 
             self._mcu = McuProgramming(hardware.mcu_pins, self.station, self._notices)
-        self._uncollected_ms = 0
+        self._uncollected_ms = self._caught_up_ms = 0
+        hardware.catch_up = self._catch_up
 
     def step(self) -> None:
         """One turn of the loop."""
@@ -60,12 +64,15 @@ class Application:
             return
         station = self.station
         host_is_talking = self._server.poll()
-        elapsed_ms = self._receive(may_wait=not host_is_talking)
+        elapsed_ms = self._receive(may_wait=not host_is_talking) + self._caught_up_ms
+        self._caught_up_ms = 0
         station.alert.step(elapsed_ms)
         if self._mcu:
             self._mcu.step(elapsed_ms)
         if self._has_chores() and station.has_time_for(_CHORE_MS):
             self._do_chores()
+        if self._notices.is_due(elapsed_ms) and station.has_time_for(_LONG_CHORE_MS):
+            self._notices.show_newest()
         if station.events and station.has_time_for(_LONG_CHORE_MS):
             elapsed_ms += self._announce(station.events.pop(0))
         if station.journal.step(elapsed_ms) and station.reception:
@@ -76,13 +83,22 @@ class Application:
         """Returns the milliseconds that have passed."""
         station, has_chores = self.station, self._has_chores()
         if reception := station.reception:
-            if may_wait and not (has_chores and reception.has_time_for(_CHORE_MS)):
+            work_ms = _CHORE_MS if has_chores else _LONG_CHORE_MS if station.events else 0
+            if may_wait and not (work_ms and reception.has_time_for(work_ms)):
                 is_busy = has_chores or station.alert.is_busy() or self._server.is_busy()
+                is_busy = is_busy or bool(station.sender and station.sender.is_busy())
                 reception.wait(may_doze=not is_busy)
             return reception.work()
         if may_wait and not has_chores and not self._port.readable(_OFF_AIR_STEP_MS):
             return _OFF_AIR_STEP_MS
         return 0
+
+    def _catch_up(self) -> None:
+        for _ in range(_CATCHING_UP_READS):
+            elapsed_ms = self.station.reception.work() if self.station.reception else 0
+            self._caught_up_ms += elapsed_ms
+            if elapsed_ms < _CAUGHT_UP_MS:
+                return
 
     def _announce(self, event: "Event") -> int:
         """Returns the milliseconds that have passed."""
@@ -96,16 +112,18 @@ class Application:
     def _has_chores(self) -> bool:
         sender, tap = self.station.sender, self.station.tap
         return bool(
-            self._notices.is_drawing or (sender and sender.is_busy()) or (tap and tap.has_runs())
+            self._notices.is_drawing or (sender and sender.has_work()) or (tap and tap.has_runs())
         )
 
     def _do_chores(self) -> None:
         station = self.station
         if station.tap and station.tap.has_runs():
             station.tap.send()
-        if station.sender and not (self._mcu and self._mcu.port.is_open):
-            station.sender.step()
-        self._notices.draw()
+        for _ in range(1 if station.settings["pager"] else _MONITOR_CHORES):
+            if station.sender and not (self._mcu and self._mcu.port.is_open):
+                station.sender.step()
+            if self._notices.is_drawing:
+                self._notices.draw()
 
     def _collect_garbage(self, elapsed_ms: int) -> None:
         """Early, so that a full heap never picks the moment."""

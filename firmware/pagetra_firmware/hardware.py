@@ -8,16 +8,19 @@ from pagetra_firmware.system.steady_time import SteadyTime
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Protocol
+    from typing import Any, Protocol
 
     from pagetra_firmware.link.server import Port
+    from pagetra_firmware.peripherals.mcu_port import PageSender
     from pagetra_firmware.protocols import Event, Options, Samples
+    from pagetra_firmware.sdr.tuner import Tuner
 
     class Capture(Protocol):
         """Samples that arrive without Python's help. Once started, it allocates next to nothing.
 
         Every sample since `start` is either read or reported missed, in order, so that their
-        count is the time. A pin's samples come and go in multiples of 8.
+        count is the time. A pin's samples come and go in multiples of 8. One that has a method
+        `room_ms()`, for how long it can yet be left alone, keeps the log from overrunning it.
         """
 
         source: str  # as `pagetra_firmware.protocols` names them
@@ -104,6 +107,7 @@ class McuPins:
     ) -> None:
         self.watch_pclk, self.pdat = watch_pclk, pdat
         self.send, self.sclk, self.sdat, self.dfin = send, sclk, sdat, dfin
+        self.sender: PageSender | None = None  # where a board has a better way than pin by pin
 
 
 def _unconnected(level: int) -> None:
@@ -115,11 +119,13 @@ class Hardware:
 
     `captures` and `radios` make the parts of each front end, under its name in
     `settings/front_ends.py`; a capture is given its rate in Hz. Only the chosen ones are
-    made, anew when settings change. Settings that name no front end get `default_front_end`.
+    made, anew when settings change. A radio that gives I/Q is among the `tuners` instead, which
+    are given the capture and the settings. Settings that name no front end get `default_front_end`.
     `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
     `erase_loses_samples` has the log wait for a quiet channel. `receiver_limits` are options for
-    every receiver on air, to fit a small heap.
+    every receiver on air, to fit a small heap. `set_speed` is given True for as long as I/Q is
+    received, which may need a faster clock, and then False.
     """
 
     def __init__(
@@ -130,6 +136,7 @@ class Hardware:
         captures: "dict[str, Callable[[int], Capture]]",
         default_front_end: str,
         radios: "dict[str, Callable[[], Radio]] | None" = None,
+        tuners: "dict[str, Callable[[Any, dict[str, Any]], Tuner]] | None" = None,
         bsa: "Output" = _unconnected,
         bsb: "Output" = _unconnected,
         led: "Output" = _unconnected,
@@ -143,12 +150,16 @@ class Hardware:
         steady_ms: "Callable[[], int] | None" = None,
         erase_loses_samples: bool = False,
         receiver_limits: "Options | None" = None,
+        set_speed: "Callable[[bool], object]" = _unconnected,
     ) -> None:
         self.name, self.port, self.max_payload_bytes = name, port, max_payload_bytes
-        self.captures, self.radios = captures, radios or {}
+        self.captures, self.radios, self.tuners = captures, radios or {}, tuners or {}
         self.default_front_end = default_front_end
         self.bsa, self.bsb, self.led, self.buzzer = bsa, bsb, led, buzzer
         self.mcu_pins, self.display, self.watchdog = mcu_pins, display, watchdog
         self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
         self.erase_loses_samples, self.receiver_limits = erase_loses_samples, receiver_limits or {}
+        self.set_speed = set_speed
+        # The application supplies this, for a board to call between the long steps of a write.
+        self.catch_up: Callable[[], None] = lambda: None
         self.steady_ms = steady_ms or SteadyTime().now_ms

@@ -92,6 +92,12 @@ def capture_rates_hz(protocol: str) -> "dict[str, int]":
     return rates_hz
 
 
+def channel_edges_hz(protocol: str) -> "tuple[int, int]":
+    """For a filter on I/Q: up to where it should pass, and from where it should stop."""
+    edges_hz: tuple[int, int] = _module(protocol, "options").CHANNEL_EDGES_HZ
+    return edges_hz
+
+
 def declared_events(protocol: str) -> "dict[str, EventType]":
     if protocol not in _event_types:
         _event_types[protocol] = _module(protocol, "events").EVENTS

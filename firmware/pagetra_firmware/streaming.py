@@ -26,6 +26,7 @@ class StreamingReceiver:
         self._state, self._feed_kernel, self._flush_kernel = state, feed, flush
         self._samples = 0
         self._events: list[Event] = []
+        self._offset_hz: int | None = None
 
     def feed(self, samples: "Samples") -> "Sequence[Event]":
         self._hear(samples)
@@ -37,6 +38,11 @@ class StreamingReceiver:
         self._finish()
         self._emit(self._summary(), self._samples)
         return self._take_events()
+
+    def take_offset_hz(self) -> "int | None":
+        """How far its signal lies above the tuning of I/Q, if it was heard since the last call."""
+        offset_hz, self._offset_hz = self._offset_hz, None
+        return offset_hz
 
     def _take_findings(self) -> None:
         """Deal with all that the kernel has ready."""

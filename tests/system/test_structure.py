@@ -13,7 +13,7 @@ from pagetra_firmware.protocols import PROTOCOLS
 CHECKOUT = Path(__file__).resolve().parents[2]
 FIRMWARE = CHECKOUT / "firmware" / "pagetra_firmware"
 # Beside these, the firmware imports only for the type checker.
-MICROPYTHON = {"array", "binascii", "errno", "gc", "io", "json", "os", "select", "struct", "sys"}
+MICROPYTHON = {"array", "binascii", "errno", "gc", "io", "json", "math", "os", "select", "struct", "sys"}
 HARDWARE = {"framebuf", "machine", "micropython", "time"}
 POSIX_ONLY = {"fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty"}
 HOST = CHECKOUT / "host" / "pagetra"
@@ -22,7 +22,7 @@ PROTOCOL_FOLDERS = (*PROTOCOLS, "codes")
 FIRMWARE_ORDER = (
     *("system", "parsing", "declarations", "protocols", "streaming", "codes"),
     *PROTOCOLS,
-    *("hardware", "radios", "peripherals", "link", "settings", "log", "air", "control"),
+    *("hardware", "radios", "sdr", "peripherals", "link", "settings", "log", "air", "control"),
     "application",
 )
 HOST_ORDER = (
@@ -60,7 +60,7 @@ def test_the_firmware_uses_only_micropython_and_the_kernels():
 @pytest.mark.parametrize("protocol", PROTOCOL_FOLDERS)
 def test_protocols_know_nothing_of_hardware_files_or_the_link(protocol):
     assert not packages(FIRMWARE / protocol) & {*HARDWARE, "os", "select"}
-    edge = re.compile(r"pagetra_firmware\.(air|control|hardware|link|log|radios|settings)\b")
+    edge = re.compile(r"pagetra_firmware\.(air|control|hardware|link|log|radios|sdr|settings)\b")
     used = [name for path in (FIRMWARE / protocol).rglob("*.py") for name in imports(path)]
     assert not list(filter(edge.match, used))
 

@@ -22,6 +22,7 @@ _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has act
 _JITTER_US = 200  # of that latency
 _LONGEST_LEAD_US = 100_000
 _BLOCK_MS = 20
+_ROOMY_BLOCK_MS, _ROOMY_CAPTURE_MS = 40, 2000  # Fewer turns of the loop save a monitor's time.
 _LONG_PAGE_MS = 300
 _FIRST_LOOK_MS = 1  # The loop is still busy with the start, and would wake the radio too late.
 _LONGEST_DOZE_MS = 100  # after which the link and the MCU port get a look
@@ -55,18 +56,26 @@ class Reception:
         self._sample_bits = SAMPLE_BITS[self.capture.source]
         self._is_pager: bool = settings["pager"]
         self.radio = hardware.radios[front_end]() if front_end in hardware.radios else None
+        make_tuner = hardware.tuners.get(front_end)
+        self.tuner = make_tuner(self.capture, settings) if make_tuner else None
         self._is_rf_on = False
         self._rf_held_until_ms = 0
         self._spare_millisamples = 0
         self._overruns_seen = 0
+        self._block_ms = _BLOCK_MS
         self._open_receiver()
 
     def start(self) -> None:
         """Raises RadioError if the radio does not answer."""
         if self.radio:
             self.radio.start(self._settings["frequency_hz"], self._settings["trim_hz"])
+        if self.tuner:
+            self.tuner.start()
+        self._set_speed(True)
         self.capture.start()
         self._overruns_seen = self.capture.overruns
+        if not self._is_pager and self._room_ms() > _ROOMY_CAPTURE_MS:
+            self._block_ms = _ROOMY_BLOCK_MS
         self._switch_rf(True, True)
         if self._is_pager:
             self._rf_held_until_ms = _FIRST_LOOK_MS
@@ -77,6 +86,9 @@ class Reception:
         if self._hardware.receiver_limits:
             heap.collect_unasked(True)
         self.capture.stop()
+        if self.tuner:
+            self.tuner.stop()
+        self._set_speed(False)
         self._close_receiver()
 
     def mode(self) -> str:
@@ -92,8 +104,12 @@ class Reception:
             return True
         return bool(self._receiver.samples_to_next_change() > self._samples_in(duration_ms))
 
-    def may_stall_for(self, duration_ms: int) -> bool:
-        """Whether the processor may stop for this long. A pager's RF must stay off meanwhile."""
+    def may_stall_for(self, duration_ms: int, is_urgent: bool) -> bool:
+        """Whether the processor may stop for this long. A pager's RF should stay off meanwhile."""
+        if self._room_ms() < duration_ms:
+            return False  # Samples come first, however urgent it is.
+        if is_urgent:
+            return True
         if self._is_pager:
             return not self._is_rf_on and self.has_time_for(duration_ms)
         return not self._hardware.erase_loses_samples or bool(self._receiver.is_quiet())
@@ -111,7 +127,7 @@ class Reception:
         if may_doze and due and not self._is_rf_on and self.mode() == "WAIT":
             self.capture.doze(min(due, self._samples_in(_LONGEST_DOZE_MS)))
         else:
-            block = self._samples_in(_BLOCK_MS)
+            block = self._samples_in(self._block_ms)
             self.capture.wait(min(due, block) if due else block)
 
     def work(self) -> int:
@@ -128,6 +144,8 @@ class Reception:
         if 0 < self._rf_held_until_ms < self.now_ms:
             self._rf_held_until_ms = 0
             self._follow_pager()
+        if self.tuner and self.tuner.step(self.now_ms - before_ms, self._receiver):
+            self.capture.doze(self._samples_in(_BLOCK_MS))  # These are from the last channel.
         return self.now_ms - before_ms
 
     def pass_over(self, sample_count: int) -> None:
@@ -161,6 +179,15 @@ class Reception:
         if self._is_rf_on:
             self.radio.wake()
 
+    def _room_ms(self) -> int:
+        """A capture that cannot tell is trusted with any write to the log."""
+        capture: Any = self.capture
+        return int(capture.room_ms()) if hasattr(capture, "room_ms") else _ROOMY_CAPTURE_MS
+
+    def _set_speed(self, is_fast: bool) -> None:
+        if self.capture.source == "iq":
+            self._hardware.set_speed(is_fast)
+
     def _open_receiver(self) -> None:
         options = receiver_options(self._settings)
         options.update(self._hardware.receiver_limits)
@@ -186,6 +213,8 @@ class Reception:
     def _deliver(self, events: "Sequence[Event]") -> None:
         for event in events:
             event["t_ms"] += self._opened_ms
+            if self.tuner:
+                self.tuner.amend(event)
             self._on_event(event)
 
     def _follow_pager(self) -> None:

@@ -120,8 +120,8 @@ class Station:
         rics = self.settings["rics"]
         return not rics or "ric" not in event or event["ric"] in rics
 
-    def _may_stall_for(self, duration_ms: int) -> bool:
-        return not self.reception or self.reception.may_stall_for(duration_ms)
+    def _may_stall_for(self, duration_ms: int, is_urgent: bool) -> bool:
+        return not self.reception or self.reception.may_stall_for(duration_ms, is_urgent)
 
     def _report_problem(self, text: str) -> None:
         self.problem = text

@@ -103,10 +103,13 @@ class HostCommands:
             "state": reception.mode() if reception else "PROGRAM",
             "problem": station.problem,
             "log_problem": station.journal.problem,
+            "shed_records": station.journal.shed_records(),
             "t_ms": reception.now_ms if reception else None,
             "rssi_dbm": reception.measure_rssi() if reception else None,
             "pages": station.pages,
             "overruns": station.overruns,
             "mcu_dropped_pages": station.sender.dropped_pages if station.sender else None,
         }
+        if reception and reception.tuner:
+            status.update(reception.tuner.status())
         return {name: value for name, value in status.items() if value is not None}

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 class McuProgramming:
     def __init__(self, pins: "McuPins", station: "Station", notices: "Notices") -> None:
-        self.port, station.sender = ProgramPort(pins), PageSender(pins)
+        self.port, station.sender = ProgramPort(pins), pins.sender or PageSender(pins)
         self._station, self._notices = station, notices
 
     def step(self, elapsed_ms: int) -> None:

@@ -69,7 +69,8 @@ def summary(*counts: str) -> EventType:
     return EventType(STATUS, metadata=("blocks_ok", "blocks_failed") + counts)
 
 
-_METADATA_OF_ALL = ("type", "protocol", "t_ms", "time_ms", "uptime_ms", "truncated", "withheld")
+_STAMPS = ("t_ms", "time_ms", "uptime_ms", "frequency_hz")
+_METADATA_OF_ALL = ("type", "protocol", "truncated", "withheld") + _STAMPS
 
 # What a board says beside a protocol's own events.
 BOARD_EVENTS = {

@@ -4,3 +4,4 @@ from pagetra_firmware.declarations.options import Option
 
 OPTIONS = (Option("blocks", False, is_stored=False),)
 CAPTURE_RATES_HZ = {"audio": 24000, "iq": 24000}
+CHANNEL_EDGES_HZ = (4200, 8200)

@@ -78,6 +78,8 @@ class DmrReceiver(StreamingReceiver):
             self._is_inverted = is_inverted
         if self._is_inverted is None:
             return
+        if verdict.readings and not type_errors:
+            self._offset_hz = kernels.dmr_offset(self._state) * self._rate_hz >> 16
         is_data = is_inverted == self._is_inverted
 
         slot = sender - DIRECT_1 + 1 if sender >= DIRECT_1 else 0

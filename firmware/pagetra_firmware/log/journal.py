@@ -30,7 +30,7 @@ class Journal:
         self,
         hardware: "Hardware",
         tell: "Callable[[str], None]",
-        may_stall_for: "Callable[[int], bool]",
+        may_stall_for: "Callable[[int, bool], bool]",
     ) -> None:
         self.problem: str | None = None
         self._board_name, self._tell, self._may_stall_for = hardware.name, tell, may_stall_for
@@ -85,6 +85,9 @@ class Journal:
             self._clock_unread_ms = 0
             self._clock.uptime_ms()  # or a silent week would hide a wrap of the board's ticks
         return bool(self._writer and self._writer.step(elapsed_ms))
+
+    def shed_records(self) -> int:
+        return self._writer.shed_records if self._writer else 0
 
     def flush(self) -> None:
         if self._writer:

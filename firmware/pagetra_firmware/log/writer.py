@@ -31,15 +31,20 @@ class Writer:
         self,
         ring: "Ring",
         on_problem: "Callable[[str | None], None]",
-        may_stall_for: "Callable[[int], bool]",
+        may_stall_for: "Callable[[int, bool], bool]",
         erase_loses_samples: bool,
     ) -> None:
-        """`on_problem` is told of each failure, and given None after each success."""
+        """`on_problem` is told of each failure, and given None after each success.
+
+        `may_stall_for` is given a step's milliseconds, and whether the step is urgent.
+        """
         self._ring, self._on_problem, self._may_stall_for = ring, on_problem, may_stall_for
         self._overdue_ms = _LOSSY_OVERDUE_MS if erase_loses_samples else _OVERDUE_MS
         self._step_ms = _LOSSY_STEP_MS if erase_loses_samples else _STEP_MS
         self._waiting: list[tuple[int, bytes]] = []  # oldest first, until they are safe
         self._waiting_bytes = 0
+        self.shed_records = 0  # which came faster than they could be written
+        self._batch_last = 0
         self._steps: Iterator[None] | None = None
         self._age_ms = 0  # of the oldest waiting record
         self._batch_age_ms = 0  # since the batch was closed
@@ -49,6 +54,7 @@ class Writer:
         self._waiting.append((sequence, line))
         self._waiting_bytes += len(line)
         while self._waiting_bytes > _MAX_WAITING_BYTES:
+            self.shed_records += not (self._steps and self._waiting[0][0] <= self._batch_last)
             self._forget_oldest()
 
     def step(self, elapsed_ms: int) -> bool:
@@ -62,7 +68,7 @@ class Writer:
         if self._pause_ms or not (self._steps or is_crowded or self._age_ms >= _BATCH_MS):
             return False
         cannot_wait = self._age_ms >= self._overdue_ms or self._waiting_bytes >= _OVERFULL_BYTES
-        if not (cannot_wait or self._may_stall_for(self._step_ms)):
+        if not self._may_stall_for(self._step_ms, cannot_wait):
             return False
         self._take_step()
         return True
@@ -87,7 +93,8 @@ class Writer:
         try:
             if not self._steps:
                 lines = [line for _, line in self._waiting]
-                self._steps = self._ring.append(lines, self._waiting[-1][0])
+                self._batch_last = self._waiting[-1][0]
+                self._steps = self._ring.append(lines, self._batch_last)
                 self._batch_age_ms = 0
             next(self._steps)
         except StopIteration:

@@ -116,6 +116,9 @@ def lay_out(text: str) -> "list[str]":
 
 def _in_ascii(text: str) -> str:
     """By bytes, for the reason that `charsets` gives."""
+    ascii_bytes = text.encode()
+    if not text or (min(ascii_bytes) >= 0x20 and max(ascii_bytes) <= 0x7E):
+        return text
     for letter, spelling in _SPELLINGS.items():
         text = text.replace(letter, spelling)
     first_bytes = (byte for byte in text.encode() if byte >> 6 != 0b10)

@@ -41,6 +41,10 @@ class PageSender:
     def is_busy(self) -> bool:
         return bool(self._pages)
 
+    def has_work(self) -> bool:
+        """Whether `step` should be called without delay."""
+        return bool(self._pages)
+
     def add_words(
         self,
         ric: int,
@@ -62,18 +66,24 @@ class PageSender:
     def step(self) -> None:
         if not self._pages:
             return
-        pins, fields = self._pins, self._pages[0]
+        pins = self._pins
+        value, bit_count, is_last = self._take_field()
         pins.send(0)
-        self._shift_out(fields[self._next_field], 21 if self._next_field else 5)
-        self._next_field += 1
-        if self._next_field == len(fields):
+        self._shift_out(value, bit_count)
+        if is_last:
             pins.dfin(0)
             self._sleep_us(_DFIN_PULSE_US)
             pins.dfin(1)
             pins.send(1)
             self._sleep_us(_DFIN_PULSE_US)
+
+    def _take_field(self) -> "tuple[int, int, bool]":
+        """Its value, its count of bits, and whether it ends its page."""
+        fields, place = self._pages[0], self._next_field
+        self._next_field = (place + 1) % len(fields)
+        if not self._next_field:
             self._pages.pop(0)
-            self._next_field = 0
+        return fields[place], 21 if place else 5, not self._next_field
 
     def _shift_out(self, value: int, bit_count: int) -> None:
         sclk, sdat = self._pins.sclk, self._pins.sdat

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event, Options
 
 _KERNEL_SOURCES = ("audio", "iq", "pin")
+_NO_OFFSET = 32768
 
 
 def _checked(gate: CarrierGate, source: str, options: "Options") -> "CarrierGate | FrameCheck":
@@ -58,6 +59,10 @@ class Monitor(StreamingReceiver):
     def is_quiet(self) -> bool:
         """Whether a short gap would cost no page."""
         return bool(kernels.pocsag_is_quiet(self._state))
+
+    def take_offset_hz(self) -> "int | None":
+        offset = kernels.pocsag_offset(self._state)
+        return None if offset == _NO_OFFSET else offset * self._rate_hz >> 16
 
     def _finish(self) -> None:
         for baud in sorted(self._checks):

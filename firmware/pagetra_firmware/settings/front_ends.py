@@ -3,8 +3,15 @@
 from pagetra_firmware.protocols import capture_rates_hz
 
 # The sources are those of `pagetra_firmware.protocols`.
-SOURCES = {"sx127x": "pin", "cc1101": "pin", "pin": "pin", "adc": "audio", "iq": "iq"}
-TUNED = ("sx127x", "cc1101")  # The board sets the frequency of these.
+SOURCES = {
+    "sx127x": "pin",
+    "cc1101": "pin",
+    "pin": "pin",
+    "adc": "audio",
+    "iq": "iq",
+    "sx1255": "iq",
+}
+TUNED = ("sx127x", "cc1101", "sx1255")  # The board sets the frequency of these.
 
 
 def capture_rate_hz(mode: str, front_end: str) -> int:

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     Settings = dict[str, Any]
 
 MAX_RICS = 32  # the longest list that a setting may hold
+_FREQUENCY = Option("frequency_hz", 439_987_500, range(100_000_000, 1_020_000_001))
 BOARD_SETTINGS = (
     Option("mode", PROTOCOLS[0], PROTOCOLS),
     Option("front_end", "pin", tuple(sorted(SOURCES))),
-    Option("frequency_hz", 439_987_500, range(100_000_000, 1_020_000_001)),
+    _FREQUENCY,
+    Option("search_hz", []),  # of [first, last, step]
     Option("trim_hz", 0, range(-100_000, 100_001)),
     Option("log", "all", ("all", "metadata", "off")),
 )
@@ -53,6 +55,8 @@ def changed(settings: "Settings", changes: "Settings") -> "Settings":
             raise ValueError(f"there is no setting {name}")
         declared[name].check(value)
     check_installed(changes.get("mode", ""))
+    if "frequency_hz" in changes:  # A single frequency ends a search.
+        settings = dict(settings, search_hz=[])
     return restored(settings, changes)
 
 
@@ -63,15 +67,28 @@ def restored(defaults: "Settings", stored: "Settings") -> "Settings":
         if type(value) is not type(defaults.get(name)):
             raise ValueError(f"there is no setting {name} of that type")
         if isinstance(value, (list, dict)) and len(value) > MAX_RICS:
-            raise ValueError(f"a board holds at most {MAX_RICS} RICs; give fewer")
+            raise ValueError(f"a board holds at most {MAX_RICS} RICs or ranges; give fewer")
         settings[name] = value
     for option in BOARD_SETTINGS:
         option.check(settings[option.name])
     capture_rate_hz(settings["mode"], settings["front_end"])
+    for range_hz in settings["search_hz"]:
+        _check_range(range_hz, settings["front_end"])
     if settings["pager"] and "pager" not in receiver_options(settings):
         raise ValueError(f"{settings['mode']} has no pager; give --monitor")
     checked_options(settings["mode"], settings)
     return settings
+
+
+def _check_range(range_hz: "Any", front_end: str) -> None:
+    if front_end != "sx1255":
+        raise ValueError("only front end sx1255 can search; give one --frequency")
+    if type(range_hz) is not list or [type(one) for one in range_hz] != [int, int, int]:
+        raise ValueError("search_hz holds lists of first, last and step")
+    _FREQUENCY.check(range_hz[0])
+    _FREQUENCY.check(range_hz[1])
+    if range_hz[1] < range_hz[0] or range_hz[2] < 1:
+        raise ValueError("a range of frequencies must rise")
 
 
 def receiver_options(settings: "Settings") -> "Options":

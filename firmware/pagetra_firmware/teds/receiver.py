@@ -34,7 +34,7 @@ class TedsReceiver(StreamingReceiver):
         self._reports_blocks = options["blocks"]
         self._mac = mac.Mac()
         self._antennas = 0  # while searching
-        self._snr_db_tenths = self._offset_hz = 0
+        self._snr_db_tenths = self._tuning_hz = 0
         self._poor_run = self._failed_run = 0
         self._blocks_ok = self._blocks_failed = 0
         self._period_bursts = self._period_failures = self._period_snr = 0
@@ -54,8 +54,8 @@ class TedsReceiver(StreamingReceiver):
         offsets_hz = [offset_hz]
         if abs(offset_hz) > _DOUBTFUL_OFFSET_HZ:
             offsets_hz.append(offset_hz + (-_PILOT_ALIAS_HZ if offset_hz > 0 else _PILOT_ALIAS_HZ))
-        for self._offset_hz in offsets_hz:
-            kernels.teds_retune(self._state, self._offset_hz)
+        for self._tuning_hz in offsets_hz:
+            kernels.teds_retune(self._state, self._tuning_hz)
             for antennas in (1, 2):
                 kernels.teds_estimate(self._state, antennas)  # so that it learns from this burst
                 self._snr_db_tenths = kernels.teds_estimate(self._state, antennas)
@@ -69,7 +69,7 @@ class TedsReceiver(StreamingReceiver):
     def _track(self) -> bool:
         self._snr_db_tenths = kernels.teds_estimate(self._state, self._antennas)
         if self._snr_db_tenths >= _MIN_STEERING_SNR_DB_TENTHS:
-            self._offset_hz = kernels.teds_steer(self._state, _TIMING_SHIFT, _FREQUENCY_SHIFT)
+            self._tuning_hz = kernels.teds_steer(self._state, _TIMING_SHIFT, _FREQUENCY_SHIFT)
         return self._decoder.decode(self._antennas, is_locked=True)
 
     def _account_for(self, is_good: bool, sample: int) -> None:
@@ -120,7 +120,7 @@ class TedsReceiver(StreamingReceiver):
                 "type": "quality",
                 "locked": True,
                 "snr_db_tenths": self._period_snr // _QUALITY_BURSTS,
-                "offset_hz": self._offset_hz,
+                "offset_hz": self._tuning_hz,
                 "bler_ppm": self._period_failures * 1_000_000 // _QUALITY_BURSTS,
             }
             self._emit(event, sample)

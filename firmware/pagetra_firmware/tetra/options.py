@@ -16,6 +16,7 @@ OPTIONS = (
     Option("symbols", False, is_stored=False),
 )
 CAPTURE_RATES_HZ = {"iq": 36000}
+CHANNEL_EDGES_HZ = (11000, 23000)
 
 
 def check(options: "Options") -> None:

@@ -45,6 +45,8 @@ class TetraReceiver(StreamingReceiver):
         while kernels.tetra_take(self._state, self._record, self._blocks.payload):
             kind, flags, age_samples, offset_hz, level_db_tenths = self._record
             self._burst_sample = self._samples - age_samples
+            if kind != POOR_BURST:
+                self._offset_hz = offset_hz
             if flags & _FIRST:
                 self._lose_cell()
             if self._symbols and kind != POOR_BURST:

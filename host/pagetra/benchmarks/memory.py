@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from pagetra.benchmarks.figure import Figure
+from pagetra.benchmarks.listening import listen
 from pagetra.boards import emulators
-from pagetra.boards.board import Event
 from pagetra.boards.client import Client
 from pagetra.boards.emulators.setup import Setup
 from pagetra.errors import InputError, PagetraError
@@ -25,10 +25,9 @@ NAMES = ("memory.pager", "memory.monitor")
 
 _OWN_RICS = list(range(1_234_560, 1_234_560 + 8 * MAX_RICS, 8))
 _HOUR_S = 3600
-_PICO_S = 1  # One transmission, since its emulator is 25 times slower than the chip.
+_PICO_S = 120  # Its emulator is slower than the chip.
 _LONGEST_CHARACTERS = 565
 _LEAST_SHARE = 0.99  # of the pages; an ESP32 can fall behind while it deals with a long one
-_CHECK_INTERVAL_S = 10  # as `listen` asks
 _LAST_PAGE_DELAY_S = 1
 
 
@@ -50,7 +49,7 @@ def memory_figure(
             client = Client(board)
             client.request("settings", changes=settings | {"bauds": [2400] * is_pager})
             duration_s = 8 * replay.stat().st_size / TICK_RATE_HZ
-            heard = list(_listen(board, client, duration_s))
+            heard = list(listen(client, duration_s + _LAST_PAGE_DELAY_S))
             if programs_again:  # The new receiver may not fit the hole that the old one leaves.
                 client.request("settings", changes={"trim_hz": 1})
             log = client.request("log", after=0)
@@ -90,16 +89,3 @@ def _transmissions(is_pager: bool, seconds: float) -> Iterator[tuple[bytes, list
             [_LONGEST_CHARACTERS] if is_long else rng.integers(1, 80, rng.integers(1, 13)).tolist()
         )
         baud, pause_s = BAUDS[-1] if is_pager else int(rng.choice(BAUDS)), rng.uniform(4, 10)
-
-
-def _listen(board: emulators.Emulator, client: Client, duration_s: float) -> Iterator[Event]:
-    now_s = board.patience.now_s
-    end_s = now_s() + duration_s + _LAST_PAGE_DELAY_S
-    while now_s() < end_s:
-        client.request("clock", time_ms=1_700_000_000_000)
-        if problem := client.request("status").get("problem"):
-            raise PagetraError(f"the board is not receiving: {problem}")
-        client.request("log", after=0)
-        next_check_s = min(now_s() + _CHECK_INTERVAL_S, end_s)
-        while now_s() < next_check_s:
-            yield from client.take_events()

@@ -1,4 +1,4 @@
-"""Multipath fading: independent Rayleigh taps, each with the classical Doppler spectrum."""
+"""Multipath: independent Rayleigh taps with the classical Doppler spectrum, or a steady echo."""
 
 import re
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from pagetra.errors import InputError
 _LIGHT_KM_H = 1.079_252_849e9
 _RAYS = 64
 _DELAY_TAPS = 25
+_ECHO_AMPLITUDE = 0.5**0.5  # 3 dB down
 
 # Taps as (delay in microseconds, power in dB).
 Profile = tuple[tuple[float, float], ...]
@@ -64,13 +65,35 @@ class Fading:
         return self.apply(signal, rate_hz, self.draw(len(signal), rate_hz, rng))
 
 
+@dataclass(frozen=True)
+class Echo:
+    """A second ray that does not fade, as from another site. A negative delay makes it early."""
+
+    delay_us: float
+    turns: float | None = None  # its phase; without one, each signal draws its own
+
+    def fade(self, signal: Complex, rate_hz: float, rng: np.random.Generator) -> Complex:
+        turns = rng.random() if self.turns is None else self.turns
+        gain = _ECHO_AMPLITUDE * np.exp(2j * np.pi * turns)
+        both = signal + gain * delay(signal, self.delay_us * 1e-6 * rate_hz)
+        return np.asarray(both / np.hypot(1, _ECHO_AMPLITUDE))
+
+
 def parse_channel(
     name: str, carrier_hz: float, profiles: dict[str, Profile] = TWO_TAP_PROFILES
-) -> Fading | None:
-    """Read a name such as TU50: a terrain and a speed in km/h. AWGN is no fading at all."""
+) -> Fading | Echo | None:
+    """Read a name such as TU50: a terrain and a speed in km/h. AWGN is no fading at all.
+
+    ECHO28 is an echo after 28 microseconds, and ECHO-28@90 one that early, at 90 degrees.
+    """
     if name.upper() == "AWGN":
         return None
+    if echo := re.fullmatch(r"ECHO(-?\d{1,2})(?:@(\d{1,3}))?", name.upper(), re.ASCII):
+        return Echo(int(echo[1]), int(echo[2]) / 360 if echo[2] else None)
     match = re.fullmatch(r"(TU|HT)(\d{1,3})", name.upper(), re.ASCII)
     if not match:
-        raise InputError(f"no channel is called {name}; use AWGN, or TU or HT and km/h, as TU50")
+        raise InputError(
+            f"no channel is called {name}; use AWGN, or TU or HT and km/h, as TU50, "
+            "or ECHO and microseconds, as ECHO28"
+        )
     return Fading(profiles[match[1]], carrier_hz * int(match[2]) / _LIGHT_KM_H)

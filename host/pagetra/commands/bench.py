@@ -28,12 +28,16 @@ def _on_desktop(names: Sequence[str]) -> Iterator[Figure]:
 
 
 def _on_board(board: str, names: Sequence[str]) -> Iterator[Figure]:
-    from pagetra.benchmarks import memory, on_board
+    from pagetra.benchmarks import memory, on_air, on_board
 
-    _check(names, (*on_board.NAMES, *memory.NAMES))
-    if (timed := [name for name in names if name not in memory.NAMES]) or not names:
+    _check(names, (*on_board.NAMES, *on_air.NAMES, *memory.NAMES))
+    if (timed := [name for name in names if name in on_board.NAMES]) or not names:
         yield from on_board.board_figures(board, timed)
-    yield from (memory.memory_figure(board, name) for name in names if name in memory.NAMES)
+    for name in names or on_air.USUAL_NAMES * (board == "rp2040-emu"):
+        if name in on_air.NAMES:
+            yield from on_air.air_figures(board, name)
+        elif name in memory.NAMES:
+            yield memory.memory_figure(board, name)
 
 
 def _check(names: Sequence[str], known: Iterable[str]) -> None:

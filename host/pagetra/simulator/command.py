@@ -48,7 +48,8 @@ channel_option = click.option(
     type=Parsed("channel", _checked_channel),
     multiple=True,
     default=["AWGN"],
-    help="AWGN, or TU or HT and km/h at 400 MHz, such as TU50; may be repeated.",
+    help="AWGN, or TU or HT and km/h at 400 MHz, such as TU50; or ECHO and microseconds, such as "
+    "ECHO28 or ECHO-56@90, for an echo 3 dB down; may be repeated.",
 )
 
 

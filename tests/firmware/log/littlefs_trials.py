@@ -27,7 +27,7 @@ class Board:
             folder=folder,
             steady_ms=lambda: self.now_ms,
         )
-        self.log = journal.Journal(hardware, self.notices.append, lambda duration_ms: True)
+        self.log = journal.Journal(hardware, self.notices.append, lambda *_: True)
         self.ask = self.log.commands()["log"]
 
     def start(self):

@@ -15,6 +15,7 @@ from pagetra.boards.emulators.setup import Setup
 _STOCK_HEAP_BYTES = {"rp2040-stock-emu": 233_000, "rp2040-w-emu": 205_440}
 _FILES_OFFSET, _FILES_BLOCKS, _FLASH_WRITE_BYTES = 0xA_0000, 352, 256
 _FILES = slice(_FILES_OFFSET, _FILES_OFFSET + _FILES_BLOCKS * BLOCK_BYTES)
+_DISPLAY_ADDRESS = 0x3C
 _RAM_ADDRESS = 0x2000_0000
 _PAINT = b"\xa5" * 16  # one of the collector's blocks
 
@@ -29,6 +30,7 @@ class WiredPico(EmulatedPico):
         self._flash = Flash(name, setup, bundle, _FILES_BLOCKS, _FLASH_WRITE_BYTES)
         self.mcu.flash[_FILES] = self._flash.image
         self.wiring = PicoWiring(self.mcu, setup, lambda: self._flash.settings(self._files()))
+        self._attach_display()
 
         if name == "rp2040-w-emu":
             self.wiring.hide_power_source()
@@ -52,6 +54,17 @@ class WiredPico(EmulatedPico):
 
     def save_flash(self) -> None:
         self._flash.save(self._files())
+
+    def _attach_display(self) -> None:
+        """It shows nothing, but takes its time."""
+        bus = self.mcu.i2c[0]
+
+        def take_byte(_: int) -> None:
+            self.stall(9 * (bus.scl_low_period + bus.scl_high_period) / self.mcu.clk_sys)
+            bus.complete_write(True)
+
+        bus.on_connect = lambda address, _: bus.complete_connect(address == _DISPLAY_ADDRESS)
+        bus.on_write_byte = take_byte
 
     def _files(self) -> bytes:
         return bytes(self.mcu.flash[_FILES])

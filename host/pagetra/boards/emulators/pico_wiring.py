@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from pagetra.boards.emulators.data_pin import DataPin
+from pagetra.boards.emulators.pico_i2s import PicoI2s
 from pagetra.boards.emulators.radio_models import CC1101Model, Chip, SX127xModel
 from pagetra.boards.emulators.setup import Setup
+from pagetra.boards.emulators.sx1255_model import SX1255Model
 from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 from pagetra_firmware.settings.front_ends import capture_rate_hz
 
@@ -27,9 +29,11 @@ class PicoWiring:
         self._mcu, self._settings = mcu, settings
         self._pin = DataPin(setup, has_bsa=True)
         self._sx127x, self._cc1101 = SX127xModel(), CC1101Model()
+        self.sx1255 = SX1255Model(setup.sx1255_clock_hz)
+        self.i2s = PicoI2s(mcu, setup, self.sx1255, lambda: settings()["frequency_hz"])
         self._radio: Chip | None = None
-        replay = setup.replay.read_bytes() if setup.replay else b""
-        self._samples = np.frombuffer(replay, "<i2", len(replay) // 2)
+        has_samples = setup.replay and setup.replay.stat().st_size >= 2
+        self._samples = np.fromfile(str(setup.replay), "<i2") if has_samples else np.zeros(0)
         self._adc_start_us: float | None = None
         self._adc_rate_hz = self._adc_channels = 1
 
@@ -40,9 +44,8 @@ class PicoWiring:
         mcu.gpio[_BSA].add_listener(lambda state, _: self._pin.set_bsa(self._air_us(), state == 1))
         for gpio in (_SELECT, _RESET):
             mcu.gpio[gpio].add_listener(lambda state, _, gpio=gpio: self._drive(gpio, state != 0))
-        delays_ns = self._play()
-        alarm: Any = mcu.clock.create_alarm(lambda: alarm.schedule(next(delays_ns)))
-        alarm.schedule(0)
+        self._schedule(self._play())
+        self._schedule(self.i2s.play())
 
     def set_usb_power(self, is_on: bool) -> None:
         self._mcu.gpio[_VBUS].set_input_value(is_on)
@@ -52,6 +55,10 @@ class PicoWiring:
         self.set_usb_power(False)
         self._mcu.adc.channel_values[_VSYS_CHANNEL] = 0
 
+    def _schedule(self, delays_ns: Iterator[float]) -> None:
+        alarm: Any = self._mcu.clock.create_alarm(lambda: alarm.schedule(next(delays_ns)))
+        alarm.schedule(0)
+
     def _air_us(self) -> float:
         return float(self._mcu.clock.nanos / 1000 + self.light_sleeps * _SLIP_US_A_SLEEP)
 
@@ -60,7 +67,7 @@ class PicoWiring:
         mcu, was_sampling, was_asleep = self._mcu, False, False
         tick_ns = 1e9 / TICK_RATE_HZ
         while True:
-            is_sampling = not mcu.pio[0].stopped
+            is_sampling = not mcu.pio[0].stopped and not self.sx1255.is_receiving
             is_asleep = bool(mcu.core.waiting and mcu.core.pm)
             self.light_sleeps += is_asleep and not was_asleep
             if is_sampling and not was_sampling:
@@ -78,22 +85,25 @@ class PicoWiring:
                 yield tick_ns
 
     def _choose_radio(self) -> None:
-        radios = {"sx127x": self._sx127x, "cc1101": self._cc1101}
+        radios = {"sx127x": self._sx127x, "cc1101": self._cc1101, "sx1255": self.sx1255}
         self._radio = radios.get(self._settings().get("front_end", ""))
 
     def _drive(self, gpio: int, is_high: bool) -> None:
         if self._mcu.pio[0].stopped and not is_high:
             self._choose_radio()
         self._update_miso()
-        if gpio == _RESET:
+        if gpio == _RESET and self._radio is self.sx1255:
+            self.sx1255.reset.value(int(is_high))
+        elif gpio == _RESET:
             self._sx127x.reset.value(int(is_high))
         elif self._radio:
             self._radio.select.value(int(is_high))
         self._update_miso()
-        self._pin.follow_receiver(self._air_us())
+        if self._radio is not self.sx1255:
+            self._pin.follow_receiver(self._air_us())
 
     def _update_miso(self) -> None:
-        self._sx127x.now_us = self._cc1101.now_us = int(self._air_us())
+        self._sx127x.now_us = self._cc1101.now_us = self.sx1255.now_us = int(self._air_us())
         if self._radio is self._cc1101:
             self._mcu.gpio[_MISO].set_input_value(bool(self._cc1101.miso.value()))
 

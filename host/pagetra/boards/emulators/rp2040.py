@@ -57,10 +57,11 @@ class EmulatedPico:
         self.mcu.usb_ctrl.on_endpoint_read = self._on_endpoint_read
         self.mcu.adc.__class__ = _RoundRobinAdc
         self.core, self.asleep_ns, self._stall_s = Core(self.mcu), 0.0, 0.0
+        self._pios = self.mcu.pio
         follow_system_clock(self.mcu)
         follow_flash(
             self.mcu,
-            on_busy=self._stall,
+            on_busy=self.stall,
             on_flush=self.core.empty_cache,
             on_miss_cycles=lambda cycles: setattr(self.core.state, "miss_cycles", cycles),
         )
@@ -79,6 +80,10 @@ class EmulatedPico:
     def run_for(self, emulated_s: float) -> None:
         """Let this much of the chip's time pass."""
         self._run_until(self.mcu.clock.nanos + emulated_s * 1e9)
+
+    def stall(self, duration_s: float) -> None:
+        """Holds the processor after the instruction under way, as polling a slow part would."""
+        self._stall_s += duration_s
 
     def _run_until(self, end_ns: float) -> None:
         mcu, core, state = self.mcu, self.core, self.core.state
@@ -104,23 +109,22 @@ class EmulatedPico:
                 self._pass(cycles + round(stall_s * mcu.clk_sys), cycle_ns)
 
     def _pass(self, cycles: int, cycle_ns: float) -> None:
-        """Moves the clock and the PIO, which takes only one step a call."""
-        pio, helper, clock = self.mcu.pio[0], self.mcu.core, self.mcu.clock
-        # Only `lightsleep` waits with interrupts masked, and it stops the PIO's clock.
-        if pio.stopped or (helper.waiting and helper.pm):
-            clock.tick(cycles * cycle_ns)
-            return
+        """Moves the clock and the PIOs, which take only one step a call."""
+        helper, clock = self.mcu.core, self.mcu.clock
+        # Only `lightsleep` waits with interrupts masked, and it stops the PIOs' clock.
+        is_halted = helper.waiting and helper.pm
         while cycles:
-            step = min(cycles, (pio.next_due_fp - pio.cycle_fp + 255) >> 8)
+            step = cycles
             if clock.has_scheduled_alarm:
                 step = min(step, int(clock.nanos_to_next_alarm / cycle_ns) + 1)
-            step = max(step, 1)
+            for pio in self._pios:
+                if not (pio.stopped or is_halted):
+                    step = min(step, max(1, (pio.next_due_fp - pio.cycle_fp + 255) >> 8))
             clock.tick(step * cycle_ns)
-            pio.advance(step)
+            for pio in self._pios:
+                if not (pio.stopped or is_halted):
+                    pio.advance(step)
             cycles -= step
-
-    def _stall(self, duration_s: float) -> None:
-        self._stall_s += duration_s
 
     def _on_endpoint_read(self, endpoint: int, max_bytes: int) -> None:
         if endpoint != _CONTROL_ENDPOINT:

@@ -9,6 +9,7 @@ from pagetra.boards.artefacts import find_artefact
 from pagetra.errors import InputError
 
 _MAX_CRYSTAL_PPM = 100
+_SX1255_CLOCK_HZ = 32_000_000
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,9 @@ class Setup:
     replay: Path | None = None
     crystal_ppm: float = 0  # the error of the radio's crystal
     has_bundle: bool = True  # Without it, stock MicroPython has only what was deployed.
+    replay_hz: int | None = None  # for an SX1255; without it, the stored frequency
+    sx1255_clock_hz: int = _SX1255_CLOCK_HZ
+    frames_on_pins: int = 0  # of I2S, before the rest goes the quick way into the DMA ring
 
     @classmethod
     def from_environment(cls, board_name: str, has_bundle: bool = True) -> "Setup":
@@ -24,7 +28,21 @@ class Setup:
         replay = os.environ.get("PAGETRA_REPLAY")
         if replay and not Path(replay).is_file():
             raise InputError(f"cannot read {replay}; point PAGETRA_REPLAY at a file")
-        return cls(Path(folder), Path(replay) if replay else None, _crystal_ppm(), has_bundle)
+        return cls(
+            Path(folder),
+            Path(replay) if replay else None,
+            _crystal_ppm(),
+            has_bundle,
+            replay_hz=_hertz("PAGETRA_REPLAY_HZ"),
+            sx1255_clock_hz=_hertz("PAGETRA_SX1255_CLOCK_HZ") or _SX1255_CLOCK_HZ,
+        )
+
+
+def _hertz(name: str) -> int | None:
+    text = os.environ.get(name, "")
+    if text and not (text.isascii() and text.isdigit() and 0 < len(text.lstrip("0")) <= 10):
+        raise InputError(f"{name} must be a whole number of hertz")
+    return int(text) if text else None
 
 
 def _crystal_ppm() -> float:

@@ -1,0 +1,61 @@
+"""A replay as an SX1255 gives it: with its tuning, gain, droop, image, DC offset and clipping."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pagetra.boards.emulators.setup import Setup
+from pagetra.boards.emulators.sx1255_model import SX1255Model
+from pagetra.channel.radio import Complex, phasors, white_noise
+
+_REPLAY_GAIN_DB = 10  # At this gain the replay comes out at its own level.
+_DROOP_ORDER = 7
+_FILTER_TAPS = 32
+# The data sheet's worst imbalance, 1 dB and 3 degrees, leaves an image 24 dB down.
+_IMAGE = 0.0575 + 0.026j
+# It gives no figure for these two, which are in steps of the 16 bits at the replay's gain.
+_DC_OFFSET, _NOISE_POWER = 300 - 200j, 8.0
+
+
+class SX1255Output:
+    def __init__(self, setup: Setup, radio: SX1255Model) -> None:
+        self._setup, self._radio = setup, radio
+        self._noise = np.random.default_rng(0)
+        self._replay = np.zeros((0, 2), "<i2")
+        self._place, self._turns, self._channel_hz = 0, 0.0, 0
+        self._offset_turns: float | None = None
+
+    def go_on_air(self, stored_frequency_hz: int) -> None:
+        replay = self._setup.replay
+        if replay and (count := replay.stat().st_size // 4):
+            self._replay = np.memmap(replay, "<i2", "r", shape=(count, 2))
+        self._place, self._channel_hz = 0, self._setup.replay_hz or stored_frequency_hz
+
+    def take(self, count: int) -> NDArray[np.uint32]:
+        """The next frames, with I in the upper half."""
+        signal = white_noise(count, _NOISE_POWER, self._noise)
+        if self._radio.is_locked and self._place < len(self._replay):
+            signal += self._tuned(count)
+        self._place += count
+        signal += _IMAGE * signal.conj() + _DC_OFFSET
+        signal *= 10 ** ((self._radio.gain_db - _REPLAY_GAIN_DB) / 20)
+        parts = np.rint(signal.view(float).clip(-32768, 32767)).astype("<i2")
+        return parts.reshape(-1, 2)[:, ::-1].copy().view("<u4")[:, 0]
+
+    def _tuned(self, count: int) -> Complex:
+        tuned_hz = self._radio.carrier_hz * (1 + self._setup.crystal_ppm / 1e6)
+        offset_turns = (self._channel_hz - tuned_hz) / self._radio.frames_hz
+        if offset_turns != self._offset_turns:
+            self._offset_turns, self._taps = offset_turns, _decimator(offset_turns)
+        first = self._place - _FILTER_TAPS // 2 + 1
+        stretch = np.zeros((count + _FILTER_TAPS - 1, 2))
+        part = self._replay[max(first, 0) : first + len(stretch)]
+        stretch[max(-first, 0) :][: len(part)] = part
+        turns = self._turns + offset_turns * np.arange(count + 1)
+        self._turns = turns[-1] % 1
+        return np.convolve(stretch.view(complex)[:, 0], self._taps, "valid") * phasors(turns[:-1])
+
+
+def _decimator(offset_turns: float) -> Complex:
+    """Its response to a replay that lies this far off. What it lets through then aliases."""
+    response = np.sinc(np.fft.fftfreq(_FILTER_TAPS) + offset_turns) ** _DROOP_ORDER
+    return np.fft.fftshift(np.fft.ifft(response)).astype(complex)

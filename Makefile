@@ -137,7 +137,7 @@ pico: pico-source rp2040-emu
 ifneq ($(IS_FETCHED),)
 	$(fetch) micropython $(IMAGE_MPY_DIR)
 	@$(call locked,source) boards/pico/adapt-source.sh $(IMAGE_MPY_DIR)
-	@$(call locked,source) boards/pico/tune-source.sh $(IMAGE_MPY_DIR)
+	@$(call locked,source) boards/pico/tune-source.sh $(MPY_DIR) $(IMAGE_MPY_DIR)
 endif
 	$(call build,pico) boards/pico/build.mk
 

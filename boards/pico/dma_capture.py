@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 # Only the image, which has every mode, has the memory for the longest ring that DMA can wrap.
 _RING_ADDRESS_BITS = 15 if "tetra" in INSTALLED else 14
 RING_BYTES = 1 << _RING_ADDRESS_BITS
-_ALIGNING_TRIES = 4
+_ALIGNING_TRIES = 12
 _SLACK_BYTES = 256
 # A second channel starts the first again after each lap, so the count left tells the position.
 _LAP_ITEMS = 1 << 24
@@ -62,6 +62,7 @@ class DmaCapture:
         self.source, self.rate_hz, self.overruns = sampler.source, sampler.rate_hz, 0
         self.latency_us = 1_000_000 // sampler.grains_a_second
         self._sampler, self._may_stop_clocks = sampler, may_stop_clocks
+        self._ring = _take_ring()
         # The margin is what may arrive while a read is being copied.
         self._capacity_items = RING_BYTES // sampler.item_bytes * 15 // 16
         self._grain_samples = self.rate_hz // sampler.grains_a_second
@@ -71,9 +72,7 @@ class DmaCapture:
         sampler = self._sampler
         self._grain_items = sampler.items_a_second // sampler.grains_a_second
         self._items_a_10_ms = sampler.items_a_second // 100
-        grain_bytes = self._grain_samples * SAMPLE_BITS[self.source] // 8
-        samples = memoryview(bytearray(self._max_grains * grain_bytes))
-        self._views = [samples[: count * grain_bytes] for count in range(self._max_grains + 1)]
+        self._make_buffers(self._grain_samples * SAMPLE_BITS[self.source] // 8)
         self._next_item = self._missed_items = self._spare_item_parts = 0
         self._lap_items = array("I", [_LAP_ITEMS])
 
@@ -95,7 +94,11 @@ class DmaCapture:
             chain_to=self._restarter.channel,
         )
         self._filler.config(
-            read=sampler.fifo_address, write=_ring, count=_LAP_ITEMS, ctrl=control, trigger=True
+            read=sampler.fifo_address,
+            write=self._ring,
+            count=_LAP_ITEMS,
+            ctrl=control,
+            trigger=True,
         )
         sampler.start()  # Last, or its FIFO would overflow and channels could change places.
 
@@ -136,8 +139,14 @@ class DmaCapture:
 
     def read(self) -> memoryview:
         grains = min(self._unread_items() // self._grain_items, self._max_grains)
-        samples = self._views[grains]
-        self._sampler.copy(_ring, self._next_item, samples)
+        return self._copy(grains, self._views[grains])
+
+    def _make_buffers(self, grain_bytes: int) -> None:
+        samples = memoryview(bytearray(self._max_grains * grain_bytes))
+        self._views = [samples[: count * grain_bytes] for count in range(self._max_grains + 1)]
+
+    def _copy(self, grains: int, samples: memoryview) -> memoryview:
+        self._sampler.copy(self._ring, self._next_item, samples)
         self._next_item = (self._next_item + grains * self._grain_items) % _LAP_ITEMS
         return samples
 
@@ -198,6 +207,17 @@ def _make_ring_memory() -> bytearray:
     return bytearray(2 * RING_BYTES)
 
 
-# Made once, while the heap is still in one piece.
-_ring_memory = _make_ring_memory()
-_ring = memoryview(_ring_memory)[_gap_to_alignment(_ring_memory) :][:RING_BYTES]
+def _take_ring() -> memoryview:
+    global _ring_memory
+    _ring_memory = _ring_memory or _make_ring_memory()
+    return memoryview(_ring_memory)[_gap_to_alignment(_ring_memory) :][:RING_BYTES]
+
+
+def free_ring() -> None:
+    """Only off air, and only in need: there may never again be an aligned stretch for it."""
+    global _ring_memory
+    _ring_memory = None
+
+
+# Made while the heap is still in one piece.
+_ring_memory: "bytearray | None" = _make_ring_memory()

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     x_dec: Any = None
 
 _PROBE_MS = 40
+_BLOCK_MS = 20
+_QUEUE_BYTES = 20_000
+_NOTHING = memoryview(b"")
 
 
 class _I2sSampler:
@@ -44,7 +47,9 @@ class _I2sSampler:
         self._gpio = gpio
 
     def start(self) -> None:
-        wires = [machine.Pin(self._gpio + at, machine.Pin.IN, machine.Pin.PULL_DOWN) for at in range(3)]
+        wires = [
+            machine.Pin(self._gpio + at, machine.Pin.IN, machine.Pin.PULL_DOWN) for at in range(3)
+        ]
         self._machine = rp2.StateMachine(0, _TAKE_FRAMES, in_base=wires[0])
         self._machine.active(True)
 
@@ -56,11 +61,45 @@ class _I2sSampler:
 
 
 class I2sCapture(DmaCapture):
-    """It also has the interface of `sdr.tuner.I2sCapture`."""
+    """It also has the interface of `sdr.tuner.I2sCapture`.
+
+    The ring is short at the radio's rate. So every read first empties it into a queue of resampled
+    blocks, which lets the receiver fall behind for a while.
+    """
 
     def __init__(self, rate_hz: int, gpio: int) -> None:
         self._i2s = _I2sSampler(rate_hz, gpio)
         super().__init__(self._i2s, may_stop_clocks=lambda: False)
+        self._block_grains = self._i2s.grains_a_second * _BLOCK_MS // 1000
+        self._block_samples = self._block_grains * self._grain_samples
+
+    def wait(self, sample_count: int) -> None:
+        if not self._queued:
+            sleep_ms(self._time_until_us(self._block_samples) // 1000 + 1)
+
+    def doze(self, sample_count: int) -> None:
+        self._missed_items += self._queued * self._block_grains * self._grain_items
+        self._queued = 0
+        super().doze(sample_count)
+
+    def room_ms(self) -> int:
+        return super().room_ms() - self._queued * _BLOCK_MS
+
+    def take_missed(self) -> int:
+        return 0 if self._queued else super().take_missed()
+
+    def read(self) -> memoryview:
+        blocks, unread_items = self._blocks, self._unread_items()
+        if unread_items <= self._capacity_items:  # or else `take_missed` will have its turn
+            ready = unread_items // (self._block_grains * self._grain_items)
+            for _ in range(min(ready, len(blocks) - self._queued)):
+                self._copy(self._block_grains, blocks[(self._oldest + self._queued) % len(blocks)])
+                self._queued += 1
+        if not self._queued:
+            return _NOTHING
+        block = blocks[self._oldest]
+        self._oldest, self._queued = (self._oldest + 1) % len(blocks), self._queued - 1
+        return block
 
     def probe(self) -> "tuple[int, bool]":
         frame, channel = bytearray(4), rp2.DMA()
@@ -81,6 +120,11 @@ class I2sCapture(DmaCapture):
 
     def use(self, resampler: "Resampler") -> None:
         self._i2s.resampler, self._i2s.items_a_second = resampler, resampler.frames_hz
+
+    def _make_buffers(self, grain_bytes: int) -> None:
+        size = self._block_grains * grain_bytes
+        self._blocks = [memoryview(bytearray(size)) for _ in range(_QUEUE_BYTES // size)]
+        self._oldest = self._queued = 0
 
 
 def _take_frames() -> None:

@@ -1,6 +1,7 @@
 """A Pico with what only the image has the memory for, above all the front end `sx1255`."""
 
 from board import I2S_DATA, RESET, SELECT, SEND, assemble, radio_bus
+from dma_capture import free_ring
 from flash_disk import mount_flash
 from machine import Pin
 from pio_sender import PioSender
@@ -19,6 +20,7 @@ def assemble_image() -> "Hardware":
     hardware.captures["sx1255"], hardware.tuners["sx1255"] = _capture_i2s, _make_tuner
     if hardware.mcu_pins:
         hardware.mcu_pins.sender = PioSender(hardware.mcu_pins, SEND)
+    hardware.free_capture = free_ring
     mount_flash(hardware)
     return hardware
 

@@ -1,4 +1,4 @@
-"""Sends pages on the MCU port by PIO. Bit by bit from Python, a busy channel takes 6 % of a core."""
+"""Sends pages on the MCU port by PIO. From Python, a busy channel's would take 6 % of the core."""
 
 import rp2
 from machine import Pin

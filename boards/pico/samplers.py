@@ -68,12 +68,12 @@ class _AdcSampler:
 
     source: str
     item_bytes = 2
+    grains_a_second = _GRAINS_A_SECOND
     fifo_address = _ADC_FIFO
     data_request = _DREQ_ADC
 
     def __init__(self, rate_hz: int, *gpios: int) -> None:
         self.rate_hz, self.items_a_second = rate_hz, rate_hz * len(gpios)
-        self.grains_a_second = _GRAINS_A_SECOND if rate_hz % _GRAINS_A_SECOND == 0 else 800
         self._gpios = gpios
 
     def start(self) -> None:

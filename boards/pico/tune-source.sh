@@ -1,29 +1,39 @@
 #!/bin/sh
-# Usage: tune-source.sh FOLDER
+# Usage: tune-source.sh STOCK_FOLDER FOLDER
 # Makes the changes to MicroPython that only the Pico image has.
 set -eu
 
-cd "$1"
+stock=$1 tuned=$2
+
+# Usage: edit FILE SED_ARGUMENT...
+edit() {
+    file=$1
+    shift
+    sed "$@" "$stock/$file" >"$tuned/$file.new"
+    if cmp -s "$tuned/$file.new" "$tuned/$file"; then
+        rm "$tuned/$file.new"
+    else
+        mv "$tuned/$file.new" "$tuned/$file"
+    fi
+}
 
 # The allocator scans from its first hole for anything larger than one block, which with our large
 # buffers took a sixth of the core. This leaves small holes behind until the next collection.
-! grep -q 'if (n_free == 1) {' py/gc.c || sed -i 's/if (n_free == 1) {/if (n_free <= 16) {/' py/gc.c
+edit py/gc.c 's/if (n_free == 1) {/if (n_free <= 16) {/'
 
 # Each time that an object or a dict grows, all its names are hashed anew. So take larger steps.
-! grep -q 'to(map->alloc + 1)' py/map.c || sed -i 's/to(map->alloc + 1)/to(map->alloc + 5)/' py/map.c
+edit py/map.c 's/to(map->alloc + 1)/to(map->alloc + 5)/'
 
-# A TETRA text nearly fills the usual 8 kB of stack, and may come in the middle of a write to the
-# log. So take 8 kB more.
-map=ports/rp2/memmap_mp_rp2040.ld
-grep -q 'LENGTH(RAM) - 8k;' $map || sed -i \
-    -e 's/\(__GcHeapEnd = ORIGIN(RAM) + LENGTH(RAM)\).*;/\1 - 8k;/' \
-    -e 's/__StackBottom = .*;/__StackBottom = __GcHeapEnd;/' $map
-
-# Code in flash runs through a cache of 16 kB, so the heart of the interpreter goes into RAM.
-# MicroPython means to do some of this, but names the files *.c.obj, where the SDK writes *.c.o.
-in_ram=
-for name in vm gc map qstr malloc bc nlr nlrthumb runtime obj objtype objfun objboundmeth argcheck; do
-    in_ram="$in_ram */py/$name.c.o*"
-done
-line="*(EXCLUDE_FILE(*libgcc.a: *libc.a: *lib_a-mem*.o *libm.a:$in_ram) .text*)"
-grep -qF "$line" $map || sed -i "s|\*(EXCLUDE_FILE(.*) \.text\*)|$line|" $map
+# A TETRA text nearly fills the usual 8 kB of stack, so take 4 kB more.
+#
+# Code in flash runs through a cache of 16 kB, so the functions in in-ram.txt go into RAM.
+# MicroPython means to put whole files there, but names them *.c.obj, where the SDK writes *.c.o.
+# The first pattern that fits a function takes it, so the code for the flash now comes last.
+functions=$(sed -e '/^#/d' -e 's/.*/.text.& .text.&.*/' "$(dirname "$0")/in-ram.txt" | tr '\n' ' ')
+libraries='*libgcc.a:(.text*) *libc.a:(.text*) *lib_a-mem*.o(.text*) *libm.a:(.text*)'
+edit ports/rp2/memmap_mp_rp2040.ld \
+    -e 's/__GcHeapEnd = ORIGIN(RAM) + LENGTH(RAM)/& - 4k/' \
+    -e 's/__StackBottom = .*;/__StackBottom = __GcHeapEnd;/' \
+    -e '/EXCLUDE_FILE(.*) \.text\*)/d' \
+    -e "s/^ *\\*(\\.text\\*)/$libraries *($functions)/" \
+    -e 's/^ *\.uninitialized_data (COPY)/.flash_text : { *(.text*) . = ALIGN(4); } > FLASH\n&/'

@@ -37,8 +37,8 @@ static inline uint8_t *ram_at(const core_t *core, uint32_t address, uint32_t siz
     return address - RAM_ADDRESS <= RAM_BYTES - size ? core->ram + (address - RAM_ADDRESS) : NULL;
 }
 
-static inline const uint8_t *memory_at(core_t *core, uint32_t address, uint32_t size,
-                                       uint32_t *cycles) {
+static inline __attribute__((always_inline)) const uint8_t *
+memory_at(core_t *core, uint32_t address, uint32_t size, uint32_t *cycles) {
     if (address - FLASH_ADDRESS <= FLASH_BYTES - size) {
         for (uint32_t line = address & ~7u; line < address + size; line += 8) {
             *cycles += cache_cycles(core, line);
@@ -46,6 +46,15 @@ static inline const uint8_t *memory_at(core_t *core, uint32_t address, uint32_t 
         return core->flash + (address - FLASH_ADDRESS);
     }
     return address <= ROM_BYTES - size ? core->rom + address : ram_at(core, address, size);
+}
+
+// The same for an instruction, which never spans two lines.
+static inline const uint8_t *code_at(core_t *core, uint32_t address, uint32_t *cycles) {
+    if (address - FLASH_ADDRESS < FLASH_BYTES) {
+        *cycles += cache_cycles(core, address);
+        return core->flash + (address - FLASH_ADDRESS);
+    }
+    return address < ROM_BYTES ? core->rom + address : ram_at(core, address, 2);
 }
 
 static inline void divide(uint32_t *divider, bool is_signed) {

@@ -293,8 +293,9 @@ INLINE uint32_t execute(cpu_t *cpu, uint32_t op) {
     // clang-format on
 }
 
-uint32_t core_run(core_t *core, uint32_t max_cycles) {
-    uint32_t *r = core->registers, flags = core->flags, cycles = 0;
+uint32_t core_run(core_t *restrict core, uint32_t max_cycles) {
+    uint32_t r[16], flags = core->flags, cycles = 0;
+    memcpy(r, core->registers, sizeof r);
     cpu_t cpu = {.core = core, .r = r, .pc = r[PC] & ~1u};
     cpu.n = flags >> 31;
     cpu.z = flags >> 30 & 1;
@@ -303,7 +304,7 @@ uint32_t core_run(core_t *core, uint32_t max_cycles) {
     core->needs_help = false;
     while (cycles < max_cycles) {
         uint32_t pc = cpu.pc, used = NEEDS_HELP;
-        const uint8_t *code = memory_at(core, pc, 2, &cycles);
+        const uint8_t *code = code_at(core, pc, &cycles);
         cpu.pc += 2;
         if (code) {
             used = execute(&cpu, (uint32_t)(code[0] | code[1] << 8));
@@ -316,6 +317,7 @@ uint32_t core_run(core_t *core, uint32_t max_cycles) {
         cycles += used;
     }
     r[PC] = cpu.pc;
+    memcpy(core->registers, r, sizeof r);
     core->flags = (uint32_t)(cpu.n << 3 | cpu.z << 2 | cpu.c << 1 | cpu.v) << 28;
     return cycles;
 }

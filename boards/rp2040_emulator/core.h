@@ -12,14 +12,14 @@
 typedef struct {
     uint32_t *registers;
     uint8_t *rom, *flash, *ram;
-    uint32_t flags;         // N, Z, C and V, as in APSR
-    uint32_t is_masked;     // PRIMASK
-    uint32_t has_pending;   // an interrupt, so unmasking is not ours to do
-    uint32_t needs_help;    // why it stopped, if not for the lack of cycles
-    uint32_t miss_cycles;   // to fetch a line
-    uint32_t spinlocks;     // a bit each
-    uint32_t divider[5];    // dividend, divisor, quotient, remainder and status
-    uint32_t misses;        // so far
+    uint32_t flags;                // N, Z, C and V, as in APSR
+    uint32_t is_masked;            // PRIMASK
+    uint32_t has_pending;          // an interrupt, so unmasking is not ours to do
+    uint32_t needs_help;           // why it stopped, if not for the lack of cycles
+    uint32_t miss_cycles;          // to fetch a line
+    uint32_t spinlocks;            // a bit each
+    uint32_t divider[5];           // dividend, divisor, quotient, remainder and status
+    uint32_t misses;               // so far
     uint32_t lines[CACHE_SETS][2]; // the more recently used first; zero is empty
 } core_t;
 

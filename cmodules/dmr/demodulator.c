@@ -56,8 +56,9 @@ static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
     int32_t fraction =
         (matches[best + 1] - matches[best - 1]) * (int32_t)PT_SAMPLES(1) / (2 * curvature);
     first += (uint32_t)best - 1;
-    self->dc = pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
-                   signs, self->levels);
+    self->dc =
+        pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
+                       signs, self->levels);
     int32_t age = (int32_t)(self->count - first) + PT_DMR_PULSE_REACH;
     age += self->source == PT_DMR_IQ ? PT_DMR_CHANNEL_REACH : 0;
     self->record.age = self->source == PT_DMR_DOUBLE_AUDIO ? 2 * age : age;

@@ -92,7 +92,7 @@ static void refit(fit_t *fit, const int32_t *symbols) {
 }
 
 int32_t pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
-                    pt_level_t levels[PT_DMR_SYMBOLS]) {
+                       pt_level_t levels[PT_DMR_SYMBOLS]) {
     int32_t symbols[PT_DMR_SYMBOLS];
     fit_t fit = fit_sync(ring, sync_time, signs);
     read_symbols(ring, &fit, symbols);

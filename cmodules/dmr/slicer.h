@@ -15,4 +15,4 @@ int32_t pt_slicer_match(const int32_t *ring, uint32_t sample, uint32_t signs);
 // burst. The levels come out with the polarity that makes the sync word match `signs`.
 // Returns the sync word's DC.
 int32_t pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
-                    pt_level_t levels[PT_DMR_SYMBOLS]);
+                       pt_level_t levels[PT_DMR_SYMBOLS]);

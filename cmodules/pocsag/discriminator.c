@@ -32,31 +32,53 @@ void pt_discriminator_init(pt_discriminator_t *self, int32_t rate_hz) {
     design(self->wide.taps, WIDE_CORNER_HZ, rate_hz);
 }
 
-PT_INLINE int32_t convolve(const int16_t *taps, const int16_t *values) {
-    int32_t sum = 0;
+typedef struct {
+    int32_t narrow, wide;
+} sums_t;
+
+#if PT_X86
+PT_INLINE sums_t convolve(const pt_discriminator_t *self, const int16_t *values) {
+    sums_t sums = {0, 0};
     for (int i = 0; i < PT_CHANNEL_TAPS; i++) {
-        sum += taps[i] * values[i];
+        sums.narrow += self->narrow.taps[i] * values[i];
+        sums.wide += self->wide.taps[i] * values[i];
     }
-    return pt_limit(sum / (1 << 15), INT16_MAX);
+    return sums;
+}
+#else
+// The taps are symmetric, which without vectors halves the work.
+PT_APART static sums_t convolve(const pt_discriminator_t *self, const int16_t *values) {
+    const int16_t *narrow = self->narrow.taps, *wide = self->wide.taps;
+    sums_t sums = {0, 0};
+    PT_UNROLL
+    for (int i = 0; i < PT_CHANNEL_TAPS / 2; i++) {
+        int32_t pair = values[i] + values[PT_CHANNEL_TAPS - 1 - i];
+        sums.narrow += narrow[i] * pair;
+        sums.wide += wide[i] * pair;
+    }
+    return sums;
+}
+#endif
+
+// Measures the envelope, and returns the turn since the last output.
+PT_INLINE pt_complex_t take_output(pt_channel_filter_t *filter, int32_t re, int32_t im) {
+    pt_complex_t now = {pt_limit(re / (1 << 15), INT16_MAX), pt_limit(im / (1 << 15), INT16_MAX)};
+    pt_complex_t turn = pt_times_conjugate(now, filter->last);
+    uint32_t size = (uint32_t)pt_magnitude(now.re, now.im);
+    filter->squares += size * size;
+    filter->sizes += size;
+    filter->last = now;
+    return turn;
 }
 
-// With no `audio`, it only measures the envelope.
 PT_ALSO_FOR_AVX2
-static void run_filter(const pt_discriminator_t *self, pt_channel_filter_t *filter,
-                       int32_t *audio) {
-    int32_t sizes = 0;
+static void run_filters(pt_discriminator_t *self, int32_t *audio) {
     for (int i = 0; i < PT_LIMITER_SAMPLES; i++) {
-        pt_complex_t now = {convolve(filter->taps, self->re + i + 1),
-                            convolve(filter->taps, self->im + i + 1)};
-        uint32_t size = (uint32_t)pt_magnitude(now.re, now.im);
-        filter->squares += size * size;
-        if (audio) {
-            audio[i] = pt_angle(pt_times_conjugate(now, filter->last)) >> AUDIO_SHIFT;
-        }
-        filter->last = now;
-        sizes += (int32_t)size;
+        sums_t re = convolve(self, self->re + i + 1), im = convolve(self, self->im + i + 1);
+        pt_complex_t narrow = take_output(&self->narrow, re.narrow, im.narrow);
+        pt_complex_t wide = take_output(&self->wide, re.wide, im.wide);
+        audio[i] = pt_angle(self->is_wide ? wide : narrow) >> AUDIO_SHIFT;
     }
-    filter->sizes += sizes;
 }
 
 static void judge_envelope(pt_channel_filter_t *filter) {
@@ -82,8 +104,7 @@ void pt_discriminator_run(pt_discriminator_t *self, int32_t block[PT_LIMITER_SAM
     }
     memcpy(block, iq, sizeof iq);
 
-    run_filter(self, &self->narrow, self->is_wide ? NULL : audio);
-    run_filter(self, &self->wide, self->is_wide ? audio : NULL);
+    run_filters(self, audio);
     if (++self->blocks == WINDOW_BLOCKS) {
         self->blocks = 0;
         judge_envelope(&self->narrow);

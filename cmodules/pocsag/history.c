@@ -3,8 +3,10 @@
 #include <string.h>
 
 #include "common/fixed.h"
+#include "pocsag/mixer.h"
 
 #define MEAN_SAMPLES 2048
+#define WEIGHT_BITS 5
 #define WHOLE_SAMPLE (1u << PT_TIME_SHIFT)
 
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count) {
@@ -46,18 +48,25 @@ int32_t pt_history_erased_sample(const pt_history_t *history) {
 
 int32_t pt_history_tone_strength(const pt_history_t *history, uint32_t tone, pt_time_t start,
                                  uint32_t length) {
-    pt_complex_t sum = {0, 0};
-    uint32_t sample = start >> PT_TIME_SHIFT;
-    uint32_t share = WHOLE_SAMPLE - start % WHOLE_SAMPLE;
-    for (uint32_t phase = 0; length; phase += tone, sample++, share = WHOLE_SAMPLE) {
-        share = share < length ? share : length;
-        length -= share;
-        pt_iq_t iq = history->ring.iq[pt_history_index(history, sample)];
-        pt_complex_t mixed = pt_turn_back((pt_complex_t){iq.re, iq.im}, phase, PT_SINE_SHIFT);
-        int32_t weight = (int32_t)(share >> (PT_TIME_SHIFT - 5));
-        sum.re += mixed.re * weight;
-        sum.im += mixed.im * weight;
+    // The first and the last sample count in part, and the first needs no turning.
+    uint32_t first = start >> PT_TIME_SHIFT, share = WHOLE_SAMPLE - start % WHOLE_SAMPLE;
+    share = share < length ? share : length;
+    uint32_t whole = (length - share) >> PT_TIME_SHIFT, rest = (length - share) % WHOLE_SAMPLE;
+    const pt_iq_t *ring = history->ring.iq;
+    pt_complex_t opening = pt_widen(ring[pt_history_index(history, first)]);
+    pt_complex_t closing = pt_widen(ring[pt_history_index(history, first + whole + 1)]);
+    closing = pt_turn_back(closing, (whole + 1) * tone, PT_SINE_SHIFT);
+
+    pt_mixer_t mixer = {{0, 0}, tone, tone};
+    for (uint32_t index = pt_history_index(history, first + 1); whole; index = 0) {
+        uint32_t run =
+            whole < history->last_index + 1 - index ? whole : history->last_index + 1 - index;
+        pt_mixer_add(&mixer, ring + index, ring + index + run, pt_sine_table);
+        whole -= run;
     }
+    pt_complex_t sum = pt_scale(mixer.sum, 1 << WEIGHT_BITS, 0);
+    sum = pt_add(sum, pt_scale(opening, (int32_t)(share >> (PT_TIME_SHIFT - WEIGHT_BITS)), 0));
+    sum = pt_add(sum, pt_scale(closing, (int32_t)(rest >> (PT_TIME_SHIFT - WEIGHT_BITS)), 0));
     return pt_magnitude(sum.re, sum.im);
 }
 

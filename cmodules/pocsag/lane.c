@@ -194,6 +194,10 @@ static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
         return false;
     }
     lane->suspect_words--;
+    // Long after a missed sync word this is most likely noise, and a look is slow.
+    if (lane->missed_syncs && lane->slot > PT_FRAMING_WORDS && lane->slot % PT_FRAMING_WORDS) {
+        return false;
+    }
     pt_detector_t *leader = pt_detectors_leader(lane->detectors, lane->detector_count);
     int32_t words_back;
     if (!pt_framing_regain(&leader->lock, &leader->view, &words_back)) {

@@ -5,7 +5,8 @@
 #include "common/thumb.h"
 
 #define FULL_SCALE_DB_TENTHS 903
-#define METERED_EVERY 4 // samples
+// Of each 8 samples 2 are metered: neighbours, since TETRA's power differs between odd and even.
+#define IS_METERED(index) ((index) % 8 < 2)
 
 #if PT_THUMB
 // A word holds two taps.
@@ -60,7 +61,7 @@ void pt_resampler_run(pt_resampler_t *self, const uint32_t *ring, uint32_t ring_
         pt_complex_t sum;
         filter(self->taps + phase * tap_count, frames, frames + tap_count, &sum);
         samples[i] = pt_bias_remove(&self->bias, pt_scale(sum, 1, PT_RESAMPLER_TAP_SHIFT));
-        if (i % METERED_EVERY == 0) {
+        if (IS_METERED(i)) {
             meter(self, *frames, samples[i]);
         }
     }

@@ -12,7 +12,7 @@
 #define MAX_WRONG_BITS 6
 #define EIGHTH_TURN (1u << 29)
 #define MIN_MATCH 180 // of 256; a ray with two thirds of the power gives 209
-#define RAY_REACH 2 // samples
+#define RAY_REACH 2   // samples
 
 // Only the direction is kept, which is all the gain control that the search needs.
 static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t sample) {

@@ -10,7 +10,7 @@
 #define EIGHTH_TURN (1u << 29)
 #define FULL_SCALE_DB_TENTHS 903
 #define FINE_FREQUENCY_RANGE (1 << 25) // a symbol: 140 Hz
-#define TIDY_SCATTER 48 // as at an Es/N0 of 10 dB, where hardly a block is lost
+#define TIDY_SCATTER 60                // about that of noise in which no block is lost yet
 #define LEARNING_PASSES 6
 
 // How many quarter turns bring the positive real axis nearest to `z`.

@@ -17,7 +17,8 @@
 #define MAX_DRIFT (int32_t)(SLOT / 2500)
 #define MAX_FREQUENCY (1 << 30) // 9 kHz
 #define LOOP_MEMORY_SLOTS 16
-// Learning echoes is slow, so it is rationed: noise and weak signals would ask for it all the time.
+// Learning echoes is slow, so it is rationed: noise and weak signals would ask for it all the
+// time.
 #define LESSON_SAMPLES (8 * SLOT_SAMPLES)
 #define MAX_SAVED_SAMPLES (4 * LESSON_SAMPLES)
 #define FOLLOWING_BURSTS 2

@@ -25,7 +25,7 @@ typedef struct {
     int32_t good_bursts, poor_run;
     int32_t following_bursts; // for which the equaliser goes on, even if it does not help
     int32_t saved_samples;    // towards its learning afresh
-    pt_time_t given_until; // no good burst is given twice
+    pt_time_t given_until;    // no good burst is given twice
     pt_burst_record_t record;
     pt_soft_t soft[PT_BURST_BITS];
     pt_burst_search_t search;

@@ -6,6 +6,7 @@ from pagetra_firmware.air.notices import Notices
 from pagetra_firmware.air.station import Station
 from pagetra_firmware.control.host_commands import HostCommands
 from pagetra_firmware.link.server import Server
+from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
 _MONITOR_CHORES = 4  # at a time, since it has no radio to wake
 _LONG_CHORE_MS = 30  # and for announcing an event, or collecting garbage
 _LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
-_CATCHING_UP_READS = 8
+_CATCHING_UP_READS = 16
 _CAUGHT_UP_MS = 15  # in a read
 _COLLECTION_MS = 2000
 _SMALL_HEAP_COLLECTION_MS = 300
@@ -25,7 +26,7 @@ _SMALL_HEAP_COLLECTION_MS = 300
 
 def run(hardware: "Hardware") -> None:
     """Until Ctrl-C or a hang-up. After any other exception, the watchdog restarts the board."""
-    application = Application(hardware)
+    application = heap.compactly(lambda: Application(hardware))
     watchdog = hardware.watchdog
     try:
         if watchdog:

@@ -120,8 +120,9 @@ class Hardware:
     `captures` and `radios` make the parts of each front end, under its name in
     `settings/front_ends.py`; a capture is given its rate in Hz. Only the chosen ones are
     made, anew when settings change. A radio that gives I/Q is among the `tuners` instead, which
-    are given the capture and the settings. Settings that name no front end get `default_front_end`.
-    `buzzer` is given 1 to sound and 0 to stop. `folder` keeps the settings and the log.
+    are given the capture and the settings. Settings that name no front end get
+    `default_front_end`. `buzzer` is given 1 to sound and 0 to stop.
+    `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
     `erase_loses_samples` has the log wait for a quiet channel. `receiver_limits` are options for
     every receiver on air, to fit a small heap. `set_speed` is given True for as long as I/Q is
@@ -160,6 +161,8 @@ class Hardware:
         self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
         self.erase_loses_samples, self.receiver_limits = erase_loses_samples, receiver_limits or {}
         self.set_speed = set_speed
+        # A board may set this. It gives up the capture's memory, when a host's stream needs it.
+        self.free_capture: Callable[[], None] = lambda: None
         # The application supplies this, for a board to call between the long steps of a write.
         self.catch_up: Callable[[], None] = lambda: None
         self.steady_ms = steady_ms or SteadyTime().now_ms

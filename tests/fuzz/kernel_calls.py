@@ -45,6 +45,13 @@ def usual_arguments(rng, name, opened_with):
             return [16 * k, k]
         case "adc_iq_convert":
             return [4 * k, 2 * within(0, k - 1), 4 * within(0, k)]
+        case "resampler_open":
+            phases, frames = within(1, 256), within(1, 1024)
+            return [8 * phases * within(1, rng.choice([1, 16])), phases, frames, within(1, frames)]
+        case "resampler_run":
+            return [4 << within(0, 10), within(-9, 2**24), 4 * opened_with[3] * within(0, 3)]
+        case "resampler_take_levels":
+            return [8]
         case "bch_encode":
             return [within(0, 2**21 - 1), 32]
         case "bch_correct":

@@ -28,6 +28,8 @@ class Caller:
             numbers[index] = rng.choice([wild, abs(numbers[index] + rng.choice([-4, -1, 1, 4]))])
         pairs = zip(signature, numbers, strict=True)
         arguments = [number if letter == "i" else filled(rng, number) for letter, number in pairs]
+        if name == "resampler_open" and rng.random() < 0.8:  # Random taps have too much gain.
+            arguments[0] = exact_buffer(bytes(byte & 3 for byte in arguments[0]))
         try:
             result = getattr(kernels, name)(*([state] if state else []), *arguments)
         except (ValueError, OverflowError):

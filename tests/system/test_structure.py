@@ -13,7 +13,19 @@ from pagetra_firmware.protocols import PROTOCOLS
 CHECKOUT = Path(__file__).resolve().parents[2]
 FIRMWARE = CHECKOUT / "firmware" / "pagetra_firmware"
 # Beside these, the firmware imports only for the type checker.
-MICROPYTHON = {"array", "binascii", "errno", "gc", "io", "json", "math", "os", "select", "struct", "sys"}
+MICROPYTHON = {
+    "array",
+    "binascii",
+    "errno",
+    "gc",
+    "io",
+    "json",
+    "math",
+    "os",
+    "select",
+    "struct",
+    "sys",
+}
 HARDWARE = {"framebuf", "machine", "micropython", "time"}
 POSIX_ONLY = {"fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty"}
 HOST = CHECKOUT / "host" / "pagetra"

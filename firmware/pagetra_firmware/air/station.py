@@ -102,11 +102,10 @@ class Station:
 
     def _make_reception(self, settings: "Settings") -> Reception:
         heap.unload([name for name in PROTOCOLS if name != settings["mode"]])
-        return Reception(
-            self._hardware,
-            settings,
-            on_event=self.events.append,
-            on_page=self._send_to_mcu,
+        return heap.compactly(
+            lambda: Reception(
+                self._hardware, settings, on_event=self.events.append, on_page=self._send_to_mcu
+            )
         )
 
     def _send_to_mcu(self, page: "Page", event: "Event") -> None:

@@ -56,7 +56,14 @@ class HostCommands:
             from pagetra_firmware.control.service import DecodingService
 
             self._service = DecodingService()
-        return self._service.commands()[request["command"]](request)
+        command = self._service.commands()[request["command"]]
+        try:
+            return command(request)
+        except MemoryError:
+            if request["command"] not in ("open", "code"):  # The others cannot be repeated.
+                raise
+        self._hardware.free_capture()
+        return command(request)
 
     def _record(self, request: "Message") -> "Message":
         station, is_on = self._station, argument(request, "on", bool)

@@ -39,8 +39,8 @@ OPTIONS = (
     Option("warm_up_us", 1000, _DELAYS_US, needs="pager", is_stored=False),
     Option("trace", False, needs="pager", is_stored=False),
 )
-CAPTURE_RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
-CHANNEL_EDGES_HZ = (7000, 14000)
+CAPTURE_RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 19200}
+CHANNEL_EDGES_HZ = (7000, 12400)
 
 
 def check(options: "Options") -> None:

@@ -6,6 +6,7 @@
 
 import pagetra_kernels as kernels
 from pagetra_firmware.pocsag.monitor import Monitor
+from pagetra_firmware.pocsag.options import CAPTURE_RATES_HZ
 from pagetra_firmware.pocsag.pager_modes import PROGRAM, TICK_RATE_HZ, Modes
 
 TYPE_CHECKING = False
@@ -25,7 +26,7 @@ _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts aft
 class PagerReceiver(Monitor):
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
         self._rics = options["rics"]
-        if rate_hz != RATES_HZ.get(source):
+        if rate_hz not in (RATES_HZ.get(source), CAPTURE_RATES_HZ.get(source)):
             raise ValueError(f"a pager cannot take {source} at {rate_hz} samples/s")
         super().__init__(source, rate_hz, options)
         self._sample_ticks = TICK_RATE_HZ // rate_hz

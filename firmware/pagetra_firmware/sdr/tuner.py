@@ -39,7 +39,9 @@ class Tuner:
     def __init__(self, radio: "SX1255", capture: "I2sCapture", settings: "dict[str, Any]") -> None:
         self._radio, self._capture, self._settings = radio, capture, settings
         self._search = Search(settings["search_hz"]) if settings["search_hz"] else None
-        self._frequency_hz = self._search.frequency_hz if self._search else settings["frequency_hz"]
+        self._frequency_hz = (
+            self._search.frequency_hz if self._search else settings["frequency_hz"]
+        )
         self._gain = GainControl()
         self._correction_hz = self._waiting_ms = self._silent_turns = 0
         self._level_db_tenths: int | None = None

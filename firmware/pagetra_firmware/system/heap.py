@@ -5,11 +5,14 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any
+    from collections.abc import Callable, Sequence
+    from typing import Any, TypeVar
+
+    T = TypeVar("T")
 
 # A longer page is cut and marked damaged. This is 571 characters.
 SMALL_HEAP_LIMITS = {"page_words": 200}
+_COMPACT_GARBAGE_BYTES = 8192
 _garbage_bytes = -1  # that start a collection; -1 leaves it until the heap is full
 
 
@@ -30,6 +33,18 @@ def collect_unasked(is_allowed: bool) -> None:
     collector: Any = gc
     if hasattr(collector, "threshold"):  # CPython has none.
         collector.threshold(_garbage_bytes * (1 if is_allowed else 4))
+
+
+def compactly(make: "Callable[[], T]") -> "T":
+    """Make something that lives long, without garbage scattering its parts over the heap."""
+    collector: Any = gc
+    if _garbage_bytes > 0 or not hasattr(collector, "threshold"):
+        return make()
+    collector.threshold(_COMPACT_GARBAGE_BYTES)
+    try:
+        return make()
+    finally:
+        collector.threshold(-1)
 
 
 def tidy() -> None:

@@ -15,6 +15,12 @@ _FREQUENCY = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[0-9.,][0-9.,_' ]{0,30}?)(?P<exponent>e[+-]?[0-9]{1,2})?"
     r" ?(?P<prefix>[kmg]?)(?:hz|sps|s/s)?"
 )
+_USUAL_STEP_HZ, _SMALLEST_STEP_HZ = 25_000, 1000
+# A comma between digits may mark decimals, so it parts channels only after a unit or whole hertz.
+_BETWEEN_CHANNELS = re.compile(r"(?:(?<=[a-zA-Z])|(?<=[0-9]{9})) ?[,;]+|, |;")
+_RANGE = re.compile(
+    r"(?P<first>[0-9][^-–/]*?) ?[-–] ?(?P<last>[0-9][^-–/]*?)(?: ?/ ?(?P<step>.+))?"
+)
 _DECIMAL = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _GROUPED = re.compile(
     r"(?P<whole>[1-9][0-9]{0,2}(?P<mark>[.,_' ])[0-9]{3}(?:(?P=mark)[0-9]{3})*)"
@@ -42,6 +48,33 @@ def parse_hertz(text: str) -> int:
             f"{text!r} is not a whole number of hertz; round it, or add the k or M that you mean"
         )
     return -int(hertz) if match["sign"] == "-" else int(hertz)
+
+
+def parse_channels(text: str) -> list[list[int]]:
+    """A frequency, or a list of frequencies and ranges, each as [first, last, step].
+
+    For example 427.4M,428.1M or 390.0125M-394.9875M, or 430M-440M/12.5k with its own step.
+    """
+    try:
+        return [[hertz := parse_hertz(text), hertz, _USUAL_STEP_HZ]]
+    except InputError:
+        parts = [part.strip() for part in _BETWEEN_CHANNELS.split(text.strip().rstrip(","))]
+        if len(parts) == 1 and not _RANGE.fullmatch(parts[0]):
+            raise
+    return [_parse_range(part) for part in parts]
+
+
+def _parse_range(text: str) -> list[int]:
+    match = _RANGE.fullmatch(text)
+    if not match:
+        return [hertz := parse_hertz(text), hertz, _USUAL_STEP_HZ]
+    unit = re.search(r"[a-zA-Z]*$", match["last"])
+    first = match["first"] + (unit[0] if unit and match["first"][-1].isdigit() else "")
+    first_hz, last_hz = parse_hertz(first), parse_hertz(match["last"])
+    step_hz = parse_hertz(match["step"]) if match["step"] else _USUAL_STEP_HZ
+    if last_hz < first_hz or step_hz < _SMALLEST_STEP_HZ:
+        raise InputError(f"{text!r} is not a range; write it like 390M-395M or 430M-440M/12.5k")
+    return [first_hz, last_hz, step_hz]
 
 
 def parse_ric(text: str) -> int:

@@ -52,7 +52,8 @@ def measure(board_name: str, name: str, signal: AirSignal) -> Iterator[Figure]:
     if not is_right or len(texts) < signal.least_share * len(signal.texts):
         raise PagetraError(
             f"{name}: the board gave {len(texts)} messages of {len(signal.texts)}, "
-            f"with {status['overruns']} overruns; {status.get('log_problem', 'run `pagetra selftest`')}"
+            f"with {status['overruns']} overruns; "
+            f"{status.get('log_problem', 'run `pagetra selftest`')}"
         )
     note = f"{clock_hz // 1_000_000} MHz, {len(texts)} messages of {len(signal.texts)}"
     yield Figure(name, round(busy, 3), "of one core", note=note)

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from pagetra.arguments.flags import OptionFlag, by_name, type_for
-from pagetra.arguments.values import HERTZ, stacked
+from pagetra.arguments.quantities import parse_channels
+from pagetra.arguments.values import HERTZ, Parsed, stacked
 from pagetra.boards.board import Options
 from pagetra.boards.client import Client
 from pagetra.commands.mode_flags import parameter_of
@@ -19,6 +20,7 @@ from pagetra.commands.receiver_flags import (
     owner_of,
     unmet_needs,
 )
+from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra_firmware.settings.front_ends import TUNED
@@ -52,9 +54,16 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
 @click.option(
     "--front-end",
     type=type_for(_BOARD["front_end"]),
-    help="A radio chip, a plain data pin, or audio or I/Q on the ADC.",
+    help="A radio chip, a plain data pin, or audio or I/Q on the ADC. TETRA needs sx1255 or iq.",
 )
-@click.option("--frequency", "frequency_hz", type=HERTZ, help="The channel, such as 439.9875M.")
+@click.option(
+    "--frequency",
+    "channels",
+    type=Parsed("hz", parse_channels),
+    multiple=True,
+    help="The channel, such as 439.9875M. An SX1255 also searches a list or a range, such as "
+    "427.4M,428.1M or 420.0125M-424.9875M/25k.",
+)
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
 @click.option("--calibrate", is_flag=True, help="Find the trim from POCSAG traffic, and store it.")
 @stacked(*_mode_options())
@@ -72,7 +81,8 @@ def command(
     """Store the settings given, keep the others, and print them all with the board's state."""
     given = RECEIVER_FLAGS.take(parameters)
     changes = _undone(given, parameters) | _changes_from(given, parameters["mode"])
-    changes |= {name: parameters[name] for name in _BOARD if parameters[name] is not None}
+    changes |= {name: parameters[name] for name in _BOARD if parameters.get(name) is not None}
+    changes |= _tuning([one for given_once in parameters["channels"] for one in given_once])
     with reach(board) as client:
         arguments: dict[str, Any] = (
             {"changes": changes, "reset": reset} if changes or reset else {}
@@ -95,9 +105,19 @@ def command(
         tell(status["log_problem"])
 
 
+def _tuning(ranges_hz: list[list[int]]) -> Options:
+    if not ranges_hz:
+        return {}
+    first_hz, last_hz, _ = ranges_hz[0]
+    is_search = len(ranges_hz) > 1 or last_hz > first_hz
+    return {"frequency_hz": first_hz} | ({"search_hz": ranges_hz} if is_search else {})
+
+
 def _calibrate(client: Client, settings: Options) -> dict[str, Any]:
     from pagetra.boards.calibration import find_trim  # late, for it needs numpy
 
+    if settings["front_end"] == "sx1255":
+        raise InputError("an SX1255 corrects its tuning by itself; leave out --calibrate")
     tell(f"waiting for POCSAG on {settings['frequency_hz'] / 1e6:.6f} MHz; Ctrl-C gives up")
     trim_hz = find_trim(client, settings["frequency_hz"], settings["trim_hz"])
     if abs(trim_hz) > _SUSPECT_TRIM_HZ:
@@ -147,7 +167,7 @@ def _describe(settings: Options, status: dict[str, Any]) -> Iterator[tuple[str, 
     mode = settings["mode"]
     yield "mode", f"{mode} {'pager' if settings['pager'] else 'monitor'}"
     yield "front end", settings["front_end"]
-    yield "frequency", f"{settings['frequency_hz'] / 1e6:.6f} MHz"
+    yield "frequency", _describe_channels(settings)
     yield "trim", f"{settings['trim_hz']} Hz"
     for flag in OPTION_FLAGS.get(mode, {}).values():
         if flag.option in settings and flag.label != "":
@@ -156,7 +176,24 @@ def _describe(settings: Options, status: dict[str, Any]) -> Iterator[tuple[str, 
     yield "state", status["state"]
     if "rssi_dbm" in status:
         yield "RSSI", f"{status['rssi_dbm']} dBm"
+    if "gain_db" in status:
+        tuning = f"{status['frequency_hz'] / 1e6:.6f} MHz {status['correction_hz']:+} Hz"
+        yield "searching" if status.get("searching") else "tuned to", tuning
+        yield "gain", f"{status['gain_db']} dB"
+    if "level_db_tenths" in status:
+        yield "level", f"{status['level_db_tenths'] / 10} dBFS"
     yield "overruns", status["overruns"]
+    if status.get("shed_records"):
+        yield "not logged", f"{status['shed_records']} events, which came too fast"
+
+
+def _describe_channels(settings: Options) -> str:
+    ranges_hz = settings.get("search_hz") or [[settings["frequency_hz"]] * 3]
+    return ", ".join(
+        f"{first / 1e6:.6f}"
+        + (f" to {last / 1e6:.6f} MHz every {step / 1e3:g} kHz" if last > first else " MHz")
+        for first, last, step in ranges_hz
+    )
 
 
 def _describe_option(flag: OptionFlag, settings: Options) -> object:

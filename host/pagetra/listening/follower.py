@@ -45,7 +45,7 @@ class Follower:
         self._reach, self._watcher, self._recorder = reach, watcher, recorder
         self._stored_position = stored_position
         self._positions: dict[str, int] = {}
-        self._has_connected = False
+        self._has_connected = self._has_told_of_shedding = False
         self._last_notice = ""
         self._refilled = 0  # events that this connection dropped, and the log then gave
 
@@ -113,6 +113,11 @@ class Follower:
             raise PagetraError(f"the board is not receiving: {status['problem']}")
         if self._recorder:
             client.request("record", on=True)
+        if status.get("shed_records") and not self._has_told_of_shedding:
+            self._has_told_of_shedding = True
+            self._tell_notice(
+                "events come too fast for the board's own log, which leaves some out"
+            )
         self._watcher.show_status(status)
         return status
 

@@ -66,6 +66,9 @@ class LiveView(LineView):
         else:
             if self._status["state"] != "MONITOR":
                 yield self._status["state"]
+            if "searching" in self._status:
+                verb = "searching" if self._status["searching"] else "on"
+                yield f"{verb} {self._status['frequency_hz'] / 1e6:.4f} MHz"
             yield f"level {self._level(self._status)}"
             yield self._error_rate()
             yield f"overruns {self._status['overruns']}"
@@ -74,6 +77,8 @@ class LiveView(LineView):
     def _level(self, status: dict[str, Any]) -> str:
         if "rssi_dbm" in status:
             return f"{status['rssi_dbm']} dBm"
+        if "level_db_tenths" in status:
+            return f"{status['level_db_tenths'] / 10:.1f} dBFS"
         return f"{self._quality['level_db']:.1f} dBFS" if "level_db" in self._quality else "-"
 
     def _error_rate(self) -> str:

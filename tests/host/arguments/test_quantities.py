@@ -1,6 +1,6 @@
 import pytest
 
-from pagetra.arguments.quantities import parse_hertz, parse_ric
+from pagetra.arguments.quantities import parse_channels, parse_hertz, parse_ric
 from pagetra.errors import InputError
 
 
@@ -43,3 +43,25 @@ def test_a_ric_is_decimal_even_with_leading_zeros():
 def test_what_is_not_a_ric_is_refused(text):
     with pytest.raises(InputError, match="0 to 2097151"):
         parse_ric(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "ranges_khz"),
+    [
+        ("439,9875 MHz", [[439987.5, 439987.5, 25]]),
+        ("439,987,500", [[439987.5, 439987.5, 25]]),
+        ("427.4M,,428.1M", [[427400, 427400, 25], [428100, 428100, 25]]),
+        ("427400000,428100000", [[427400, 427400, 25], [428100, 428100, 25]]),
+        ("427,4 MHz; 428,1 MHz,", [[427400, 427400, 25], [428100, 428100, 25]]),
+        ("420-425M", [[420000, 425000, 25]]),
+        ("420M – 425M / 12.5k, 430M", [[420000, 425000, 12.5], [430000, 430000, 25]]),
+    ],
+)
+def test_channels(text, ranges_khz):
+    assert parse_channels(text) == [[1000 * khz for khz in one] for one in ranges_khz]
+
+
+@pytest.mark.parametrize("text", ["", ",", "425M-420M", "420M-", "420M-425M/25", "x-y"])
+def test_bad_channels(text):
+    with pytest.raises(InputError):
+        parse_channels(text)

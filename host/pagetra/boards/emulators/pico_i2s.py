@@ -14,7 +14,7 @@ from pagetra.boards.emulators.sx1255_output import SX1255Output
 _DATA, _BIT_CLOCK, _WORD_SELECT = 12, 13, 14
 _PIO_FIFO_ADDRESS = 0x5020_0020
 _RAM_ADDRESS = 0x2000_0000
-_STRETCH_FRAMES = 32
+_STRETCH_FRAMES, _PROBED_FRAMES = 100, 20  # at once; the firmware's probe times them
 _IDLE_NS = 200_000
 
 
@@ -26,7 +26,7 @@ class PicoI2s:
     ) -> None:
         self.cut_wires: set[int] = set()
         self._mcu, self._setup, self._radio, self._frequency_hz = mcu, setup, radio, frequency_hz
-        self._output = SX1255Output(setup, radio)
+        self.output = SX1255Output(setup, radio)
         self._ram = np.frombuffer(mcu.sram, "<u4")
         self._last_bit = 0
 
@@ -37,20 +37,20 @@ class PicoI2s:
             channel = self._listening_channel()
             is_on_air = bool(channel and channel._ring_mask)
             if is_on_air and not was_on_air:
-                self._output.go_on_air(self._frequency_hz())
+                self.output.go_on_air(self._frequency_hz())
                 frames_on_pins = self._setup.frames_on_pins
             was_on_air = is_on_air
             if not (channel and self._radio.frames_hz):
                 yield _IDLE_NS
                 continue
             frame_ns = 1e9 / self._radio.frames_hz / (1 + self._setup.crystal_ppm / 1e6)
-            frames = self._output.take(_STRETCH_FRAMES)
+            frames = self.output.take(_STRETCH_FRAMES if is_on_air else _PROBED_FRAMES)
             if frames_on_pins > 0 or self.cut_wires:
-                frames_on_pins -= _STRETCH_FRAMES
+                frames_on_pins -= len(frames)
                 yield from self._drive_pins(frames, frame_ns / 128)
             else:
                 self._transfer(channel, frames)
-                yield _STRETCH_FRAMES * frame_ns
+                yield len(frames) * frame_ns
 
     def _listening_channel(self) -> Any:
         if self._mcu.pio[0].stopped:

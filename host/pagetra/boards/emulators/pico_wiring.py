@@ -1,6 +1,7 @@
 """What an emulated Pico hears: the front end that its settings name, wired as its README says."""
 
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from pagetra_firmware.settings.front_ends import capture_rate_hz
 _BSA, _MISO, _SELECT, _RESET, _DATA, _VBUS = 2, 16, 17, 20, 21, 24
 _VSYS_CHANNEL, _VSYS_READING = 3, 1500  # a third of 3.6 V
 _ADC_MIDDLE, _ADC_START_MANY = 2048, 1 << 3
+_LONG_REST_NS = 2_000_000
 _STRETCH_TICKS = 8  # planned at once, so that a radio that is switched off is soon silent
 # The timer runs from a slow oscillator while the clocks restart, and so falls behind the air.
 _SLIP_US_A_SLEEP = 300
@@ -77,12 +79,16 @@ class PicoWiring:
                 self._adc_start_us = None
             was_sampling, was_asleep = is_sampling, is_asleep
             self._update_miso()
+            if self.sx1255.is_receiving:
+                yield _LONG_REST_NS
+                continue
             if not is_sampling or is_asleep:
                 yield _STRETCH_TICKS * tick_ns
                 continue
-            for level in self._pin.levels(self._pin.tick_at(self._air_us()), _STRETCH_TICKS):
-                mcu.gpio[_DATA].set_input_value(bool(level))
-                yield tick_ns
+            levels = self._pin.levels(self._pin.tick_at(self._air_us()), _STRETCH_TICKS)
+            for level, run in groupby(levels.tolist()):
+                mcu.gpio[_DATA].set_input_value(level)
+                yield len(list(run)) * tick_ns
 
     def _choose_radio(self) -> None:
         radios = {"sx127x": self._sx127x, "cc1101": self._cc1101, "sx1255": self.sx1255}

@@ -112,18 +112,18 @@ class EmulatedPico:
         """Moves the clock and the PIOs, which take only one step a call."""
         helper, clock = self.mcu.core, self.mcu.clock
         # Only `lightsleep` waits with interrupts masked, and it stops the PIOs' clock.
-        is_halted = helper.waiting and helper.pm
+        pios = () if helper.waiting and helper.pm else self._pios
+        running = [pio for pio in pios if not pio.stopped]
         while cycles:
             step = cycles
-            if clock.has_scheduled_alarm:
-                step = min(step, int(clock.nanos_to_next_alarm / cycle_ns) + 1)
-            for pio in self._pios:
-                if not (pio.stopped or is_halted):
-                    step = min(step, max(1, (pio.next_due_fp - pio.cycle_fp + 255) >> 8))
+            if clock.has_scheduled_alarm and (due := clock.nanos_to_next_alarm / cycle_ns) < step:
+                step = int(due) + 1
+            for pio in running:
+                if (due := (pio.next_due_fp - pio.cycle_fp + 255) >> 8) < step:
+                    step = due if due > 0 else 1
             clock.tick(step * cycle_ns)
-            for pio in self._pios:
-                if not (pio.stopped or is_halted):
-                    pio.advance(step)
+            for pio in running:
+                pio.advance(step)
             cycles -= step
 
     def _on_endpoint_read(self, endpoint: int, max_bytes: int) -> None:

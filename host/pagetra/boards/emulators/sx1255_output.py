@@ -19,6 +19,7 @@ _DC_OFFSET, _NOISE_POWER = 300 - 200j, 8.0
 class SX1255Output:
     def __init__(self, setup: Setup, radio: SX1255Model) -> None:
         self._setup, self._radio = setup, radio
+        self.replay_gain = 1.0  # for a signal that is too strong for a file
         self._noise = np.random.default_rng(0)
         self._replay = np.zeros((0, 2), "<i2")
         self._place, self._turns, self._channel_hz = 0, 0.0, 0
@@ -34,12 +35,12 @@ class SX1255Output:
         """The next frames, with I in the upper half."""
         signal = white_noise(count, _NOISE_POWER, self._noise)
         if self._radio.is_locked and self._place < len(self._replay):
-            signal += self._tuned(count)
+            signal += self.replay_gain * self._tuned(count)
         self._place += count
         signal += _IMAGE * signal.conj() + _DC_OFFSET
         signal *= 10 ** ((self._radio.gain_db - _REPLAY_GAIN_DB) / 20)
         parts = np.rint(signal.view(float).clip(-32768, 32767)).astype("<i2")
-        return parts.reshape(-1, 2)[:, ::-1].copy().view("<u4")[:, 0]
+        return np.frombuffer(parts.reshape(-1, 2)[:, ::-1].tobytes(), "<u4")
 
     def _tuned(self, count: int) -> Complex:
         tuned_hz = self._radio.carrier_hz * (1 + self._setup.crystal_ppm / 1e6)

@@ -9,9 +9,10 @@ import click
 import numpy as np
 
 from pagetra.channel.bit_arrays import Bits, unpacked
-from pagetra.channel.fading import SIX_TAP_PROFILES, Fading, delay, parse_channel
+from pagetra.channel.fading import SIX_TAP_PROFILES, Echo, Fading, delay, parse_channel
 from pagetra.channel.link import Transmission
 from pagetra.channel.radio import Complex, add_noise, detune, phasors
+from pagetra.errors import InputError
 from pagetra.modes.teds.known_channel import KnownChannelReceiver
 from pagetra.modes.teds.transmitter import (
     TAIL_SYMBOLS,
@@ -88,7 +89,10 @@ class BurstExperiment:
         return curves
 
     def fading(self) -> Fading | None:
-        return parse_channel(self.channel, _CARRIER_HZ, SIX_TAP_PROFILES)
+        channel = parse_channel(self.channel, _CARRIER_HZ, SIX_TAP_PROFILES)
+        if isinstance(channel, Echo):
+            raise InputError("sim teds has no steady echoes; use AWGN, or TU or HT and km/h")
+        return channel
 
     def _fade(self, sent: _Sent, rng: np.random.Generator) -> tuple[Complex, list[list[Complex]]]:
         """The sum of all paths, and each one's gain at each symbol."""

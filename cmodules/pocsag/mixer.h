@@ -1,0 +1,13 @@
+// Sums I/Q against one tone, which is most of the work of hearing POCSAG from I/Q.
+#pragma once
+
+#include "common/complex.h"
+
+typedef struct {
+    pt_complex_t sum;
+    uint32_t phase, tone; // of the next sample, and its step
+} pt_mixer_t;
+
+// Adds the samples from `first` to before `end`, of which there is one at least, each turned back.
+void pt_mixer_add(pt_mixer_t *mixer, const pt_iq_t *first, const pt_iq_t *end,
+                  const int16_t sines[PT_SINE_STEPS]);

@@ -13,7 +13,7 @@
 
 // For a function that must be specialised to its caller's constants, even in a build for size;
 // and for a loop that must have a small processor's few registers to itself.
-#if defined(__GNUC__)
+#if defined(__GNUC__) && !defined(PT_SMALLEST)
 #define PT_INLINE static inline __attribute__((always_inline))
 #define PT_APART __attribute__((noinline))
 #else

@@ -90,7 +90,7 @@ def test_a_missing_radio_is_a_message_and_ctrl_c_stops_the_watchdog(bench):
 
 RING_PROBE = """
 import dma_capture, gc, samplers, struct, time
-dma_capture._LAP_ITEMS = 16384
+dma_capture._LAP_ITEMS = 32768
 capture = dma_capture.DmaCapture(samplers.AudioSampler(192000, 26), bool)
 capture.start()
 def is_in_step(count):
@@ -103,10 +103,10 @@ def read_on(count):
     allocated = gc.mem_alloc() - before
     return count, allocated
 count, allocated = read_on(0)
-time.sleep_ms(45)
+time.sleep_ms(90)
 count += capture.take_missed()
 capture.wait(80)
-print("result", allocated, capture.overruns, count > 16384, is_in_step(count))
+print("result", allocated, capture.overruns, count > 32768, is_in_step(count))
 """
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _OTHER_RECEIVER_WARM_UP_US = 1000  # for one that BSA switches
 _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
-_JITTER_US = 200  # of that latency
+_JITTER_US = 500  # of that latency
 _LONGEST_LEAD_US = 100_000
 _BLOCK_MS = 20
 _ROOMY_BLOCK_MS, _ROOMY_CAPTURE_MS = 40, 2000  # Fewer turns of the loop save a monitor's time.

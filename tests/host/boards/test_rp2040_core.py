@@ -11,7 +11,7 @@ from pagetra.boards.emulators.rp2040_core import Core
 from pagetra.errors import BoardError
 
 RAM, FLASH, CODE = 0x2000_0000, 0x1000_0000, 0x2000_8000
-NOP, POP_WITH_PC = 0xBF00, 0xBD
+NOP, WITH_RETURN_ADDRESS = 0xBF00, (0xB5, 0xBD)
 SHIFTS_BY_REGISTER = (0x102, 0x103, 0x104, 0x107)
 WITH_CARRY = (0x105, 0x106)
 VALUES = (0, 1, 2, 31, 32, 33, 255, 0x7FFF_FFFF, 0x8000_0000, 0xFFFF_FFFF)
@@ -27,7 +27,9 @@ def is_unpredictable(op):
     has_no_registers = op in (0xB400, 0xBC00) or (op >> 12 == 0xC and not op & 255)
     uses_pc = op >> 10 == 0x11 and (op >> 3 & 15 == 15 or (op >> 8 == 0x45 and op & 0x87 == 0x87))
     is_odd_branch = op >> 8 == 0x47 and (op & 7 or op == 0x47F0)
-    return has_no_registers or uses_pc or is_odd_branch or op >> 6 == 0x2EA or op >> 8 == 0xB6
+    stores_its_base = op >> 11 == 0x18 and op >> (op >> 8 & 7) & 1
+    is_unknown = op >> 6 == 0x2EA or op >> 8 == 0xB6
+    return has_no_registers or uses_pc or is_odd_branch or stores_its_base or is_unknown
 
 
 def test_every_short_instruction_does_what_rp2040pys_does(image):
@@ -59,8 +61,8 @@ def test_every_short_instruction_does_what_rp2040pys_does(image):
             mcu.core.apsr = flags
         if not (cycles := core.run(1)):
             continue
-        # rp2040py leaves out the cycle in which POP loads the PC.
-        expected_cycles = theirs.core.execute_instruction() + (op >> 8 == POP_WITH_PC)
+        # rp2040py leaves out the cycle in which PUSH stores LR, or POP loads the PC.
+        expected_cycles = theirs.core.execute_instruction() + (op >> 8 in WITH_RETURN_ADDRESS)
         results = [
             ([*mcu.core.registers][:15], mcu.core.pc & ~1, mcu.core.apsr, bytes(mcu.sram[:0x800]))
             for mcu in (ours, theirs)

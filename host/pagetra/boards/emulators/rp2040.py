@@ -2,6 +2,7 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
 from rp2040py.boards import BOARDS
 from rp2040py.device.base_device import BaseDevice
@@ -58,6 +59,8 @@ class EmulatedPico:
         self.mcu.adc.__class__ = _RoundRobinAdc
         self.core, self.asleep_ns, self._stall_s = Core(self.mcu), 0.0, 0.0
         self._pios = self.mcu.pio
+        for pin in self.mcu.gpio:
+            pin.add_listener(lambda state, _, pin=pin: _read_back(pin, state))
         follow_system_clock(self.mcu)
         follow_flash(
             self.mcu,
@@ -105,6 +108,8 @@ class EmulatedPico:
             self._pass(core.run(int(max(left_ns, _LEAD_NS) / cycle_ns)), cycle_ns)
             if state.needs_help:
                 cycles = helper.execute_instruction()
+                for pio in self._pios:
+                    pio.check_changed_pins()  # rp2040py forgets to after a forced instruction.
                 stall_s, self._stall_s = self._stall_s, 0
                 self._pass(cycles + round(stall_s * mcu.clk_sys), cycle_ns)
 
@@ -139,3 +144,9 @@ class EmulatedPico:
             (endpoint, max_bytes), self._waiting_read = self._waiting_read, None
             self.mcu.usb_ctrl.endpoint_read_done(endpoint, self._to_board[:max_bytes])
             del self._to_board[:max_bytes]
+
+
+def _read_back(pin: Any, state: int) -> None:
+    """A pin that the chip drives reads as it is driven, which rp2040py leaves out."""
+    if state in (0, 1):
+        pin.set_input_value(bool(state))

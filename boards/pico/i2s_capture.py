@@ -72,6 +72,7 @@ class I2sCapture(DmaCapture):
         super().__init__(self._i2s, may_stop_clocks=lambda: False)
         self._block_grains = self._i2s.grains_a_second * _BLOCK_MS // 1000
         self._block_samples = self._block_grains * self._grain_samples
+        self._oldest = self._queued = 0
 
     def wait(self, sample_count: int) -> None:
         if not self._queued:

@@ -1,6 +1,7 @@
 """The RP2040 with nothing wired to it but USB: our processor, and rp2040py's peripherals."""
 
 import dataclasses
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,7 @@ class EmulatedPico:
         self.core, self.asleep_ns, self._stall_s = Core(self.mcu), 0.0, 0.0
         self._pios = self.mcu.pio
         for pin in self.mcu.gpio:
-            pin.add_listener(lambda state, _, pin=pin: _read_back(pin, state))
+            pin.add_listener(partial(_read_back, pin))
         follow_system_clock(self.mcu)
         follow_flash(
             self.mcu,
@@ -146,7 +147,7 @@ class EmulatedPico:
             del self._to_board[:max_bytes]
 
 
-def _read_back(pin: Any, state: int) -> None:
+def _read_back(pin: Any, state: int, _before: int) -> None:
     """A pin that the chip drives reads as it is driven, which rp2040py leaves out."""
     if state in (0, 1):
         pin.set_input_value(bool(state))

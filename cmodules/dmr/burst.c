@@ -8,25 +8,22 @@
 #define HALF_SYMBOLS (PT_TRELLIS_LEVELS / 2)
 #define TYPE_SYMBOLS 5 // on each side of the sync word
 #define RATE_1_BYTES 24
-#define SUREST_BIT 13
 
 static const pt_block_code_t GOLAY = {
     8, 12, {0x3DA, 0xD99, 0x6CD, 0x367, 0xDC6, 0xA97, 0x93E, 0x8EB}};
 static const pt_block_code_t TACT_HAMMING = {4, 3, {5, 7, 6, 3}};
 
-// The first bit is the sign, and the second says whether the level is an outer one. The limit is
-// above what noise does, and keeps a click or a wrong hard bit from outvoting its neighbours.
-static void soften(const pt_level_t *levels, int count, pt_soft_t *soft) {
+void pt_dmr_soften(const pt_level_t *levels, int count, pt_soft_t *soft) {
     for (int i = 0; i < count; i++) {
-        *soft++ = (pt_soft_t)pt_limit(levels[i], SUREST_BIT);
-        *soft++ = (pt_soft_t)pt_limit(20 - pt_abs(levels[i]), SUREST_BIT);
+        *soft++ = (pt_soft_t)pt_limit(levels[i], PT_DMR_SUREST_BIT);
+        *soft++ = (pt_soft_t)pt_limit(20 - pt_abs(levels[i]), PT_DMR_SUREST_BIT);
     }
 }
 
-static int32_t slot_in_cach(const pt_level_t *levels) {
+int32_t pt_dmr_slot_in_cach(const pt_level_t levels[PT_DMR_CACH_SYMBOLS]) {
     static const uint8_t TACT_PLACES[7] = {0, 4, 8, 12, 14, 18, 22};
     pt_soft_t cach[2 * PT_DMR_CACH_SYMBOLS], tact[7];
-    soften(levels, PT_DMR_CACH_SYMBOLS, cach);
+    pt_dmr_soften(levels, PT_DMR_CACH_SYMBOLS, cach);
     for (int i = 0; i < 7; i++) {
         tact[i] = cach[TACT_PLACES[i]];
     }
@@ -52,10 +49,11 @@ int32_t pt_dmr_decode_confirmed(pt_trellis_t *trellis, const pt_level_t levels[P
     return readings;
 }
 
-static void decode_binary(const pt_level_t *info, pt_dmr_verdict_t *verdict, uint8_t *payload) {
+// Returns whether it is a control block of which only the last check has failed.
+static bool decode_binary(const pt_level_t *info, pt_dmr_verdict_t *verdict, uint8_t *payload) {
     pt_dmr_type_t type = (pt_dmr_type_t)verdict->type;
     pt_soft_t soft[PT_BPTC_CODED_BITS];
-    soften(info, PT_TRELLIS_LEVELS, soft);
+    pt_dmr_soften(info, PT_TRELLIS_LEVELS, soft);
     bool is_settled = true;
     if (type == PT_DMR_RATE_1) {
         verdict->size_bytes = RATE_1_BYTES;
@@ -74,16 +72,19 @@ static void decode_binary(const pt_level_t *info, pt_dmr_verdict_t *verdict, uin
         verdict->is_checked = type != PT_DMR_MULTI_BLOCK;
         verdict->readings =
             is_settled && (!verdict->is_checked || pt_dmr_control_is_good(type, payload));
+        return is_settled && !verdict->readings;
     }
+    return false;
 }
 
 pt_dmr_verdict_t pt_dmr_decode(pt_trellis_t *trellis, const pt_level_t levels[PT_DMR_SYMBOLS],
-                               bool is_confirmed, uint8_t payload[PT_DMR_PAYLOAD_BYTES]) {
+                               bool is_confirmed, uint8_t payload[PT_DMR_PAYLOAD_BYTES],
+                               bool *is_altered) {
     const pt_level_t *after_sync = levels + PT_DMR_SYNC_FIRST + PT_DMR_SYNC_SYMBOLS;
-    pt_dmr_verdict_t verdict = {.slot = slot_in_cach(levels), .is_checked = is_confirmed};
+    pt_dmr_verdict_t verdict = {.slot = pt_dmr_slot_in_cach(levels), .is_checked = is_confirmed};
     pt_soft_t slot_type[4 * TYPE_SYMBOLS];
-    soften(levels + PT_DMR_SYNC_FIRST - TYPE_SYMBOLS, TYPE_SYMBOLS, slot_type);
-    soften(after_sync, TYPE_SYMBOLS, slot_type + 2 * TYPE_SYMBOLS);
+    pt_dmr_soften(levels + PT_DMR_SYNC_FIRST - TYPE_SYMBOLS, TYPE_SYMBOLS, slot_type);
+    pt_dmr_soften(after_sync, TYPE_SYMBOLS, slot_type + 2 * TYPE_SYMBOLS);
     uint32_t data = pt_block_decode(&GOLAY, slot_type, &verdict.type_errors);
     verdict.colour = (int32_t)(data >> 4);
     verdict.type = (int32_t)(data & 15);
@@ -100,7 +101,7 @@ pt_dmr_verdict_t pt_dmr_decode(pt_trellis_t *trellis, const pt_level_t levels[PT
             pt_trellis_decode(trellis, info, payload);
         }
     } else if (verdict.type < PT_DMR_TYPES) {
-        decode_binary(info, &verdict, payload);
+        *is_altered = decode_binary(info, &verdict, payload);
     }
     return verdict;
 }

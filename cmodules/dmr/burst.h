@@ -1,6 +1,7 @@
 // A DMR data burst, from its levels to its payload.
 #pragma once
 
+#include "common/soft_bit.h"
 #include "dmr/checks.h"
 #include "dmr/trellis.h"
 
@@ -20,9 +21,20 @@ typedef struct {
     int32_t is_checked;
 } pt_dmr_verdict_t;
 
+// The limit is above what noise does, and keeps a click or a wrong hard bit from outvoting its
+// neighbours.
+#define PT_DMR_SUREST_BIT 13
+
+// Two soft bits a level: its sign, and whether it is an outer one.
+void pt_dmr_soften(const pt_level_t *levels, int count, pt_soft_t *soft);
+
+int32_t pt_dmr_slot_in_cach(const pt_level_t levels[PT_DMR_CACH_SYMBOLS]);
+
 // A confirmed block has a CRC-9, and at rate 3/4 it is tried on the list of likeliest readings.
+// `is_altered` is set for a control block that is a codeword, and yet fails its own check.
 pt_dmr_verdict_t pt_dmr_decode(pt_trellis_t *trellis, const pt_level_t levels[PT_DMR_SYMBOLS],
-                               bool is_confirmed, uint8_t payload[PT_DMR_PAYLOAD_BYTES]);
+                               bool is_confirmed, uint8_t payload[PT_DMR_PAYLOAD_BYTES],
+                               bool *is_altered);
 
 // Returns how many readings pass. With none, the payload holds the likeliest all the same.
 int32_t pt_dmr_decode_confirmed(pt_trellis_t *trellis, const pt_level_t levels[PT_TRELLIS_LEVELS],

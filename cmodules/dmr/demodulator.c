@@ -12,6 +12,7 @@
 #define PEAK_REACH 4  // signs can match this many samples before the best timing
 #define MEAN_SHIFT 8
 #define FLUSH_BLOCKS 2
+#define FRAME_SYMBOLS (2 * PT_DMR_SYMBOLS)
 
 // The data sync words, as the signs of their symbols. All are outer levels.
 static const uint32_t SYNC_SIGNS[SENDERS] = {0xBC64B2, 0x89D791, 0xDE8AE0, 0x9073DC};
@@ -32,6 +33,19 @@ static inline int near_sender(uint32_t lows) {
         }
     }
     return -1;
+}
+
+static uint32_t samples_a_symbol(const pt_dmr_t *self) {
+    return self->source == PT_DMR_BITS ? 2 : PT_DMR_SAMPLES_A_SYMBOL;
+}
+
+// Of the sync word's place in a burst that begins at `start`, in input samples.
+static int32_t age_of(const pt_dmr_t *self, pt_time_t start) {
+    start += PT_SAMPLES(PT_DMR_SYNC_FIRST * samples_a_symbol(self)) - PT_SAMPLES(1) / 2;
+    int32_t age = pt_time_since(PT_SAMPLES(self->count), start) >> PT_TIME_SHIFT;
+    age += self->source == PT_DMR_BITS ? 0 : PT_DMR_PULSE_REACH;
+    age += self->source == PT_DMR_IQ ? PT_DMR_CHANNEL_REACH : 0;
+    return (self->source == PT_DMR_DOUBLE_AUDIO ? 2 * age : age) - self->padding;
 }
 
 static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
@@ -56,37 +70,79 @@ static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
     int32_t fraction =
         (matches[best + 1] - matches[best - 1]) * (int32_t)PT_SAMPLES(1) / (2 * curvature);
     first += (uint32_t)best - 1;
-    self->dc =
-        pt_slicer_read(self->ring, PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1)),
-                       signs, self->levels);
-    int32_t age = (int32_t)(self->count - first) + PT_DMR_PULSE_REACH;
-    age += self->source == PT_DMR_IQ ? PT_DMR_CHANNEL_REACH : 0;
-    self->record.age = self->source == PT_DMR_DOUBLE_AUDIO ? 2 * age : age;
+    pt_time_t sync_time = PT_SAMPLES(first) + (uint32_t)pt_limit(fraction, PT_SAMPLES(1));
+    self->fit = pt_slicer_fit(self->ring, sync_time, signs);
+    pt_slicer_read(self->ring, &self->fit, self->levels);
+    self->record.age =
+        age_of(self, PT_SAMPLES(first - PT_DMR_SYNC_FIRST * PT_DMR_SAMPLES_A_SYMBOL));
     return true;
 }
 
-static bool read_from_bits(pt_dmr_t *self, uint32_t first, int sender) {
-    uint32_t place = first - 2 * PT_DMR_SYNC_FIRST;
-    int32_t match = 0;
+static void levels_from_bits(pt_dmr_t *self, pt_time_t start, bool is_inverted) {
+    uint32_t place = start >> PT_TIME_SHIFT;
     for (int i = 0; i < PT_DMR_SYMBOLS; i++, place += 2) {
         int32_t size = self->ring[(place + 1) % PT_DMR_RING_SAMPLES] < 0 ? 30 : 10;
-        bool is_negative =
-            (self->ring[place % PT_DMR_RING_SAMPLES] < 0) != self->record.is_inverted;
+        bool is_negative = (self->ring[place % PT_DMR_RING_SAMPLES] < 0) != is_inverted;
         self->levels[i] = (pt_level_t)(is_negative ? -size : size);
     }
+}
+
+static bool read_from_bits(pt_dmr_t *self, uint32_t first, int sender) {
+    self->fit.start = PT_SAMPLES(first - 2 * PT_DMR_SYNC_FIRST);
+    levels_from_bits(self, self->fit.start, self->record.is_inverted);
+    int32_t match = 0;
     for (int i = 0; i < PT_DMR_SYNC_SYMBOLS; i++) {
         int32_t level = self->levels[PT_DMR_SYNC_FIRST + i];
         match += SYNC_SIGNS[sender] >> (PT_DMR_SYNC_SYMBOLS - 1 - i) & 1 ? -level : level;
     }
-    self->record.age = (int32_t)(self->count - first);
+    self->record.age = age_of(self, self->fit.start);
     return match >= 25 * PT_DMR_SYNC_SYMBOLS;
+}
+
+// Reads the next burst if it has come. Returns whether that was the last, and makes them ready.
+static bool follow_speech(pt_dmr_t *self, pt_speech_t *speech) {
+    uint32_t spacing = samples_a_symbol(self);
+    pt_time_t start = speech->fit.start + PT_SAMPLES(FRAME_SYMBOLS * spacing);
+    pt_time_t end = start + PT_SAMPLES((PT_DMR_SYMBOLS + 2) * spacing);
+    if (!speech->bursts_left || pt_time_since(PT_SAMPLES(self->count), end) < 0) {
+        return false;
+    }
+    speech->fit.start = start;
+    if (self->source == PT_DMR_BITS) {
+        levels_from_bits(self, start, speech->record.is_inverted);
+    } else {
+        pt_slicer_read(self->ring, &speech->fit, self->levels);
+    }
+    pt_dmr_gather_embedded(self->levels, PT_DMR_FRAGMENTS - speech->bursts_left, speech->levels);
+    if (--speech->bursts_left) {
+        return false;
+    }
+    memcpy(self->levels, speech->levels, sizeof speech->levels);
+    self->record = speech->record;
+    self->record.age = age_of(self, speech->fit.start);
+    self->fit = speech->fit;
+    return true;
+}
+
+void pt_dmr_follow(pt_dmr_t *self) {
+    // It takes the place of the one that is nearer its end.
+    pt_speech_t *speech = &self->speech[self->speech[0].bursts_left > self->speech[1].bursts_left];
+    if (self->taken_record.sender < PT_DMR_EMBEDDED && self->taken_record.age) {
+        speech->bursts_left = PT_DMR_FRAGMENTS;
+        speech->fit = self->taken_fit;
+        speech->record = self->taken_record;
+        speech->record.sender += PT_DMR_EMBEDDED;
+    }
 }
 
 // The search runs late enough for a whole burst to be there when its sync word is found.
 PT_ALSO_FOR_AVX2
 static bool find_burst(pt_dmr_t *self) {
     bool takes_bits = self->source == PT_DMR_BITS;
-    uint32_t spacing = takes_bits ? 2 : PT_DMR_SAMPLES_A_SYMBOL;
+    if (follow_speech(self, &self->speech[0]) || follow_speech(self, &self->speech[1])) {
+        return true;
+    }
+    uint32_t spacing = samples_a_symbol(self);
     uint32_t limit = self->count - spacing * (SYMBOLS_AFTER_SYNC + 2);
     while ((int32_t)(limit - self->next) > 0) {
         int32_t value = self->ring[self->next++ % PT_DMR_RING_SAMPLES];
@@ -108,7 +164,6 @@ static bool find_burst(pt_dmr_t *self) {
         uint32_t first = self->next - 1 - spacing * (PT_DMR_SYNC_SYMBOLS - 1);
         if (takes_bits ? read_from_bits(self, first, sender)
                        : read_from_audio(self, first, sender)) {
-            self->record.age -= self->padding;
             self->resting = spacing * PT_DMR_SYNC_SYMBOLS;
             return true;
         }
@@ -190,8 +245,8 @@ bool pt_dmr_take(pt_dmr_t *self, pt_dmr_record_t *record, pt_level_t levels[PT_D
     if (!self->has_burst) {
         return false;
     }
-    *record = self->record;
-    self->taken_dc = self->dc;
+    *record = self->taken_record = self->record;
+    self->taken_fit = self->fit;
     memcpy(levels, self->levels, sizeof self->levels);
     self->has_burst = find_burst(self);
     return true;

@@ -1,9 +1,11 @@
 // DMR from samples to the levels of each burst that has a sync word.
 //
 // A voice sync word is a data one negated, so every burst is given as if it were data, with the
-// polarity that this implies. Only a CRC can tell whether that is so.
+// polarity that this implies. Only a CRC can tell whether that is so. The bursts of speech
+// after a voice sync word have none of their own, and are read only if the caller asks.
 #pragma once
 
+#include "dmr/embedded.h"
 #include "dmr/slicer.h"
 
 typedef enum {
@@ -16,10 +18,22 @@ typedef enum {
 
 // What Python is told of each burst.
 typedef struct {
-    int32_t sender; // base station, mobile, direct mode slot 1, direct mode slot 2
+    int32_t sender; // base station, mobile, direct mode slot 1, direct mode slot 2; see below
     int32_t is_inverted;
     int32_t age; // of the sync word's first symbol, in input samples
 } pt_dmr_record_t;
+
+// Added to the sender where the levels are those of pt_dmr_decode_embedded. The age is then that
+// of the last of the four bursts.
+#define PT_DMR_EMBEDDED 4
+
+// The bursts after one voice sync word.
+typedef struct {
+    int32_t bursts_left;
+    pt_dmr_record_t record;
+    pt_fit_t fit; // of the last burst
+    pt_level_t levels[PT_DMR_EMBEDDED_LEVELS];
+} pt_speech_t;
 
 typedef struct {
     pt_dmr_source_t source;
@@ -32,8 +46,9 @@ typedef struct {
     int32_t mean;
     uint32_t lows[PT_DMR_SAMPLES_A_SYMBOL]; // at each timing, a bit a symbol
     bool has_burst;
-    int32_t dc, taken_dc; // of that burst's sync word, and of the one last taken
-    pt_dmr_record_t record;
+    pt_dmr_record_t record, taken_record;
+    pt_fit_t fit, taken_fit; // For bits, only the start counts.
+    pt_speech_t speech[2];
     pt_level_t levels[PT_DMR_SYMBOLS];
     pt_front_end_t front_end;
     int32_t ring[PT_DMR_RING_SAMPLES];
@@ -44,5 +59,8 @@ typedef struct {
 int32_t pt_dmr_feed(pt_dmr_t *self, const void *samples, int32_t count);
 
 void pt_dmr_flush(pt_dmr_t *self);
+
+// Reads the four bursts that follow the one last taken in its slot, as speech.
+void pt_dmr_follow(pt_dmr_t *self);
 
 bool pt_dmr_take(pt_dmr_t *self, pt_dmr_record_t *record, pt_level_t levels[PT_DMR_SYMBOLS]);

@@ -43,7 +43,7 @@ int32_t pt_entry_dmr_take(pt_call_t *call) {
 }
 
 int32_t pt_entry_dmr_offset(pt_call_t *call) {
-    return ((pt_dmr_t *)call->state)->taken_dc / 4; // the matched filter's gain
+    return ((pt_dmr_t *)call->state)->taken_fit.dc / 4; // the matched filter's gain
 }
 
 int32_t pt_entry_dmr_coder_open(pt_call_t *call) {
@@ -51,15 +51,36 @@ int32_t pt_entry_dmr_coder_open(pt_call_t *call) {
     return 0;
 }
 
-int32_t pt_entry_dmr_decode(pt_call_t *call) {
-    const pt_arg_t *levels = &call->args[0], *verdict = &call->args[2], *payload = &call->args[3];
+int32_t pt_entry_dmr_follow(pt_call_t *call) {
+    pt_dmr_follow(call->state);
+    return 0;
+}
+
+static bool takes_burst(pt_call_t *call, const pt_arg_t *levels, const pt_arg_t *verdict,
+                        const pt_arg_t *payload) {
     if (levels->count != PT_DMR_SYMBOLS ||
         verdict->count != sizeof(pt_dmr_verdict_t) / sizeof(int32_t) ||
         payload->count != PT_DMR_PAYLOAD_BYTES) {
         return pt_refuse(call, "a burst is 144 levels, and gives 7 integers and 36 bytes");
     }
-    *(pt_dmr_verdict_t *)verdict->data =
-        pt_dmr_decode(call->state, levels->data, call->args[1].value, payload->data);
+    return true;
+}
+
+int32_t pt_entry_dmr_decode(pt_call_t *call) {
+    const pt_arg_t *levels = &call->args[0], *verdict = &call->args[2], *payload = &call->args[3];
+    bool is_altered = false;
+    if (takes_burst(call, levels, verdict, payload)) {
+        *(pt_dmr_verdict_t *)verdict->data = pt_dmr_decode(
+            call->state, levels->data, call->args[1].value, payload->data, &is_altered);
+    }
+    return is_altered;
+}
+
+int32_t pt_entry_dmr_decode_embedded(pt_call_t *call) {
+    const pt_arg_t *levels = &call->args[0], *verdict = &call->args[1], *payload = &call->args[2];
+    if (takes_burst(call, levels, verdict, payload)) {
+        *(pt_dmr_verdict_t *)verdict->data = pt_dmr_decode_embedded(levels->data, payload->data);
+    }
     return 0;
 }
 

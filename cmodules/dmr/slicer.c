@@ -35,14 +35,7 @@ static int32_t value_at(const int32_t *ring, pt_time_t time) {
     return at + (fraction * (64 * (after - before) + fraction * (after + before - 2 * at)) >> 13);
 }
 
-// What turns a value into a level: a DC that may slope, as it does after AC coupling, and a gain.
-typedef struct {
-    pt_time_t start;
-    int32_t dc, shift, gain;
-    int32_t offset, slope; // in 1/64 of UNIT's scale, at the middle and a symbol
-} fit_t;
-
-static void read_symbols(const int32_t *ring, const fit_t *fit, int32_t *symbols) {
+static void read_symbols(const int32_t *ring, const pt_fit_t *fit, int32_t *symbols) {
     pt_time_t time = fit->start;
     for (int i = 0; i < PT_DMR_SYMBOLS; i++, time += SYMBOL) {
         int32_t value = pt_limit((value_at(ring, time) - fit->dc) >> fit->shift, 1 << 14);
@@ -52,7 +45,7 @@ static void read_symbols(const int32_t *ring, const fit_t *fit, int32_t *symbols
 }
 
 // Every sync word has as many high symbols as low ones.
-static fit_t fit_sync(const int32_t *ring, pt_time_t sync_time, uint32_t signs) {
+pt_fit_t pt_slicer_fit(const int32_t *ring, pt_time_t sync_time, uint32_t signs) {
     int32_t sum = 0, match = 0;
     for (int i = 0; i < PT_DMR_SYNC_SYMBOLS; i++) {
         int32_t value = value_at(ring, sync_time + (uint32_t)i * SYMBOL);
@@ -62,14 +55,14 @@ static fit_t fit_sync(const int32_t *ring, pt_time_t sync_time, uint32_t signs) 
     int32_t outer = match / PT_DMR_SYNC_SYMBOLS;
     int32_t shift = pt_max(0, pt_bit_length((uint32_t)pt_abs(outer)) - 10);
     int32_t size = pt_max(pt_abs(outer) >> shift, 8);
-    return (fit_t){.start = sync_time - PT_DMR_SYNC_FIRST * SYMBOL,
-                   .dc = sum / PT_DMR_SYNC_SYMBOLS,
-                   .shift = shift,
-                   .gain = (outer < 0 ? -1 : 1) * (3 * UNIT << 10) / size};
+    return (pt_fit_t){.start = sync_time - PT_DMR_SYNC_FIRST * SYMBOL,
+                      .dc = sum / PT_DMR_SYNC_SYMBOLS,
+                      .shift = shift,
+                      .gain = (outer < 0 ? -1 : 1) * (3 * UNIT << 10) / size};
 }
 
 // Moves the fit by the errors that remain against the nearest levels.
-static void refit(fit_t *fit, const int32_t *symbols) {
+static void refit(pt_fit_t *fit, const int32_t *symbols) {
     int32_t error_sum = 0, tilt = 0, excess = 0, power = 0, leak = 0, last_level = 0,
             last_error = 0;
     for (int i = PT_DMR_CACH_SYMBOLS; i < PT_DMR_SYMBOLS; i++) {
@@ -91,17 +84,14 @@ static void refit(fit_t *fit, const int32_t *symbols) {
     fit->start += (uint32_t)(leak * 8 / power * (int32_t)(SYMBOL / (16 * UNIT)));
 }
 
-int32_t pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
-                       pt_level_t levels[PT_DMR_SYMBOLS]) {
+void pt_slicer_read(const int32_t *ring, pt_fit_t *fit, pt_level_t levels[PT_DMR_SYMBOLS]) {
     int32_t symbols[PT_DMR_SYMBOLS];
-    fit_t fit = fit_sync(ring, sync_time, signs);
-    read_symbols(ring, &fit, symbols);
+    read_symbols(ring, fit, symbols);
     for (int i = 0; i < REFITS; i++) {
-        refit(&fit, symbols);
-        read_symbols(ring, &fit, symbols);
+        refit(fit, symbols);
+        read_symbols(ring, fit, symbols);
     }
     for (int i = 0; i < PT_DMR_SYMBOLS; i++) {
         levels[i] = (pt_level_t)((symbols[i] + UNIT / 20) >> 4);
     }
-    return fit.dc;
 }

@@ -11,8 +11,16 @@
 // `signs` has a bit a symbol, set where it is negative.
 int32_t pt_slicer_match(const int32_t *ring, uint32_t sample, uint32_t signs);
 
-// Fits timing, gain and DC to the sync word that starts near `sync_time`, and then to all of the
-// burst. The levels come out with the polarity that makes the sync word match `signs`.
-// Returns the sync word's DC.
-int32_t pt_slicer_read(const int32_t *ring, pt_time_t sync_time, uint32_t signs,
-                       pt_level_t levels[PT_DMR_SYMBOLS]);
+// What turns a value into a level: a DC that may slope, as it does after AC coupling, and a gain.
+typedef struct {
+    pt_time_t start; // of the first symbol
+    int32_t dc, shift, gain;
+    int32_t offset, slope; // fine corrections of the DC, at the middle and a symbol
+} pt_fit_t;
+
+// Fits gain and DC to the sync word that starts at `sync_time`, with the polarity that makes it
+// match `signs`.
+pt_fit_t pt_slicer_fit(const int32_t *ring, pt_time_t sync_time, uint32_t signs);
+
+// Improves the fit, timing included, on all of the burst, and gives its levels.
+void pt_slicer_read(const int32_t *ring, pt_fit_t *fit, pt_level_t levels[PT_DMR_SYMBOLS]);

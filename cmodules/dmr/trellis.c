@@ -6,6 +6,12 @@
 #include "dmr/trellis_step.h"
 
 #define UNREACHED (1 << 28)
+#define LAST_SENT_STEP 47
+#define NOISE_LEVELS 48
+// Bounds on what one symbol may cost. A symbol that is wrong by one level costs 160.
+#define LEAST_LIMIT_AT_END 24
+#define LEAST_LIMIT 200
+#define GREATEST_LIMIT 400
 
 #define LIST_ROW(...) {__VA_ARGS__},
 static const uint8_t POINTS_INTO[][PT_TRELLIS_STATES] = {PT_TRELLIS_POINTS_INTO(LIST_ROW)};
@@ -19,18 +25,20 @@ static const pt_level_t *pair_of_step(const pt_level_t *levels, int step) {
     return levels + STRETCHES[step & 3] + 2 * (step >> 2);
 }
 
-// Squared distance, less what all levels share, and times 8 / 20. For levels -3, -1, 1 and 3.
-PT_INLINE void weigh_levels(int32_t received, int32_t costs[4]) {
-    costs[0] = 360 + 24 * received;
-    costs[1] = 40 + 8 * received;
-    costs[2] = 40 - 8 * received;
-    costs[3] = 360 - 24 * received;
+// Squared distance times 8 / 20, less that of the nearest. For levels -3, -1, 1 and 3.
+PT_INLINE void weigh_levels(int32_t received, int32_t most, int32_t costs[4]) {
+    int32_t size = pt_abs(received), inner = 40 - 8 * size, outer = 360 - 24 * size;
+    int32_t nearest = pt_min(inner, outer), flip = received < 0 ? 3 : 0;
+    costs[0 ^ flip] = most;
+    costs[1 ^ flip] = pt_min(40 + 8 * size - nearest, most);
+    costs[2 ^ flip] = pt_min(inner - nearest, most);
+    costs[3 ^ flip] = pt_min(outer - nearest, most);
 }
 
-PT_APART static void weigh_points(const pt_level_t *pair, int32_t *costs) {
+PT_APART static void weigh_points(const pt_level_t *pair, int32_t most, int32_t *costs) {
     int32_t seconds[4], firsts[4];
-    weigh_levels(pair[0], firsts);
-    weigh_levels(pair[1], seconds);
+    weigh_levels(pair[0], most, firsts);
+    weigh_levels(pair[1], most, seconds);
     PT_UNROLL
     for (int first = 0; first < 4; first++) {
         PT_UNROLL
@@ -38,6 +46,16 @@ PT_APART static void weigh_points(const pt_level_t *pair, int32_t *costs) {
             costs[POINT_AT[first][second]] = firsts[first] + seconds[second];
         }
     }
+}
+
+// A cost that this block's noise would hardly give a right symbol. Costs leave room for a state.
+static int32_t cost_of_noise(const pt_level_t *levels) {
+    int32_t squares = 0;
+    for (int i = 0; i < NOISE_LEVELS; i++) {
+        int32_t error = pt_abs(pt_abs(levels[i]) - 20) - 10;
+        squares += error * error;
+    }
+    return LEAST_LIMIT_AT_END + (squares >> 6 << 3);
 }
 
 // Gives the path of `self->last`.
@@ -66,8 +84,13 @@ void pt_trellis_decode(pt_trellis_t *self, const pt_level_t levels[PT_TRELLIS_LE
     for (int state = 0; state < PT_TRELLIS_STATES; state++) {
         self->survivors[0][state] = state ? UNREACHED : 0;
     }
+    // The limits keep a wild symbol, such as a click makes, from outweighing the rest. Some
+    // transmitters spoil the last two of every burst, so those count less still.
+    int32_t end_limit = pt_min(cost_of_noise(levels), GREATEST_LIMIT / 2);
+    int32_t limit = pt_max(2 * end_limit, LEAST_LIMIT);
     for (int step = 0; step < PT_TRELLIS_STEPS; step++) {
-        weigh_points(pair_of_step(levels, step), self->point_costs[step]);
+        int32_t most = step == LAST_SENT_STEP ? end_limit : limit;
+        weigh_points(pair_of_step(levels, step), most, self->point_costs[step]);
         pt_trellis_step(self->survivors[step], self->point_costs[step], self->survivors[step + 1]);
     }
     self->path_count = self->detour_count = 0;

@@ -125,13 +125,19 @@ def dmr_take(state: State, record: Buffer, levels: Buffer, /) -> int:
 def dmr_offset(state: State, /) -> int:
     """The tuning error of the last burst taken from I/Q, in 65536ths of the rate."""
 
+def dmr_follow(state: State, /) -> int:
+    """Take the last burst for speech. The middles of the next four then come as one burst."""
+
+def dmr_decode_embedded(levels: Buffer, verdict: Buffer, payload: Buffer, /) -> int:
+    """Decode those as `dmr_decode` does a burst; see dmr/embedded.h."""
+
 def dmr_coder_open() -> State:
     """Make working memory for the two functions below."""
 
 def dmr_decode(
     coder: State, levels: Buffer, is_confirmed: int, verdict: Buffer, payload: Buffer, /
 ) -> int:
-    """Decode a burst into 7 int32 (see dmr/burst.h) and 36 bytes."""
+    """Decode a burst into 7 int32 (see dmr/burst.h) and 36 bytes. 1 if its check is altered."""
 
 def trellis_decode(coder: State, levels: Buffer, uses_list: int, payload: Buffer, /) -> int:
     """Decode 98 levels into 36 bytes. Returns how many 18-byte readings pass CRC-9."""

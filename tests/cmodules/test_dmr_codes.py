@@ -40,17 +40,22 @@ def test_real_control_bursts(shared_data):
     ]
 
 
+def limited_distance(levels, tenths, limits):
+    """Squared, and less that of the nearest level."""
+    nearest = ((10 * np.array([-3, -1, 1, 3]) - tenths[..., None]) ** 2).min(-1)
+    return np.minimum((10 * levels - tenths) ** 2 - nearest, limits).sum(-1)
+
+
 def test_the_trellis_decoder_finds_the_nearest_block():
     rng = np.random.default_rng(1)
-    for tenths in rng.integers(-128, 128, (30, 98)):
-        pairs = tenths[np.argsort(AIR_ORDER)].reshape(49, 1, 1, 2)
+    limits = np.array([1000] * 96 + [500] * 2)  # in the worst noise
+    for tenths in rng.integers(-128, 128, (30, 98)) // rng.integers(1, 3, (30, 1)):
         costs = np.array([0] + [np.inf] * 7)
-        for pair in pairs:
-            costs = (costs[:, None] + ((10 * POINT_LEVELS[POINTS] - pair) ** 2).sum(-1)).min(
-                axis=0
-            )
+        for pair in np.argsort(AIR_ORDER).reshape(49, 2):
+            steps = limited_distance(POINT_LEVELS[POINTS], tenths[pair], limits[pair])
+            costs = (costs[:, None] + steps).min(axis=0)
         found = encode_levels(bits_of(decode_trellis(tenths / 10)["bits"]))
-        assert ((10 * found - tenths) ** 2).sum() == costs[0]
+        assert limited_distance(found, tenths, limits) == costs[0]
 
 
 @pytest.mark.parametrize(("is_confirmed", "ebn0_db"), [(False, 8.7), (True, 6.7)])
@@ -76,7 +81,7 @@ def test_the_share_of_two_consecutive_bit_errors_that_is_corrected():
             info = dibits_of(encode_levels(bits))
             info[place : place + 2] ^= 1
             corrected.append(decode_trellis(levels_of(info))["bits"] == text_of(bits))
-    assert round(100 * np.mean(corrected)) == 14  # as the docs say
+    assert round(100 * np.mean(corrected)) == 37  # as the docs say
 
 
 def test_four_wrong_bits_in_a_product_code_and_two_in_the_slot_type():

@@ -117,6 +117,8 @@ def usual_arguments(rng, name, opened_with):
             return [12, 144]
         case "dmr_decode":
             return [144, within(0, 1), 28, 36]
+        case "dmr_decode_embedded":
+            return [144, 28, 36]
         case "trellis_decode":
             return [98, within(0, 1), 36]
         case "pocsag_feed" | "tetra_feed" | "teds_feed" | "dmr_feed":

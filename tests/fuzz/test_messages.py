@@ -12,6 +12,7 @@ from pagetra.boards.linked import LinkedBoard
 from pagetra.channel.bit_arrays import bits_of
 from pagetra.modes.dmr import bursts as dmr_bursts
 from pagetra.modes.dmr.signalling import RATES
+from pagetra.modes.dmr.signalling import _reed_solomon_parity as reed_solomon_parity
 from pagetra.modes.pocsag.transmitter import (
     SYNC_WORD,
     Page,
@@ -21,6 +22,8 @@ from pagetra.modes.pocsag.transmitter import (
 )
 from pagetra.modes.tetra.bursts import Cell
 from pagetra.modes.tetra.signalling import sysinfo_block
+from pagetra.outputs.plain import plain_line
+from pagetra.receiving.decoding import timed
 from pagetra_firmware.pocsag.options import CHARSETS, KINDS, MAX_PAGE_WORDS
 from support import dmr_packets, tetra_pdus
 
@@ -102,6 +105,46 @@ def dmr_messages(rng):
     return dmr_bits(contents), {}
 
 
+def tetra_signalling(rng):
+    """Sound PDUs of calls, broadcasts and locations, often with bits changed or cut off."""
+    blocks = []
+    for _ in range(40):
+        number, noise = rng.randrange(3), f"{rng.getrandbits(160):0160b}"
+        time = "101010" + noise[:18] + "11" + noise[18:66]
+        starts = ["0A00", "0A4C", "0A4D", "0A4E", "8C000100", "C3000101", "030024475052", "0200"]
+        data = tetra_pdus.octets(bytes.fromhex(rng.choice(starts)) + content(rng, 16)[:16])
+        pdu = rng.choice(
+            [
+                tetra_pdus.d_setup(number, rng.randrange(3), *rng.choices(range(8), k=2)),
+                tetra_pdus.d_tx_granted(number, rng.randrange(3)),
+                tetra_pdus.d_release(number, rng.randrange(32)),
+                "01000010" + tetra_pdus.field(number, 14) + noise[:10] + "0",
+                time + "1" + "001" + noise[66:88] + "0",
+                *[tetra_pdus.d_sds_data(data)] * 3,
+            ]
+        )
+        flips = sum(1 << rng.randrange(len(pdu)) for _ in range(rng.choice([0, 0, 1, 3])))
+        pdu = tetra_pdus.field(int(pdu, 2) ^ flips, len(pdu))[: rng.choice([220] * 5 + [30])]
+        address = "110" + tetra_pdus.field(rng.randrange(3), 24) + noise[:6]
+        blocks.append(tetra_pdus.block(tetra_pdus.resource(tetra_pdus.udata(pdu[:210]), address)))
+    return tetra_bits(blocks), {"slot": 1}
+
+
+def dmr_signalling(rng):
+    """Link control of every kind, and locations in every transport."""
+    contents = []
+    for _ in range(12):
+        opcode, features = rng.randrange(9), rng.choice([0, 0, 0x10, 0x68])
+        control = bytes([opcode, features]) + content(rng, 7).ljust(7, b"A")[:7]
+        contents.append((1, control + (reed_solomon_parity(control) ^ 0x969696).to_bytes(3)))
+    report = bytes.fromhex("0d1a22047fffffff6939de7c51cb589c3282534e6c0048564770402b")
+    sentence = b"$GPRMC,123519,A,4807.038,N,01131.000,E,022.4,084.4,230394,,*6A"
+    for _ in range(4):
+        contents += dmr_packets.data(dmr_packets.udp(4001, spoiled_bytes(rng, report)[:200]), 4)
+        contents += dmr_packets.defined_short(spoiled_bytes(rng, sentence)[:170], 3)
+    return dmr_bits(contents), {}
+
+
 def hear(board, mode, samples, options):
     receiver = board.open_receiver(mode, *INPUTS[mode], options)
     return [*receiver.feed(samples), *receiver.flush()]
@@ -117,6 +160,20 @@ def test_a_small_board_hears_what_the_desktop_does(rounds, board, make):
             assert hear(board, mode, samples, options) == events
             texts += sum("text" in event for event in events)
     assert texts
+
+
+@pytest.mark.parametrize("make", [tetra_signalling, dmr_signalling])
+def test_calls_and_positions_are_the_same_there_and_can_be_printed(rounds, board, make):
+    mode, heard = make.__name__.split("_")[0], []
+    with connect(None) as desktop:
+        for rng in rounds(10):
+            samples, options = make(rng)
+            events = hear(desktop, mode, samples, options)
+            assert hear(board, mode, samples, options) == events
+            heard += map(timed, events[:-1])
+    assert all(map(plain_line, heard))
+    assert any("lat" in event for event in heard)
+    assert {event["type"] for event in heard} > {"call", "message"}
 
 
 def pocsag_loop(rng):

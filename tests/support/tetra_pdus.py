@@ -39,6 +39,30 @@ def d_sds_data(user_bits, length=None, options="0"):
     return "010" + "01111" + SENDER + "11" + field(length, 11) + user_bits + options
 
 
+def d_setup(call_id, caller, priority=0, circuit_mode=0):
+    service = field(circuit_mode, 3) + "0" + "01" + "00"
+    fixed = field(call_id, 14) + "011100" + service + "110" + field(priority, 4)
+    return "010" + "00111" + fixed + "1" + "001" + "01" + field(caller, 24) + "0"
+
+
+def d_tx_granted(call_id, talker):
+    return (
+        "010"
+        + "01011"
+        + field(call_id, 14)
+        + "11000"
+        + "1"
+        + "01"
+        + "01"
+        + field(talker, 24)
+        + "0"
+    )
+
+
+def d_release(call_id, cause):
+    return "010" + "00110" + field(call_id, 14) + field(cause, 5) + "0"
+
+
 def udata(pdu):
     return "0010" + pdu
 

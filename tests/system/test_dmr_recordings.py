@@ -40,6 +40,40 @@ def test_the_repeaters_call_comes_once(shared_data, require_firmware):
     assert decoded(path, *DMR, "--board", "unix").out == decoded(path, *DMR).out
 
 
+@pytest.mark.parametrize(
+    ("name", "calls"),
+    [
+        ("late_entry_48k.s16", [(2222223, 19535)]),
+        ("capacity_plus_48k.sigmf-meta", [(3857, 101), (3728, 101)]),
+    ],
+)
+def test_calls_without_a_standard_header(shared_data, require_firmware, name, calls):
+    result = decoded(shared_data / "dmr" / name, *DMR)
+    assert [(call["src"], call["dst"]) for call in result.events("call")] == calls
+    require_firmware("unix/micropython")
+    assert decoded(shared_data / "dmr" / name, *DMR, "--board", "unix").out == result.out
+
+
+def test_altered_checks_are_named(shared_data):
+    result = decoded(shared_data / "dmr" / "tier3_control_48k.sigmf-meta", *DMR)
+    (summary,) = result.records
+    assert summary["altered_checks"] > 70
+    assert (result.err.count("\n"), "RAS" in result.err, "--" in result.err) == (1, True, False)
+
+
+def test_a_payload_that_spells_a_sync_word(shared_data, tmp_path):
+    payload, path = shared_data / "failing" / "dmr_lost_payload.bin", tmp_path / "packet.wav"
+    assert pagetra("encode", *DMR, "--confirmed", "--payload", payload, path).status == 0
+    (message,) = decoded(path, *DMR).events("message")
+    assert payload.read_bytes() in bytes.fromhex(message["data"])
+
+
+def test_spoilt_last_symbols(shared_data):
+    """The file ends within its tenth packet."""
+    result = decoded(shared_data / "failing" / "dmr_last_symbols_48k.s16", *DMR)
+    assert (len(result.events("message")), result.records[-1]["blocks_failed"]) == (9, 0)
+
+
 def test_dsdcc_finds_the_call_that_encode_writes(require_program, tmp_path):
     path, log = tmp_path / "call.s16", tmp_path / "log.txt"
     parties = ("--src", 2345678, "--dst", 91234, "--group", "--colour", 11)

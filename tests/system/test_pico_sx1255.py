@@ -42,9 +42,9 @@ def test_a_real_downlink_gives_the_desktops_events(shared_data, tmp_path):
     """The first 80 ms go bit by bit through the pins, and they hold the cell's identity."""
     bits = np.fromfile(shared_data / "tetra" / "group_call.bits", np.uint8)
     signal = modulate(bits[: len(bits) // 2 * 2])
-    desktop = tetra_signals.decode(signal, slot=2, tch="7.2")
+    desktop = tetra_signals.decode(signal)
     bench = Sx1255Bench(tmp_path, signal, frames_on_pins=5000)
-    bench.program(slot=2, tch="7.2")
+    bench.program()
     events = bench.listen(len(signal) / 36000 + 0.05)
 
     def facts(events):
@@ -56,6 +56,7 @@ def test_a_real_downlink_gives_the_desktops_events(shared_data, tmp_path):
         [e["t_ms"] for e in events], [e["t_ms"] for e in desktop[: len(events)]], atol=2
     )
     assert (events[0]["type"], events[0]["t_ms"] < 65) == ("cell", True)
+    assert {"call", "call_end"} < {event["type"] for event in events}
     assert bench.status()["overruns"] == 0
 
 

@@ -8,13 +8,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     Names = tuple[str, ...]
 
-# Roles. The first two are what somebody sent to somebody, and a board always logs them.
+# Roles. The first three are what somebody sent to somebody, and a board always logs them.
 MESSAGE = "message"  # also beeps, shows on the display, and counts for `listen --count`
 ACTIVITY = "activity"  # such as a call
+DETAIL = "detail"  # of a call that has its own event; it raises no alert unless asked for
 NEWS = "news"  # about the network; logged, and thinned out if it is routine
 STATUS = "status"  # about the reception; logged only if it is routine
 DATA = "data"  # too much for a board's log
 TRACE = "trace"  # only for a plot or a capture
+
+POSITION = ("lat_micro", "lon_micro", "speed_kmh_milli", "heading_deg_milli", "altitude_m_milli")
 
 
 class Routine:
@@ -54,7 +57,7 @@ class EventType:
         self.content, self.metadata, self.identity = content, metadata, identity
 
     def is_addressed(self) -> bool:
-        return self.role in (MESSAGE, ACTIVITY)
+        return self.role in (MESSAGE, ACTIVITY, DETAIL)
 
     def is_metadata(self, field: str) -> bool:
         return (

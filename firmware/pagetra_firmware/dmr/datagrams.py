@@ -1,10 +1,10 @@
-"""UDP over IP, plain or compressed, and the text services on it.
+"""UDP over IP, plain or compressed, and the text and location services on it.
 
 Each `take_` function adds what it can read to a message, and raises ValueError if the data
 ends too soon.
 """
 
-from pagetra_firmware.dmr import texts
+from pagetra_firmware.dmr import locations, texts
 from pagetra_firmware.parsing import charsets
 from pagetra_firmware.parsing.bit_reader import BitReader
 
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 MOTOROLA_TEXT_PORT = 4007
 STANDARD_TEXT_PORT = 5016
-_PORTS_BY_INDEX = {1: STANDARD_TEXT_PORT, 2: 5017, 98: MOTOROLA_TEXT_PORT}
+_LOCATION_PORT = 4001
+_PORTS_BY_INDEX = {1: STANDARD_TEXT_PORT, 2: 5017, 95: _LOCATION_PORT, 98: MOTOROLA_TEXT_PORT}
 
 _IP_HEADER_BYTES = 20
 _UDP_HEADER_BYTES = 8
@@ -59,6 +60,8 @@ def _take_service(payload: bytes, message: "Event") -> None:
             return _take_motorola(payload, message)
         if port == STANDARD_TEXT_PORT:
             return _take_standard(payload, message)
+        if port == _LOCATION_PORT:
+            return locations.take_lrrp(payload, message)
 
 
 def _take_standard(payload: bytes, message: "Event") -> None:

@@ -18,6 +18,7 @@ SAP_SHORT_DATA = 10
 _MOTOROLA = 0x10
 _VERTEX = 0x77
 _SAP_MOTOROLA_GATEWAY = 1
+UNIFIED_POSITION = 5  # a coding
 
 
 def address_at(payload: bytes, index: int) -> int:
@@ -40,6 +41,7 @@ class Header:
     pad_bits = 0
     status: int | None = None
     manufacturer: int | None = None
+    gateway = b""  # the last 7 bytes of Motorola's gateway header, of which 3 are payload
 
     def __init__(self, payload: bytes) -> None:
         self.is_group = bool(payload[0] & 0x80)
@@ -60,7 +62,9 @@ class Header:
         self.sap = payload[0] >> 4
         self.manufacturer = payload[1]
         self.block_count -= 1
-        if self.sap != _SAP_MOTOROLA_GATEWAY:
+        if self.sap == _SAP_MOTOROLA_GATEWAY:
+            self.gateway = payload[3:10] if self.manufacturer == _MOTOROLA else b""
+        else:
             is_keyed = self.manufacturer == _MOTOROLA and payload[2] & 0x0F == 1
             self.is_encrypted = is_keyed or self.manufacturer == _VERTEX
 
@@ -72,10 +76,10 @@ class Header:
             return self.pad_bits == first.pad_bits
         return not self.is_whole and self.block_count < first.block_count
 
-    def _identity(self) -> tuple[int | None, ...]:
+    def _identity(self) -> tuple[object, ...]:
         parties = self.src, self.dst, self.is_group
         kind = self.format, self.sap, self.coding, self.manufacturer, self.is_encrypted
-        return parties + kind + (self.sequence, self.fragment, self.status)
+        return parties + kind + (self.sequence, self.fragment, self.status, self.gateway)
 
     def _read_unified(self, payload: bytes) -> None:
         self.block_count = (payload[8] & 3) + 1

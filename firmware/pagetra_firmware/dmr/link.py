@@ -1,7 +1,6 @@
 """One slot above the burst codes: checked bursts in, calls and messages out."""
 
-from pagetra_firmware.dmr import headers
-from pagetra_firmware.dmr.calls import Calls
+from pagetra_firmware.dmr import calls, headers
 from pagetra_firmware.dmr.messages import message_event
 from pagetra_firmware.dmr.packets import Packet
 
@@ -42,7 +41,7 @@ class Link:
 
     def reset(self) -> None:
         """Forget calls and packets. The counters go on."""
-        self._calls = Calls()
+        self._calls = calls.Calls()
         self._remembered: list[Packet] = []  # those that may be sent again, newest first
         self._close()
 
@@ -54,6 +53,9 @@ class Link:
     def add_voice(self, now_ms: int) -> None:
         self._calls.add_voice(now_ms)
 
+    def add_embedded(self, link_control: "Payload", now_ms: int) -> "Sequence[Event]":
+        return self._calls.add_link_control(bytes(link_control), calls.EMBEDDED, now_ms)
+
     def add_control(self, data_type: int, payload: "Payload", now_ms: int) -> "Sequence[Event]":
         # A continuation has no check of its own, so it may be a misread data block.
         if data_type == CONTROL_CONTINUATION or len(payload) != CONTROL_BYTES:
@@ -62,7 +64,8 @@ class Link:
             return self._add_header(bytes(payload), now_ms)
         self._close()
         if data_type in (VOICE_HEADER, TERMINATOR):
-            return self._calls.add_link_control(bytes(payload), data_type == TERMINATOR, now_ms)
+            place = calls.TERMINATOR if data_type == TERMINATOR else calls.HEADER
+            return self._calls.add_link_control(bytes(payload), place, now_ms)
         return ()
 
     def add_data(
@@ -146,8 +149,10 @@ class Link:
         for packet in self._remembered if is_repeatable else ():
             if header.repeats(packet.header):
                 packet.announced_ms = now_ms
-                if not header.is_confirmed:
-                    packet.discard_blocks()  # without serials they cannot be merged
+                # Without serials they cannot be merged. And whole, they would hide a new packet
+                # from a radio that never counts its packets.
+                if not header.is_confirmed or (packet.is_whole and header.is_whole):
+                    packet.discard_blocks()
                 return packet
         packet = Packet(header, now_ms)
         self._packets_begun += 1
@@ -163,4 +168,4 @@ class Link:
             self._packets_begun += 1  # it had the same header, but was no repeat
         packet.body = body
         self.packets_ok += 1
-        return (message_event(packet.header, body),)
+        return (message_event(packet.header, body, packet.has_odd_check),)

@@ -8,6 +8,7 @@ _MAX_SPARES = 6
 _SWAPS = bytes(sorted(range(1 << _MAX_SPARES), key=lambda mask: (bin(mask).count("1"), mask)))
 # Bounds the pause that one block can cause: the longest packet is checked five times.
 _MAX_CHECKED_BYTES = 16384
+_TYT_CHECK = 0xBE7E  # which such a radio sends with every position
 
 
 class Packet:
@@ -15,6 +16,8 @@ class Packet:
         self.header = header
         self.announced_ms = now_ms
         self.body: bytes | None = None  # once it has passed its CRC: user data and pad
+        self.has_odd_check = False  # as TYT and Ailunce send with a position
+        self.is_whole = False  # since the blocks were last discarded
         self._blocks: dict[int, bytes] = {}  # the likeliest reading of each serial
         self._spares: list[tuple[int, bytes]] = []  # other readings, newest first
 
@@ -31,7 +34,7 @@ class Packet:
         return self._assembled() if is_changed else None
 
     def discard_blocks(self) -> None:
-        self._blocks, self._spares = {}, []
+        self._blocks, self._spares, self.is_whole = {}, [], False
 
     def _place(self, serial: int, data: bytes) -> bool:
         earlier = self._blocks.get(serial)
@@ -55,7 +58,7 @@ class Packet:
             data = b"".join(blocks)
             body = self._checked(data)
             if body is not None:
-                self._blocks, self._spares = dict(enumerate(blocks)), []
+                self._blocks, self._spares, self.is_whole = dict(enumerate(blocks)), [], True
                 return body
             checked_bytes += len(data)
             if checked_bytes + len(data) > _MAX_CHECKED_BYTES:
@@ -70,7 +73,20 @@ class Packet:
         return blocks
 
     def _checked(self, data: bytes) -> bytes | None:
-        if self.header.format != headers.UNIFIED:
-            return data[:-4] if kernels.dmr_packet_is_good(data) else None
-        body = data[:-2]
-        return body if kernels.crc16(body) ^ 0xFFFF == data[-2] << 8 | data[-1] else None
+        header = self.header
+        if header.format == headers.UNIFIED:
+            return self._checked_unified(data[:-2], data[-2] << 8 | data[-1])
+        # Behind a gateway header, the CRC covers the end of that, and misses the last byte.
+        if header.gateway and kernels.dmr_packet_is_good(header.gateway + data[:-5] + data[-4:]):
+            return header.gateway[-3:] + data[:-4]
+        return data[:-4] if kernels.dmr_packet_is_good(data) else None
+
+    def _checked_unified(self, body: bytes, check: int) -> bytes | None:
+        crc = kernels.crc16(body)
+        if crc ^ 0xFFFF == check:
+            return body
+        self.has_odd_check = self.header.coding == headers.UNIFIED_POSITION and check in (
+            crc,
+            _TYT_CHECK,
+        )
+        return body if self.has_odd_check else None

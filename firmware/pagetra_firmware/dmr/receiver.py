@@ -5,7 +5,9 @@ from array import array
 import pagetra_kernels as kernels
 
 # A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
-from pagetra_firmware.dmr import datagrams, messages  # noqa: F401
+from pagetra_firmware.parsing import charsets, positions  # noqa: F401  # isort: skip
+from pagetra_firmware.dmr import locations, datagrams, messages, calls  # noqa: F401  # isort: skip
+from pagetra_firmware.dmr.alterations import Alterations
 from pagetra_firmware.dmr.link import Link
 from pagetra_firmware.dmr.slots import BASE_STATION, DIRECT_1, Slots
 from pagetra_firmware.streaming import StreamingReceiver
@@ -20,10 +22,13 @@ if TYPE_CHECKING:
 INPUTS = (("audio", 24000), ("audio", 48000), ("iq", 24000), ("bits", 9600))
 
 _SENDERS = ("base", "mobile", "direct", "direct")
+_EMBEDDED = 4  # added to the sender
 _DATA_TYPES = (7, 8, 10)
 _IDLE_TYPE = 9
 _MAX_TYPE_ERRORS = 3
 _MAX_TYPE_ERRORS_TO_TURN = 2  # voice bits lie this near a slot type once in 20 bursts
+_ALTERED = "this system alters its checks (RAS), so only the calls named within speech can be read"
+_ENCRYPTED = "some packets are encrypted; they are counted and skipped"
 
 
 class _Verdict:
@@ -59,49 +64,103 @@ class DmrReceiver(StreamingReceiver):
         self._links = (Link(), Link())
         self._is_inverted: bool | None = None  # until a check has passed
         self._blocks_ok = self._blocks_failed = self._voice_bursts = 0
+        self._alterations = Alterations()
+        self._told: list[str] = []
 
     def _take_findings(self) -> None:
         while kernels.dmr_take(self._state, self._record, self._levels):
             sender, is_inverted, age_samples = self._record
-            self._add_burst(sender, bool(is_inverted), self._samples - age_samples)
+            add = self._add_embedded if sender >= _EMBEDDED else self._add_burst
+            add(sender % _EMBEDDED, bool(is_inverted), self._samples - age_samples)
 
     def _add_burst(self, sender: int, is_inverted: bool, sample: int) -> None:
         verdict = self._verdict
-        expects_confirmed = self._links[self._slots.guess_lane(sample)].expects_confirmed
-        kernels.dmr_decode(
-            self._coder, self._levels, expects_confirmed, verdict.record, self._payload
-        )
-        verdict.update()
-        type_errors = verdict.type_errors
-        is_proof = verdict.readings and verdict.is_checked and verdict.data_type not in _DATA_TYPES
-        if is_proof and (self._is_inverted is None or type_errors <= _MAX_TYPE_ERRORS_TO_TURN):
-            self._is_inverted = is_inverted
-        if self._is_inverted is None:
-            return
-        if verdict.readings and not type_errors:
-            self._offset_hz = kernels.dmr_offset(self._state) * self._rate_hz >> 16
+        is_proof = self._decode(is_inverted, sample)
         is_data = is_inverted == self._is_inverted
+        if not is_data:
+            kernels.dmr_follow(self._state)
+        # Data can spell a sync word by chance, and that must not move the slots' timing.
+        if self._is_inverted is None or (self._slots.is_off_grid(sample) and not is_proof):
+            return
+        if verdict.readings and not verdict.type_errors:
+            self._note_offset()
 
-        slot = sender - DIRECT_1 + 1 if sender >= DIRECT_1 else 0
-        has_cach = sender == BASE_STATION and is_data
-        lane = self._slots.add(sample, verdict.cach_slot if has_cach else slot)
+        lane = self._enter_slot(sender, sample, is_data)
         link, now_ms = self._links[lane], sample * 1000 // self._rate_hz
         events: Sequence[Event] = ()
         if not is_data:
             self._voice_bursts += 1
             link.add_voice(now_ms)
-        elif is_proof or type_errors <= _MAX_TYPE_ERRORS:
+        elif is_proof or verdict.type_errors <= _MAX_TYPE_ERRORS:
             events = self._pass_on(link, now_ms)
         else:
             self._blocks_failed += 1
         if self._reports_blocks:
             events = [self._block_event(sender, is_data)] + list(events)
+        self._emit_in_lane(events, lane, sample, is_data)
+        if link.encrypted:
+            self._tell(_ENCRYPTED, sample)
+
+    def _decode(self, is_inverted: bool, sample: int) -> bool:
+        """Returns whether the burst is surely data. It may then settle the polarity."""
+        verdict = self._verdict
+        expects_confirmed = self._links[self._slots.guess_lane(sample)].expects_confirmed
+        is_altered = kernels.dmr_decode(
+            self._coder, self._levels, expects_confirmed, verdict.record, self._payload
+        )
+        verdict.update()
+        is_proof = verdict.readings and verdict.is_checked and verdict.data_type not in _DATA_TYPES
+        if verdict.data_type != _IDLE_TYPE:  # Its fixed content is never altered.
+            if is_proof:
+                self._alterations.add_good()
+            elif is_altered and verdict.type_errors <= 1:
+                is_proof = self._alterations.add_failed(verdict.colour)
+                if is_proof:
+                    self._tell(_ALTERED, sample)
+        is_clear = self._is_inverted is None or verdict.type_errors <= _MAX_TYPE_ERRORS_TO_TURN
+        if is_proof and is_clear:
+            self._is_inverted = is_inverted
+        return bool(is_proof)
+
+    def _add_embedded(self, sender: int, is_sync_inverted: bool, sample: int) -> None:
+        verdict = self._verdict
+        kernels.dmr_decode_embedded(self._levels, verdict.record, self._payload)
+        verdict.update()
+        if verdict.readings:
+            self._is_inverted = not is_sync_inverted
+            self._note_offset()
+            lane = self._enter_slot(sender, sample, True)
+            link_control, now_ms = (
+                self._payload[: verdict.size_bytes],
+                sample * 1000 // self._rate_hz,
+            )
+            self._emit_in_lane(
+                self._links[lane].add_embedded(link_control, now_ms), lane, sample, True
+            )
+
+    def _enter_slot(self, sender: int, sample: int, is_decoded: bool) -> int:
+        """Returns the burst's lane."""
+        slot = sender - DIRECT_1 + 1 if sender >= DIRECT_1 else 0
+        has_cach = sender == BASE_STATION and is_decoded
+        return self._slots.add(sample, self._verdict.cach_slot if has_cach else slot)
+
+    def _emit_in_lane(
+        self, events: "Sequence[Event]", lane: int, sample: int, is_decoded: bool
+    ) -> None:
         for event in events:
-            if is_data:
-                event["colour"] = verdict.colour
+            if is_decoded:
+                event["colour"] = self._verdict.colour
             if number := self._slots.slot_of(lane):
                 event["slot"] = number
             self._emit(event, sample)
+
+    def _note_offset(self) -> None:
+        self._offset_hz = kernels.dmr_offset(self._state) * self._rate_hz >> 16
+
+    def _tell(self, text: str, sample: int) -> None:
+        if text not in self._told:
+            self._told.append(text)
+            self._emit({"type": "notice", "text": text}, sample)
 
     def _pass_on(self, link: Link, now_ms: int) -> "Sequence[Event]":
         verdict = self._verdict
@@ -126,7 +185,7 @@ class DmrReceiver(StreamingReceiver):
         return dict(event, crc_ok=verdict.readings > 0) if verdict.is_checked else event
 
     def _summary(self) -> "Event":
-        return {
+        summary = {
             "type": "summary",
             "blocks_ok": self._blocks_ok,
             "blocks_failed": self._blocks_failed,
@@ -135,6 +194,9 @@ class DmrReceiver(StreamingReceiver):
             "packets_failed": sum(link.packets_failed for link in self._links),
             "encrypted_pdus": sum(link.encrypted for link in self._links),
         }
+        if self._alterations.blocks:
+            summary["altered_checks"] = self._alterations.blocks
+        return summary
 
 
 def open_receiver(source: str, rate_hz: int, options: "Options") -> DmrReceiver:

@@ -27,6 +27,10 @@ class Slots:
         """By timing alone. A burst off the grid is taken to follow the last one."""
         return (self._last_lane + (self._slots_since_last(sample) or 0)) & 1
 
+    def is_off_grid(self, sample: int) -> bool:
+        """Whether recent bursts have set a timing, and this one does not keep to it."""
+        return sample - self._last_sample < self._memory and self._slots_since_last(sample) is None
+
     def add(self, sample: int, slot: int) -> int:
         """Call for each burst in turn, with the slot that it names or 0. Returns its lane."""
         lane = self.guess_lane(sample)

@@ -6,7 +6,7 @@ from pagetra_firmware.teds import formats
 from pagetra_firmware.teds.bursts import BurstDecoder
 
 # A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
-from pagetra_firmware.tetra import cmce, mac  # noqa: F401
+from pagetra_firmware.tetra import locations, sds, services, mac  # noqa: F401  # isort: skip
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -103,8 +103,9 @@ class TedsReceiver(StreamingReceiver):
                 self._emit(self._data_event("traffic", formats.RAW_DATA_START, end), sample)
             return
         for event in self._mac.add_block(1, self._blocks_ok // 4, bits, format.mac_bits):
-            del event["slot"]
-            self._emit(event, sample)
+            if event["type"] == "message":
+                del event["slot"]
+                self._emit(event, sample)
 
     def _data_event(self, kind: str, start: int, end: int) -> "Event":
         format, data = self._decoder.format, self._decoder.bits[start:end].hex()

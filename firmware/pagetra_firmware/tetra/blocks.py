@@ -25,7 +25,11 @@ class Blocks:
         self.tune_to(0)
 
     def tune_to(self, cell: int) -> None:
-        self._coder = kernels.tetra_coder_open(cell, self._traffic_depth)
+        self._cell, self._coder = cell, kernels.tetra_coder_open(cell, self._traffic_depth)
+
+    def set_traffic_depth(self, depth: int) -> None:
+        self._traffic_depth = depth
+        self.tune_to(self._cell)
 
     def decode(self, channel: int, place: int) -> bool:
         """Whether the block's CRC, if it has one, is good."""

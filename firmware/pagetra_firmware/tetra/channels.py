@@ -2,7 +2,7 @@
 
 from pagetra_firmware.tetra import blocks as block
 from pagetra_firmware.tetra.mac import Mac
-from pagetra_firmware.tetra.sync import CONTROL_FRAME, SlotClock
+from pagetra_firmware.tetra.sync import CONTROL_FRAME, SlotClock, milliseconds_at
 from pagetra_firmware.tetra.traffic import Traffic
 
 TYPE_CHECKING = False
@@ -36,6 +36,10 @@ class Channels:
     def add_burst(self, kind: int) -> None:
         """The burst is in `blocks.payload`. A sync burst's BSCH has been dealt with."""
         clock = self.clock
+        calls = self.mac.services.calls
+        if calls.has_untold:
+            for event in calls.take_untold(milliseconds_at(clock.frame_count, clock.slot)):
+                self._emit(event)
         may_be_traffic = clock.frame != CONTROL_FRAME
         is_wanted = may_be_traffic and clock.slot == self._traffic.slot
         if kind == POOR_BURST:
@@ -43,7 +47,10 @@ class Channels:
             if is_wanted:
                 self._add_traffic(is_missing=True)
             return
-        is_traffic = self._read_access_assignment() and may_be_traffic and kind != SYNC_BURST
+        marker = self._read_traffic_marker()
+        is_traffic = bool(marker) and may_be_traffic and kind != SYNC_BURST
+        if is_wanted and is_traffic and self.blocks.corrected_bits <= _SURE_ACCESS_ERRORS:
+            self._traffic.follow(calls.circuit_mode_of(marker), self.blocks)
         self.traffic_slots += is_traffic
         if kind == ONE_BLOCK_BURST:
             is_traffic = not self._try_full_slot(is_traffic, is_wanted)
@@ -65,12 +72,12 @@ class Channels:
             event = {"type": "block", "channel": name, "bit_count": bit_count, "data": data}
             self._emit(self.clock.stamp(event))
 
-    def _read_access_assignment(self) -> bool:
-        """Whether its downlink usage marker says traffic."""
+    def _read_traffic_marker(self) -> int:
+        """The access assignment's downlink usage marker if that says traffic, and otherwise 0."""
         self.blocks.decode(block.AACH, block.ACCESS)
         self.report("AACH", block.AACH)
         header, marker = divmod(self.blocks.bits[0], 64)
-        return header != 0 and marker >= _FIRST_TRAFFIC_MARKER
+        return marker if header and marker >= _FIRST_TRAFFIC_MARKER else 0
 
     def _try_full_slot(self, is_traffic: bool, is_wanted: bool) -> bool:
         """Whether the slot was signalling. The assignment has no CRC, so SCH/F's overrules it."""
@@ -97,7 +104,7 @@ class Channels:
             self.report("SCH/F" if channel == block.FULL_SLOT else name, channel)
         bit_count = block.INFORMATION_BITS[channel]
         for event in self.mac.add_block(clock.slot, clock.frame_count, bits, bit_count, is_stolen):
-            self._emit(clock.stamp(event))
+            self._emit(clock.stamp(event) if event["type"] == "message" else event)
 
     def _add_traffic(self, is_missing: bool) -> None:
         if event := self._traffic.add(self.blocks, is_missing):

@@ -17,18 +17,20 @@ VARIABLE_LENGTH = 3  # the other kinds of data have 16, 32 and 64 bits
 _SHORT_REPORT = 0b011111  # the top of a status that acknowledges a text
 
 
-def take_message(pdu: "BitReader", address: "Event") -> "Event | None":
-    pdu_type = pdu.take(8)
-    if pdu_type != D_STATUS and pdu_type != D_SDS_DATA:
-        return None
+def take_message(
+    pdu_type: int, pdu: "BitReader", address: "Event"
+) -> "tuple[Event, BitReader | None]":
+    """The message, and for a part of a longer one what `sds.take_user_data` returns."""
     message: Event = {"type": "message"}
     _take_sender(pdu, message)
     message.update(address)
     if pdu_type == D_STATUS:
         _take_status(pdu, message)
-    else:
-        _take_short_data(pdu, message)
-    return message
+        return message, None
+    kind = pdu.take(2)
+    user_data = pdu.take_reader(pdu.take(11) if kind == VARIABLE_LENGTH else 16 << kind)
+    _check_end(pdu)
+    return message, sds.take_user_data(user_data, kind == VARIABLE_LENGTH, message)
 
 
 def _take_sender(pdu: "BitReader", message: "Event") -> None:
@@ -47,18 +49,6 @@ def _take_status(pdu: "BitReader", message: "Event") -> None:
     if status >> 10 == _SHORT_REPORT:
         message["short_report"] = status >> 8 & 3
         message["reference"] = status & 0xFF
-
-
-def _take_short_data(pdu: "BitReader", message: "Event") -> None:
-    kind = pdu.take(2)
-    user_data = pdu.take_reader(pdu.take(11) if kind == VARIABLE_LENGTH else 16 << kind)
-    _check_end(pdu)
-    if kind == VARIABLE_LENGTH:
-        sds.take_content(user_data.copy(), message)
-    if "text" not in message:
-        if user_data.remaining & 7:
-            message["data_bits"] = user_data.remaining
-        message["data"] = user_data.take_bytes(user_data.remaining).hex().upper()
 
 
 def _check_end(pdu: "BitReader") -> None:

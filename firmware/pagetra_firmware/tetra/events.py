@@ -1,9 +1,12 @@
 """The events of the TETRA receiver."""
 
 from pagetra_firmware.declarations.events import (
+    ACTIVITY,
     DATA,
+    DETAIL,
     MESSAGE,
     NEWS,
+    POSITION,
     STATUS,
     TRACE,
     EventType,
@@ -22,7 +25,10 @@ _TRANSPORT = (
     "delivery_status",
     "short_report",
 )
-_PARTS = ("concatenated", "part", "parts", "part_reference")
+_PARTS = ("concatenated", "part", "parts", "part_reference", "joined")
+_CALL = ("call_id", "group", "direct")
+_CALL_KINDS = ("circuit_mode", "emergency", "encrypted", "broadcast")
+_NEIGHBOUR = ("cell_id", "downlink_hz", "location_area", "mcc", "mnc")
 
 EVENTS = {
     "message": EventType(
@@ -30,9 +36,30 @@ EVENTS = {
         sender="src",
         recipient="dst",
         text="text",
-        content=("status", "data", "sent"),
-        metadata=_TIME + _PARTIES + _TRANSPORT + _PARTS,
+        content=("status", "data", "sent", "reason") + POSITION,
+        metadata=_TIME + _PARTIES + _TRANSPORT + _PARTS + ("call_out", "emergency"),
         identity=("status", "data", "part"),
+    ),
+    "call": EventType(
+        ACTIVITY,
+        sender="src",
+        recipient="dst",
+        metadata=_CALL + _CALL_KINDS + ("slot", "downlink_hz", "mcc", "mnc", "src_mcc", "src_mnc"),
+        identity=("call_id", "slot", "downlink_hz", "emergency"),
+    ),
+    "call_end": EventType(
+        DETAIL,
+        sender="src",
+        recipient="dst",
+        metadata=_CALL + ("duration_s_milli", "cause"),
+        identity=("call_id", "duration_s_milli"),
+    ),
+    "neighbour": EventType(NEWS, metadata=_NEIGHBOUR),
+    "network_time": EventType(
+        NEWS,
+        metadata=("clock", "zone_minutes"),
+        identity=("zone_minutes",),
+        routine=Routine(changed_ms=60_000, same_ms=3_600_000),
     ),
     "cell": EventType(
         NEWS,

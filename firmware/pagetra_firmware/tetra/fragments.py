@@ -4,7 +4,7 @@ from pagetra_firmware.parsing.bit_reader import BitReader, pack_bits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.protocols import Event
+    from pagetra_firmware.tetra.mac_headers import Header
 
 MAX_SDU_BITS = 4096  # twice the longest short data message
 # A multiframe, because a slot that carries traffic has only frame 18 for signalling.
@@ -12,8 +12,8 @@ TIMEOUT_FRAMES = 18
 
 
 class Fragments:
-    def __init__(self, address: "Event", frame_count: int) -> None:
-        self.address = address
+    def __init__(self, header: "Header", frame_count: int) -> None:
+        self.header = header
         self._frame_count = frame_count
         self._bits = self._bit_count = 0
 

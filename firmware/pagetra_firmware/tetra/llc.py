@@ -9,7 +9,8 @@ if TYPE_CHECKING:
 _SEQUENCE_BITS = (2, 1, 0, 1)  # BL-ADATA, BL-DATA, BL-UDATA, BL-ACK
 _WITH_FCS = 4
 _FIRST_ADVANCED_TYPE = 8
-_FCS_BITS = 32
+_FCS_BITS = 32  # The sources differ on the FCS of a payload that is shorter than this.
+_SHORTEST_PDU_BITS = 24
 
 
 def _fcs_tables() -> "tuple[array[int], array[int]]":
@@ -30,7 +31,7 @@ _FCS_HIGHS, _FCS_LOWS = _fcs_tables()
 
 
 def take_payload(sdu: "BitReader") -> "BitReader | None":
-    """What a TM-SDU carries on the basic link, unless that is too short to be a message."""
+    """What a TM-SDU carries on the basic link, unless that is too short to be of use."""
     if not sdu.remaining:
         return None
     pdu_type = sdu.take(4)
@@ -38,8 +39,7 @@ def take_payload(sdu: "BitReader") -> "BitReader | None":
         return None
     sdu.skip(_SEQUENCE_BITS[pdu_type & 3])
     payload = sdu.take_reader(sdu.remaining - _FCS_BITS) if pdu_type & _WITH_FCS else sdu
-    # No message is this short, which is as well: the FCS of such a payload is in doubt.
-    if payload.remaining < _FCS_BITS:
+    if payload.remaining < (_FCS_BITS if pdu_type & _WITH_FCS else _SHORTEST_PDU_BITS):
         return None
     if pdu_type & _WITH_FCS and _fcs_halves(payload.copy()) != (sdu.take(16), sdu.take(16)):
         raise ValueError("wrong FCS")

@@ -1,12 +1,14 @@
-"""The downlink's upper MAC: signalling blocks in, clear messages out.
+"""The downlink's upper MAC: signalling blocks in, events out.
 
 Every layer from here up raises ValueError for a PDU that contradicts itself.
 """
 
 from pagetra_firmware.parsing.bit_reader import BitReader
-from pagetra_firmware.tetra import cmce, llc, mac_headers
+from pagetra_firmware.tetra import llc, mac_headers
 from pagetra_firmware.tetra.fragments import Fragments
 from pagetra_firmware.tetra.sds import EncryptedError
+from pagetra_firmware.tetra.services import Services
+from pagetra_firmware.tetra.sync import milliseconds_at
 from pagetra_firmware.tetra.sysinfo import SYSINFO_BITS, SystemWatch
 
 TYPE_CHECKING = False
@@ -30,20 +32,24 @@ class Mac:
     def __init__(self) -> None:
         self.encrypted_pdus = self.rejected_pdus = 0
         self.second_half_is_stolen = False
-        self._watch = SystemWatch()
+        self.leave_cell()
         self._unfinished: dict[int, Fragments] = {}  # by slot
         # Read after the walk through their block, because a Pico's stack is shallow.
-        self._whole_sdus: list[tuple[Event, BitReader]] = []
+        self._whole_sdus: list[tuple[mac_headers.Header, BitReader]] = []
 
     @property
     def system(self) -> "Event":
         """What SYSINFO says. It is the same object for as long as that stays the same."""
         return self._watch.system
 
-    def reset(self) -> None:
-        """Forget the cell. The counters go on."""
-        self.second_half_is_stolen = False
+    def leave_cell(self) -> None:
+        """Forget its calls and all else that it has told. The counters go on."""
         self._watch = SystemWatch()
+        self.services = Services(self._watch)
+
+    def reset(self) -> None:
+        """Forget what was under way."""
+        self.second_half_is_stolen = False
         self._unfinished.clear()
 
     def lose_block(self, slot: int) -> None:
@@ -69,18 +75,21 @@ class Mac:
             self._unfinished.pop(slot, None)
         if not self._whole_sdus:
             return ()
-        events = []
+        events: list[Event] = []
         while self._whole_sdus:
-            address, sdu = self._whole_sdus.pop(0)
+            header, sdu = self._whole_sdus.pop(0)
             try:
-                payload = llc.take_payload(sdu)
-                if payload and (message := cmce.take_message(payload, address)):
-                    message["slot"] = slot
-                    events.append(message)
+                if payload := llc.take_payload(sdu):
+                    events += self.services.add(
+                        payload, header, milliseconds_at(frame_count, slot)
+                    )
             except EncryptedError:
                 self.encrypted_pdus += 1
             except ValueError:
                 self.rejected_pdus += 1
+        for event in events:
+            if event["type"] == "message":
+                event["slot"] = slot
         return events
 
     def _walk_block(self, slot: int, frame_count: int, block: "Samples", bit_count: int) -> None:
@@ -118,19 +127,19 @@ class Mac:
             pdu = _take_body(rest, length, header_bits=16)
         if length == FIRST_FRAGMENT:
             self._unfinished.pop(slot, None)
-        address = mac_headers.take_address(pdu, header & 7)
+        recipient = mac_headers.Header(pdu, header & 7)
         if is_encrypted:
             self.encrypted_pdus += 1
             return
         mac_headers.skip_power_control(pdu)
-        mac_headers.skip_grant_and_allocation(pdu)
+        recipient.take_grant_and_allocation(pdu)
         if has_fill:
             pdu.strip_fill()
         if length == FIRST_FRAGMENT:
-            self._unfinished[slot] = Fragments(address, frame_count)
+            self._unfinished[slot] = Fragments(recipient, frame_count)
             self._unfinished[slot].add(pdu, frame_count)
         else:
-            self._whole_sdus.append((address, pdu))
+            self._whole_sdus.append((recipient, pdu))
 
     def _take_continuation(self, slot: int, frame_count: int, rest: BitReader) -> None:
         is_end, has_fill = rest.take(1), rest.take(1)
@@ -143,12 +152,12 @@ class Mac:
         if fragments is None or not fragments.is_fresh(frame_count):
             return  # its start was missed, or was encrypted
         if is_end:
-            mac_headers.skip_grant_and_allocation(pdu)
+            fragments.header.take_grant_and_allocation(pdu)
         if has_fill:
             pdu.strip_fill()
         fragments.add(pdu, frame_count)
         if is_end:
-            self._whole_sdus.append((fragments.address, fragments.joined()))
+            self._whole_sdus.append((fragments.header, fragments.joined()))
         else:
             self._unfinished[slot] = fragments
 

@@ -18,46 +18,54 @@ _IDENTITIES = {
 }
 
 
-def take_address(pdu: "BitReader", address_type: int) -> "Event":
-    """The recipient, as fields of an event."""
-    if address_type == _EVENT_LABEL:
-        return {"event_label": pdu.take(_EVENT_LABEL_BITS)}
-    kind, further_bits = _IDENTITIES[address_type]
-    address: Event = {"dst": pdu.take(24)}
-    if kind:
-        address["dst_kind"] = kind
-    if further_bits == _EVENT_LABEL_BITS:
-        address["event_label"] = pdu.take(further_bits)
-    else:
-        pdu.skip(further_bits)
-    return address
+class Header:
+    """Whom a PDU is for, and the traffic channel that it gives them."""
+
+    marker: "int | None" = None  # that the channel's access assignment will show
+    channel: "tuple[int, int, int | None] | None" = None  # slot, carrier, and any band and offset
+
+    def __init__(self, pdu: "BitReader", address_type: int) -> None:
+        """`address` is the recipient, as fields of an event."""
+        if address_type == _EVENT_LABEL:
+            self.address: Event = {"event_label": pdu.take(_EVENT_LABEL_BITS)}
+            return
+        kind, further_bits = _IDENTITIES[address_type]
+        self.address = {"dst": pdu.take(24)}
+        if kind:
+            self.address["dst_kind"] = kind
+        if further_bits == _EVENT_LABEL_BITS:
+            self.address["event_label"] = pdu.take(further_bits)
+        elif further_bits:
+            self.marker = pdu.take(further_bits)
+
+    def take_grant_and_allocation(self, pdu: "BitReader") -> None:
+        _skip_optional(pdu, 8)
+        if not pdu.take(1):
+            return
+        slots = pdu.take(2 + 4) & 15  # after the type; the first bit is slot 1
+        is_augmented = pdu.take(2) == 0  # direction
+        carrier = pdu.take(1 + 1 + 12) & 0xFFF  # after linearisation and cell change
+        extension = pdu.take(10) if pdu.take(1) else None
+        if pdu.take(2) == 0:  # monitoring pattern
+            pdu.skip(2)
+        if is_augmented:
+            _skip_augmentation(pdu)
+        if slots:
+            self.channel = 1 + (slots < 8) + (slots < 4) + (slots < 2), carrier, extension
 
 
 def skip_power_control(pdu: "BitReader") -> None:
     _skip_optional(pdu, 4)
 
 
-def skip_grant_and_allocation(pdu: "BitReader") -> None:
-    _skip_optional(pdu, 8)
-    if pdu.take(1):
-        _skip_channel_allocation(pdu)
-
-
-def _skip_channel_allocation(pdu: "BitReader") -> None:
-    pdu.skip(2 + 4)  # type, slots
-    is_augmented = pdu.take(2) == 0  # direction
-    pdu.skip(1 + 1 + 12)  # linearisation, cell change, carrier
-    _skip_optional(pdu, 10)  # band, offset and duplex
-    if pdu.take(2) == 0:  # monitoring pattern
-        pdu.skip(2)
-    if is_augmented:
-        pdu.skip(26)  # from direction to power
-        if pdu.take(2) == 1:  # napping
-            pdu.skip(11)
-        pdu.skip(4)
-        _skip_optional(pdu, 16)
-        _skip_optional(pdu, 16)
-        pdu.skip(1)
+def _skip_augmentation(pdu: "BitReader") -> None:
+    pdu.skip(26)  # from direction to power
+    if pdu.take(2) == 1:  # napping
+        pdu.skip(11)
+    pdu.skip(4)
+    _skip_optional(pdu, 16)
+    _skip_optional(pdu, 16)
+    pdu.skip(1)
 
 
 def _skip_optional(pdu: "BitReader", bit_count: int) -> None:

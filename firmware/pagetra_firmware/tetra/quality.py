@@ -19,6 +19,10 @@ class QualityMeter:
         self._good_before, self._failed_before = self._blocks.good, self._blocks.failed
         self._blocks.checked_bits = self._blocks.wrong_bits = 0
 
+    def lose_slots(self, count: int) -> None:
+        """The cell's clock shows that these never came."""
+        self._poor_slots += count
+
     def add_slot(self, is_poor: bool, level_db_tenths: int, offset_hz: int) -> "Event | None":
         self._slots += 1
         self._poor_slots += is_poor

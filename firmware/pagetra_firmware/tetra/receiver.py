@@ -1,25 +1,29 @@
-"""The TETRA downlink receiver: follows one cell, slot by slot."""
+"""The TETRA receiver: follows one cell slot by slot, or radios in direct mode."""
 
 from array import array
 
 import pagetra_kernels as kernels
-from pagetra_firmware.parsing import charsets  # noqa: F401
+from pagetra_firmware.parsing import charsets, positions  # noqa: F401
 from pagetra_firmware.streaming import StreamingReceiver
 
 # A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
-from pagetra_firmware.tetra import cmce, mac, sync  # noqa: F401
+from pagetra_firmware.tetra import locations, sds, services, mac, sync  # noqa: F401  # isort: skip
 from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC
 from pagetra_firmware.tetra.channels import POOR_BURST, SYNC_BURST, Channels
 from pagetra_firmware.tetra.quality import QualityMeter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from pagetra_firmware.protocols import Event, Options
+    from pagetra_firmware.tetra.direct import DirectMode
 
 RATE_HZ = 36000
 _SLOT_SAMPLES = 510
 _FIRST, _LAST, _MIRRORED = 1, 2, 4
 _MAX_EARLY_BURSTS = 8
+_MAX_JUMP_SLOTS = 720  # A greater jump of the cell's clock is no dropout.
 _REMINDER_SLOTS = 4320  # a hyperframe, about a minute
 
 
@@ -37,7 +41,10 @@ class TetraReceiver(StreamingReceiver):
         self._burst_sample = 0
         self._early_bursts: list[tuple[int, bytes]] = []  # until a sync burst lets us read them
         self._cell: int | None = None
+        self._last_cell: int | None = None  # even while it is lost
         self._rival_cell: int | None = None
+        self._is_metering = False
+        self._direct: DirectMode | None = None  # once it has been heard
         self._announced_system: object = None
         self._slots_to_reminder = 0
 
@@ -58,19 +65,39 @@ class TetraReceiver(StreamingReceiver):
             if self._cell is None:
                 self._early_bursts.append((kind, bytes(self._blocks.payload)))
                 del self._early_bursts[:-_MAX_EARLY_BURSTS]
+                if self._direct and kind != SYNC_BURST:
+                    self._emit_all(self._direct.add_other_burst(self._now_ms()))
             else:
                 self._channels.add_burst(kind)
                 self._announce_cell(bool(flags & _MIRRORED))
-                if event := self._quality.add_slot(kind == POOR_BURST, level_db_tenths, offset_hz):
-                    self._emit_for_burst(event)
-                if flags & _LAST:
-                    self._emit_for_burst({"type": "quality", "locked": False})
-                    self._lose_cell()
+            if self._is_metering:
+                self._meter(kind, bool(flags & _LAST), level_db_tenths, offset_hz)
+
+    def _meter(self, kind: int, is_last: bool, level_db_tenths: int, offset_hz: int) -> None:
+        """It runs on while a cell is found anew, or that dropout would go unreported."""
+        if event := self._quality.add_slot(kind == POOR_BURST, level_db_tenths, offset_hz):
+            self._emit_for_burst(event)
+        if is_last:
+            self._emit_for_burst({"type": "quality", "locked": False})
+            self._lose_cell()
+            self._is_metering = False
+
+    def _read_direct_sync(self) -> None:
+        if not self._direct:
+            from pagetra_firmware.tetra.direct import DirectMode
+
+            self._direct = DirectMode(self._blocks)
+        if self._cell is None:
+            self._is_metering = False
+            self._emit_all(self._direct.add_sync_burst(self._now_ms()))
 
     def _read_sync(self) -> None:
         blocks = self._blocks
         is_good = blocks.decode(BSCH, SYNC)
         blocks.count(BSCH, is_good)
+        if is_good and sync.is_direct_mode(blocks.bits):
+            self._read_direct_sync()
+            return
         time = sync.time_in(blocks.bits) if is_good else None
         if time is None:
             return
@@ -94,7 +121,15 @@ class TetraReceiver(StreamingReceiver):
 
     def _enter_cell(self, cell: int, time: int) -> None:
         blocks, clock = self._blocks, self._channels.clock
-        self._cell, self._slots_to_reminder = cell, 0
+        if cell != self._last_cell:
+            self._channels.mac.leave_cell()
+        if cell != self._last_cell or not self._is_metering:
+            self._quality.restart()
+        elif 0 < (skipped := clock.slots_until(time)) < _MAX_JUMP_SLOTS:
+            self._quality.lose_slots(skipped)
+        self._cell = self._last_cell = cell
+        self._slots_to_reminder, self._is_metering = 0, True
+        clock.frame_count = max(clock.frame_count, self._burst_sample // (4 * _SLOT_SAMPLES))
         self._channels.restart()
         blocks.tune_to(cell)
         sync_payload, sync_sample = bytes(blocks.payload), self._burst_sample
@@ -125,7 +160,13 @@ class TetraReceiver(StreamingReceiver):
     def _lose_cell(self) -> None:
         self._cell = self._rival_cell = None
         self._early_bursts.clear()
-        self._quality.restart()
+
+    def _now_ms(self) -> int:
+        return self._burst_sample * 1000 // RATE_HZ
+
+    def _emit_all(self, events: "Sequence[Event]") -> None:
+        for event in events:
+            self._emit_for_burst(event)
 
     def _emit_for_burst(self, event: "Event") -> None:
         self._emit(event, self._burst_sample)
@@ -137,7 +178,8 @@ class TetraReceiver(StreamingReceiver):
             "blocks_ok": self._blocks.good,
             "blocks_failed": self._blocks.failed,
             "traffic_slots": channels.traffic_slots,
-            "encrypted_pdus": channels.mac.encrypted_pdus,
+            "encrypted_pdus": channels.mac.encrypted_pdus
+            + (self._direct.encrypted_pdus if self._direct else 0),
             "rejected_pdus": channels.mac.rejected_pdus,
         }
 

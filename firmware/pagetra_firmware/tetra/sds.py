@@ -1,6 +1,7 @@
 """Short data of variable length: its protocol, the SDS-TL header, and text."""
 
-from pagetra_firmware.parsing import charsets
+from pagetra_firmware.parsing import charsets, positions
+from pagetra_firmware.tetra import locations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +14,9 @@ _SIMPLE_TEXTS = (0x02, 0x09)
 _TRANSPORTED_TEXTS = (TEXT_PROTOCOL, 0x89, _TEXT_WITH_HEADER)
 _ENCRYPTED = (0x08, 0x88)
 _CONCATENATED = (0x0C, 0x8C)
+_LOCATION = 0x0A
+_NMEA_LOCATIONS = (0x03, 0x83)
+_CALL_OUT = 0xC3
 _FIRST_TRANSPORTED = 0x80
 
 _REPORT = 1  # 0 is a transfer
@@ -22,6 +26,7 @@ _UTC = 1
 # Elements of a user data header that number the parts of a text: the bits in their reference.
 _PART_REFERENCE_BITS = {0x00: 8, 0x08: 16}
 
+_SEVEN_BIT = 0
 LATIN_1 = 1
 UTF_16 = 26
 _VISCII = 27
@@ -33,10 +38,23 @@ class EncryptedError(Exception):
     """The content is encrypted from end to end."""
 
 
-def take_content(data: "BitReader", message: "Event") -> None:
-    """Add what can be read to `message`. That includes `text` only if its coding is known."""
+def take_user_data(data: "BitReader", is_typed: bool, message: "Event") -> "BitReader | None":
+    """Add its content to `message`. Returns what a part of a longer message holds of that."""
+    rest = data.copy()
+    is_part = is_typed and _take_content(rest, message)
+    # Seven-bit and call-out texts are guesses, so the data stays beside them.
+    is_guess = message.get("coding") == _SEVEN_BIT or "call_out" in message
+    if "text" not in message or is_guess:
+        if data.remaining & 7:
+            message["data_bits"] = data.remaining
+        message["data"] = data.take_bytes(data.remaining).hex().upper()
+    return rest if is_part else None
+
+
+def _take_content(data: "BitReader", message: "Event") -> bool:
+    """Returns whether `data` is left at its share of a concatenated message."""
     if data.remaining < 8:
-        return
+        return False
     protocol = message["sds_protocol"] = data.take(8)
     if protocol in _ENCRYPTED:
         raise EncryptedError
@@ -48,11 +66,38 @@ def take_content(data: "BitReader", message: "Event") -> None:
     elif protocol in _TRANSPORTED_TEXTS:
         if _take_transport_header(data, message):
             _take_text(data, _take_text_header(data, protocol, message), message)
-    elif protocol >= _FIRST_TRANSPORTED:
+    elif protocol == _LOCATION:
+        locations.take_report(data, message)
+    else:
         try:
-            _take_transport_header(data, message)
+            is_transfer = protocol < _FIRST_TRANSPORTED or _take_transport_header(data, message)
+            return is_transfer and _take_body(data, protocol, message)
         except ValueError:
-            return  # private protocols go their own way, and their data is still of use
+            pass  # Private protocols go their own way, and their data is still of use.
+    return False
+
+
+def _take_body(data: "BitReader", protocol: int, message: "Event") -> bool:
+    if protocol in _CONCATENATED and not data.take(3):
+        numbers = data.take(12 if data.take(1) else 4), data.take(8), data.take(8)
+        message["part_reference"], message["parts"], message["part"] = numbers
+        return True
+    if protocol in _NMEA_LOCATIONS and not data.take(8):
+        positions.take_nmea(charsets.decode_latin1(data.take_bytes(data.remaining & ~7)), message)
+    elif protocol == _CALL_OUT:
+        message["call_out"] = True
+        _take_printable_end(data.take_bytes(data.remaining & ~7), message)
+    return False
+
+
+def _take_printable_end(octets: bytes, message: "Event") -> None:
+    """Makers differ in the fields of a call-out, but all end it with the text."""
+    octets = octets.rstrip(b"\0")
+    start = len(octets)
+    while start and (0x20 <= octets[start - 1] & 0x7F < 0x7F or octets[start - 1] in b"\r\n"):
+        start -= 1
+    if text := charsets.decode_latin1(octets[start:].lstrip(b"\r\n")):
+        message["text"] = text
 
 
 def _take_transport_header(data: "BitReader", message: "Event") -> bool:
@@ -106,8 +151,7 @@ def _take_part_number(header: "BitReader", message: "Event") -> None:
 
 def _take_text(data: "BitReader", coding: int, message: "Event") -> None:
     message["coding"] = coding
-    # Coding 0 is the GSM alphabet, but decoders disagree on how its 7 bits are packed.
-    if LATIN_1 <= coding <= _VISCII:
+    if coding <= _VISCII and (coding != _SEVEN_BIT or not data.remaining & 7):
         text = _decode(data.take_bytes(data.remaining & ~7), coding)
         message["text"] = _trimmed(text, is_continuation=message.get("part", 1) > 1)
 
@@ -115,6 +159,10 @@ def _take_text(data: "BitReader", coding: int, message: "Event") -> None:
 def _decode(octets: bytes, coding: int) -> str:
     if coding == LATIN_1:
         return charsets.decode_latin1(octets)
+    if coding == _SEVEN_BIT:
+        from pagetra_firmware.parsing.gsm_text import decode_gsm
+
+        return decode_gsm(octets)
     if coding == UTF_16:
         return charsets.decode_utf16(octets)
     if coding == _VISCII:

@@ -26,11 +26,19 @@ def time_in(block: bytearray) -> int | None:
     slot = block[1] >> 4 & 3
     frame = (block[1] & 15) << 1 | block[2] >> 7
     multiframe = block[2] >> 1 & 63
-    if block[0] >> 4 >= _FIRST_DIRECT_MODE_CODE:
+    if is_direct_mode(block):
         return None
     if not (1 <= frame <= FRAMES and 1 <= multiframe <= MULTIFRAMES):
         return None
     return ((multiframe - 1) * FRAMES + frame - 1) * SLOTS + slot
+
+
+def is_direct_mode(block: bytearray) -> bool:
+    return block[0] >> 4 >= _FIRST_DIRECT_MODE_CODE
+
+
+def milliseconds_at(frame_count: int, slot: int) -> int:
+    return (frame_count * SLOTS + slot - 1) * 85 // 6
 
 
 class SlotClock:
@@ -49,6 +57,9 @@ class SlotClock:
     def tick(self) -> None:
         self.set(self.time + 1)
         self.frame_count += self.slot == 1
+
+    def slots_until(self, time: int) -> int:
+        return (time - self.time) % (SLOTS * FRAMES * MULTIFRAMES)
 
     def stamp(self, event: "Event") -> "Event":
         event["slot"], event["frame"], event["multiframe"] = self.slot, self.frame, self.multiframe

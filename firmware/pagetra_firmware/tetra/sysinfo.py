@@ -35,6 +35,12 @@ class SystemWatch:
         self.system: Event = {}
         self._tuning = self._area = 0
 
+    def put_downlink(self, event: "Event", carrier: int, extension: "int | None") -> None:
+        """Add a carrier's frequency. Without an extension, band and offset are the cell's own."""
+        if extension is not None or self._tuning:
+            rest = self._tuning & 0x3FF if extension is None else extension
+            event["downlink_hz"] = _frequencies(carrier << 10 | rest)["downlink_hz"]
+
     def add(self, block: "Samples", at: int) -> None:
         """Take the PDU that starts at byte `at`."""
         # Bits 4 to 25; then bits 82 to 95 and 122.

@@ -9,7 +9,14 @@ from typing import Any
 import click
 
 from pagetra.arguments.flags import Flag, SideOutput
-from pagetra.arguments.values import HERTZ, Parsed, board_option, mode_option, stacked
+from pagetra.arguments.values import (
+    HERTZ,
+    Parsed,
+    board_option,
+    mode_option,
+    quality_option,
+    stacked,
+)
 from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.commands.decode_job import DecodeJob
@@ -48,6 +55,7 @@ _SIDE_OUTPUT_FLAGS = ModeFlags(
 @click.option("--iq", is_flag=True, help="A stereo file is I/Q.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Where the channel is in I/Q.")
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
+@quality_option
 @stacked(*RECEIVER_FLAGS.options(), *_SIDE_OUTPUT_FLAGS.options())
 @station_options
 @board_option
@@ -59,6 +67,7 @@ def command(
     iq: bool,
     offset_hz: int,
     output: str,
+    all_quality: bool,
     station: StationOptions,
     board: str | None,
     **flags: Any,
@@ -79,7 +88,7 @@ def command(
         baud=options.get("bauds", [None])[0],
         takes_audio="audio" in intake,
     )
-    write = open_output(output, sys.stdout, mode, options)
+    write = open_output(output, sys.stdout, mode, options, all_quality)
     status = 0
     with ExitStack() as stack:
         opening = _open_taps(mode, options, _SIDE_OUTPUT_FLAGS.take(flags), len(files))

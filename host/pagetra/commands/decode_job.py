@@ -41,7 +41,10 @@ class DecodeJob:
             counts["good blocks"] = event.get("blocks_ok", 0)
             for tap in self.taps:
                 tap.take(event)
-            if event["type"] in self.hidden:
+            if event["type"] == "notice":
+                counts["notices"] += 1
+                tell(f"{recording.name}: {event['text']}")
+            if event["type"] in self.hidden or event["type"] == "notice":
                 return
             is_news = type_of(event).role != STATUS
             counts["heard"] += is_news
@@ -53,7 +56,7 @@ class DecodeJob:
 
         for event in self._events_despite_pauses(recording, excerpt.stream, take):
             take(event)
-        if not self.gives_hints:
+        if not self.gives_hints or counts["notices"]:
             return
         if not counts["heard"]:
             hints = self._hints(recording, excerpt, counts["good blocks"])
@@ -79,7 +82,7 @@ class DecodeJob:
 
     def _hints(self, recording: Recording, excerpt: Excerpt, good_blocks: int) -> list[str]:
         if good_blocks:
-            missing = "a page for --ric" if self.options.get("pager") else "a clear message"
+            missing = "a page for --ric" if self.options.get("pager") else "a message or a call"
             return [f"{good_blocks} blocks were received well, but none held {missing}"]
         if diagnosis := excerpt.diagnosis(self.mode, recording.rate_hz):
             return [diagnosis]

@@ -9,7 +9,7 @@ from time import monotonic
 
 import click
 
-from pagetra.arguments.values import RIC, number
+from pagetra.arguments.values import RIC, number, quality_option
 from pagetra.boards.board import Event
 from pagetra.commands.on_air import board_on_air_option, reach
 from pagetra.commands.station_options import station_options
@@ -28,6 +28,7 @@ from pagetra_firmware.protocols import type_of
 @click.command("listen")
 @board_on_air_option
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
+@quality_option
 @click.option("--ric", "rics", type=RIC, multiple=True, help="Print only this RIC; may repeat.")
 @click.option("--count", type=click.IntRange(1), help="Stop after this many messages.")
 @click.option(
@@ -43,6 +44,7 @@ from pagetra_firmware.protocols import type_of
 def command(
     board: str | None,
     output: str,
+    all_quality: bool,
     rics: tuple[int, ...],
     count: int | None,
     duration_s: float | None,
@@ -55,7 +57,7 @@ def command(
     """
     has_log = station.log_path is not None
     with ExitStack() as stack:
-        view = stack.enter_context(open_view(output))
+        view = stack.enter_context(open_view(output, all_quality))
         printer = _Printer(view, rics, count, hidden_fields=() if has_log else LOG_FIELDS)
         opened = stack.enter_context(open_station(station, printer.write))
         recorder = None if record_path is None else stack.enter_context(open_recorder(record_path))
@@ -72,9 +74,9 @@ def command(
         raise BoardError(f"the board did not come back: {follower.absence}")
 
 
-def open_view(output: str) -> AbstractContextManager[LineView]:
-    if output != "text" or not sys.stdout.isatty():
-        return nullcontext(LineView(output))
+def open_view(output: str, all_quality: bool = False) -> AbstractContextManager[LineView]:
+    if output != "text" or all_quality or not sys.stdout.isatty():
+        return nullcontext(LineView(output, all_quality))
     from pagetra.listening.live_view import open_live_view
 
     return open_live_view()

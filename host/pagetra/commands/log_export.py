@@ -1,9 +1,14 @@
 """`pagetra log export`."""
 
+from collections.abc import Iterable
+from itertools import chain, islice
+
 import click
 
+from pagetra.boards.board import Event
 from pagetra.commands.selection_options import nothing_selected, selection_options
 from pagetra.outputs.console import tell
+from pagetra.outputs.geojson import geojson_lines
 from pagetra.outputs.records import COLUMNS, CsvLines, json_line
 from pagetra.station.log_reader import Selection, read_log
 from pagetra.station.private_file import open_private
@@ -13,18 +18,27 @@ _COLUMNS = ("time", *COLUMNS, "name", "src_name", "dst_name", "board", "boot", "
 
 @click.command("export")
 @click.argument("path", metavar="FILE")
-@click.option("--output", type=click.Choice(["json", "csv"]), default="json", show_default=True)
+@click.option(
+    "--output", type=click.Choice(["json", "csv", "geojson"]), default="json", show_default=True
+)
 @click.option("--to", "target", metavar="FILE", default="-", help="Write to a private file.")
 @selection_options
 def command(path: str, output: str, target: str, selection: Selection) -> None:
-    """Print the events of a log, oldest first."""
-    line_of = CsvLines(_COLUMNS) if output == "csv" else json_line
-    is_empty = True
+    """Print the events of a log, oldest first. GeoJSON has only those with a position."""
     with read_log(path, selection) as reader, open_private(target) as file:
-        for _, event in reader.oldest_first():
-            is_empty = False
-            if line := line_of(event):
-                file.write(f"{line}\n")
+        events = (event for _, event in reader.oldest_first())
+        if output == "geojson":
+            events = (event for event in events if "lat" in event and "lon" in event)
+        first = list(islice(events, 1))
+        file.writelines(f"{line}\n" for line in _lines(output, chain(first, events)) if line)
         file.flush()
-    if is_empty:
+    if not first and output == "geojson":
+        tell(f"no event that was selected in {path} holds a position")
+    elif not first:
         tell(nothing_selected(path, selection))
+
+
+def _lines(output: str, events: Iterable[Event]) -> Iterable[str | None]:
+    if output == "geojson":
+        return geojson_lines(events)
+    return map(CsvLines(_COLUMNS) if output == "csv" else json_line, events)

@@ -14,14 +14,18 @@ class LineView:
 
     check_interval_s = 10.0
 
-    def __init__(self, output: str) -> None:
-        self._output = output
+    def __init__(self, output: str, all_quality: bool = False) -> None:
+        self._output, self._all_quality = output, all_quality
         self._write: Callable[[Event], None] | None = None
 
     def begin(self, settings: dict[str, Any]) -> None:
         # Only once, or CSV would repeat its header.
         self._write = self._write or open_output(
-            self._output, sys.stdout, settings["mode"], receiver_options(settings)
+            self._output,
+            sys.stdout,
+            settings["mode"],
+            receiver_options(settings),
+            self._all_quality,
         )
 
     def show_status(self, status: dict[str, Any] | None) -> None:

@@ -4,7 +4,7 @@ from functools import cache
 
 from pagetra.boards.board import Event
 from pagetra.receiving.decoding import host_name_of
-from pagetra_firmware.declarations.events import BOARD_EVENTS, TRACE, EventType
+from pagetra_firmware.declarations.events import BOARD_EVENTS, DETAIL, POSITION, TRACE, EventType
 from pagetra_firmware.log.records import metadata_of
 from pagetra_firmware.protocols import PROTOCOLS, declared_events, type_of
 
@@ -14,6 +14,10 @@ _DECLARED = [
 EVENT_TYPES = tuple(dict.fromkeys(name for name, one in _DECLARED if one.role != TRACE))
 # What somebody sent to somebody, as against news of the channel or the receiver.
 ADDRESSED_TYPES = tuple(dict.fromkeys(name for name, one in _DECLARED if one.is_addressed()))
+# The same without the details of a call, which would count it several times.
+TRAFFIC_TYPES = tuple(
+    dict.fromkeys(name for name, one in _DECLARED if one.is_addressed() and one.role != DETAIL)
+)
 
 _ADDED_BY_THE_HOST = ("t", "time", "file", "board", "boot", "sequence", "undated")
 
@@ -37,7 +41,8 @@ def text_of(event: Event) -> str:
 def other_content_of(event: Event) -> Event:
     """What tells one message from another, where that is not text: a status, or data."""
     declared = type_of(event)
-    fields = (host_name_of(field) for field in declared.content if field in declared.identity)
+    named = (field for field in declared.content if field not in POSITION)
+    fields = (host_name_of(field) for field in named if field in declared.identity)
     return {field: event[field] for field in fields if field in event}
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
-from pagetra.outputs.fields import other_content_of, text_of
+from pagetra.outputs.fields import name_field_of, text_of
+from pagetra.outputs.phrases import ending_in_words, megahertz, position_in_words, remarks_on
+from pagetra.outputs.quality_changes import QualityChanges
 from pagetra_firmware.declarations.events import ACTIVITY, MESSAGE
 from pagetra_firmware.protocols import type_of
 
@@ -19,35 +21,84 @@ def _page(event: Event) -> str:
     return " ".join([head, *marks, event.get("text", "[withheld]")])
 
 
-def _parties(event: Event) -> str:
+def _party(event: Event, field: str) -> str:
+    name = event.get(name_field_of(field))
+    return str(event.get(field, "?")) + (f" ({name})" if name else "")
+
+
+def _parties(event: Event, label: str = "") -> str:
     declared = type_of(event)
-    recipient = f"{'group ' * event.get('group', False)}{event.get(declared.recipient, '?')}"
-    parts = [str(event.get(declared.sender, "?"))] * bool(declared.sender)
+    recipient = f"{'group ' * event.get('group', False)}{_party(event, declared.recipient)}"
+    parts = [_party(event, declared.sender)] * bool(declared.sender)
     parts += [f"to {recipient}"] * bool(declared.recipient)
     slot = f"  slot {event['slot']}" if "slot" in event else ""
-    return f"{event['type']:8} {' '.join(parts)}{slot}"
+    return f"{label or event['type']:8} {' '.join(parts)}{slot}"
 
 
 def _message(event: Event) -> str:
-    content = [f"[{name} {value}]" for name, value in other_content_of(event).items()]
-    return f"{_parties(event)}  {text_of(event) or ' '.join(content)}"
+    remarks = [f"[{remark}]" for remark in remarks_on(event)]
+    return f"{_parties(event)}  {' '.join([*remarks, text_of(event)])}"
 
 
 def _activity(event: Event) -> str:
     switches = (name for name in type_of(event).metadata if name != "group")
     marks = [f"[{name}]" for name in switches if event.get(name) is True]
-    colour = f"  colour {event['colour']}" if "colour" in event else ""
-    return f"{_parties(event)}{colour}  {' '.join(marks)}"
+    marks += ["[data]"] * bool(event.get("circuit_mode"))
+    return "  ".join([_parties(event), *_place(event), " ".join(marks)])
+
+
+def _place(event: Event) -> list[str]:
+    labels = {"mcc": "MCC", "mnc": "MNC", "colour": "colour", "location_area": "area"}
+    parts = [f"{label} {event[name]}" for name, label in labels.items() if name in event]
+    return parts + ([megahertz(event["downlink_hz"])] if "downlink_hz" in event else [])
 
 
 def _cell(event: Event) -> str:
-    parts = [f"MCC {event['mcc']}", f"MNC {event['mnc']}", f"colour {event['colour']}"]
-    if "location_area" in event:
-        parts.append(f"area {event['location_area']}")
-    if "downlink_hz" in event:
-        parts.append(f"{event['downlink_hz'] / 1e6:.5f}".rstrip("0").rstrip(".") + " MHz")
-    parts += [f"[{name}]" for name in ("encrypted", "inverted") if event.get(name)]
-    return f"cell     {'  '.join(parts)}"
+    marks = [f"[{name}]" for name in ("encrypted", "inverted") if event.get(name)]
+    return f"cell     {'  '.join(_place(event) + marks)}"
+
+
+def _neighbour(event: Event) -> str:
+    return "  ".join([f"neighbour cell {event['cell_id']}", *_place(event)])
+
+
+def _network_time(event: Event) -> str:
+    line = f"time     the network's clock says {event['clock']}"
+    if "zone_minutes" not in event:
+        return line
+    hours, minutes = divmod(abs(event["zone_minutes"]), 60)
+    return f"{line}; local time is UTC{'+-'[event['zone_minutes'] < 0]}{hours:02}:{minutes:02}"
+
+
+def _position(event: Event) -> str:
+    return f"{_parties(event)}  {position_in_words(event) if 'lat' in event else '[withheld]'}"
+
+
+def _quality(event: Event) -> str:
+    if event.get("locked") is False:
+        return "quality  the signal is lost"
+    forms = {
+        "level_db": "level {:.1f} dB",
+        "snr_db": "SNR {:.1f} dB",
+        "offset_hz": "{:+} Hz off tune",
+        "ber": "{:.1%} of bits wrong",
+        "bler": "{:.1%} of blocks lost",
+    }
+    facts = (form.format(event[name]) for name, form in forms.items() if name in event)
+    return f"quality  {', '.join(facts)}"
+
+
+def _traffic(event: Event) -> str:
+    parts = [event["channel"]] if "channel" in event else []
+    parts += [f"slot {event['slot']}"] if "slot" in event else []
+    parts += [f"{event['qam']}-QAM"] if "qam" in event else []
+    parts += ["[damaged]"] * event.get("damaged", False)
+    return f"traffic  {'  '.join([*parts, event.get('data', '[withheld]')])}"
+
+
+def _overrun(event: Event) -> str:
+    cause = "wrote its log" if event.get("by_log") else "fell behind"
+    return f"overrun  the board {cause}, and lost {event['lost_ms']} ms of signal"
 
 
 def _fields(event: Event) -> str:
@@ -56,8 +107,19 @@ def _fields(event: Event) -> str:
     return f"{event['type']}  {' '.join(fields)}"
 
 
-# Two types have a form of their own. The others are shown as their declared role suggests.
-_BY_TYPE: dict[str, Callable[[Event], str]] = {"page": _page, "cell": _cell}
+# These types have a form of their own. The others are shown as their declared role suggests.
+_BY_TYPE: dict[str, Callable[[Event], str]] = {
+    "page": _page,
+    "call_end": lambda event: f"{_parties(event, 'call')}  {ending_in_words(event)}",
+    "alias": lambda event: f"{_parties(event)}  {event.get('alias', '[withheld]')}",
+    "position": _position,
+    "cell": _cell,
+    "neighbour": _neighbour,
+    "network_time": _network_time,
+    "quality": _quality,
+    "traffic": _traffic,
+    "overrun": _overrun,
+}
 _BY_ROLE: dict[str, Callable[[Event], str]] = {MESSAGE: _message, ACTIVITY: _activity}
 
 
@@ -69,3 +131,14 @@ def plain_line(event: Event) -> str | None:
     return printable(
         f"{place}{event['t']:9.3f} s  {event['protocol'].upper()} {describe(event)}"
     ).rstrip()
+
+
+class PlainLines:
+    """Lines without the routine reports of quality."""
+
+    def __init__(self) -> None:
+        self._quality = QualityChanges()
+
+    def __call__(self, event: Event) -> str | None:
+        is_routine = event["type"] == "quality" and not self._quality.is_news(event)
+        return None if is_routine else plain_line(event)

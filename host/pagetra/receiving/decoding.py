@@ -8,7 +8,7 @@ from pagetra.boards.board import Event, Options
 from pagetra.receiving.streams import Stream
 
 # The firmware's numbers are integers. These endings say by how much they were multiplied.
-_SCALES = {"ppm": 1_000_000, "tenths": 10}
+_SCALES = {"ppm": 1_000_000, "micro": 1_000_000, "milli": 1000, "tenths": 10}
 
 
 def timed(event: Event) -> Event:
@@ -37,6 +37,13 @@ def _field_order(field: tuple[str, object]) -> tuple[int, str]:
 def decode_stream(board: Board, mode: str, stream: Stream, options: Options) -> Iterator[Event]:
     """Each event as soon as it is complete, and last the summary."""
     receiver = board.open_receiver(mode, stream.source, stream.rate_hz, options)
+
+    def for_users(event: Event) -> Event:
+        event = timed(event)
+        if "level_db" in event and stream.gain_db_before:
+            event["level_db"] = round(event["level_db"] - stream.gain_db_before(event["t"]), 1)
+        return event
+
     for block in stream.blocks:
-        yield from map(timed, receiver.feed(block))
-    yield from map(timed, receiver.flush())
+        yield from map(for_users, receiver.feed(block))
+    yield from map(for_users, receiver.flush())

@@ -1,6 +1,6 @@
 """What a receiver takes in, and a stream of samples in that form."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,8 +31,12 @@ Intake = Mapping[Source, Rates]
 
 @dataclass(frozen=True)
 class Stream:
-    """Samples as the firmware wants them. Each block holds a whole number."""
+    """Samples as the firmware wants them. Each block holds a whole number.
+
+    `gain_db_before` says by how much they were amplified, in the moments before a time.
+    """
 
     source: Source
     rate_hz: int
     blocks: Iterable[bytes]
+    gain_db_before: Callable[[float], float] | None = None

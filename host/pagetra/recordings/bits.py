@@ -15,13 +15,14 @@ from pagetra.recordings.recording import Recording
 DEFAULT_BAUD = 1200
 LOWEST_BAUD = 50
 
+_TELLING_BYTES = 2  # Text in UTF-16 may begin with one zero.
 _BIT_BY_CHARACTER = bytes.maketrans(b"01", b"\0\1")
 
 
 class BitsRecording(Recording):
     def __init__(self, file: ByteInput, format: str, baud: int | None) -> None:
         super().__init__(file, "bits")
-        self._bits = _read_characters(file) if format == "bits" else _read_bytes(file)
+        self._bits = _read_either(file) if format == "bits" else _read_bytes(file)
         self._baud = DEFAULT_BAUD if baud is None else baud
 
     def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:
@@ -40,6 +41,13 @@ class BitsRecording(Recording):
         for block in self._bits:
             # POCSAG sends 0 as the upper tone, which takes the pin high.
             yield np.frombuffer(block, np.uint8) == 0, np.ones(len(block), np.int64)
+
+
+def _read_either(file: ByteInput) -> Iterator[bytes]:
+    """osmo-tetra and tetra-kit write a bit a byte into files named `.bits`."""
+    start = file.peek(_TELLING_BYTES)
+    is_binary = start and not start.translate(None, b"\0\1")
+    yield from _read_bytes(file) if is_binary else _read_characters(file)
 
 
 def _read_characters(file: ByteInput) -> Iterator[bytes]:

@@ -1,9 +1,12 @@
 """Floats of any scale become int16, with a gain that stays put through a transmission."""
 
+import math
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from pagetra.recordings.pcm import INT16_FULL_SCALE
 from pagetra.recordings.samples import Block
 from pagetra.recordings.steps import STEPS_PER_S, in_steps
 
@@ -17,6 +20,7 @@ _RISE_PER_STEP = 2 ** (1 / STEPS_PER_S)
 _LOST = 8
 # Smaller peaks count as silence, which keeps the gain within float32.
 _FAINTEST_PEAK = 1e-30
+_REMEMBERED_CHANGES = 60 * STEPS_PER_S
 
 
 class _Gain:
@@ -40,11 +44,40 @@ class _Gain:
         return self._gain
 
 
-def levelled(blocks: Iterable[Block], rate_hz: int) -> Iterator[Block]:
-    gain = _Gain()
-    for steps in in_steps(blocks, rate_hz):
-        values = steps.reshape(len(steps), -1)
-        peaks = np.abs(values).max(axis=1).tolist()
-        gains = np.array([gain.for_step(peak) for peak in peaks], np.float32)
-        scaled = np.rint(values * gains[:, np.newaxis])
-        yield scaled.astype(np.int16).reshape(-1, steps.shape[2])
+class Leveller:
+    """It remembers its gains, so that a level can be told as it was in the input."""
+
+    def __init__(self, rate_hz: int, full_scale: float) -> None:
+        self._rate_hz, self._step_s = rate_hz, rate_hz // STEPS_PER_S / rate_hz
+        self._unity = INT16_FULL_SCALE / full_scale
+        self._gain, self._steps = _Gain(), 0
+        self._changes: deque[tuple[int, float]] = deque(maxlen=_REMEMBERED_CHANGES)
+
+    def levelled(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        for steps in in_steps(blocks, self._rate_hz):
+            values = steps.reshape(len(steps), -1)
+            peaks = np.abs(values).max(axis=1).tolist()
+            gains = np.array([self._next_gain(peak) for peak in peaks], np.float32)
+            scaled = np.rint(values * gains[:, np.newaxis])
+            yield scaled.astype(np.int16).reshape(-1, steps.shape[2])
+
+    def gain_db_before(self, time_s: float) -> float:
+        """The mean over the second in which a receiver has measured a level."""
+        end = max(1, round(time_s / self._step_s))
+        start, total_db, step_count = max(0, end - STEPS_PER_S), 0.0, 0
+        for first, gain in reversed(self._changes):
+            if first < end and gain:
+                steps = end - max(first, start)
+                total_db += steps * 20 * math.log10(gain / self._unity)
+                step_count += steps
+            end = min(end, first)
+            if end <= start:
+                break
+        return total_db / step_count if step_count else 0.0
+
+    def _next_gain(self, peak: float) -> float:
+        gain = self._gain.for_step(peak)
+        if not self._changes or gain != self._changes[-1][1]:
+            self._changes.append((self._steps, gain))
+        self._steps += 1
+        return gain

@@ -5,7 +5,7 @@ import numpy as np
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
 from pagetra.receiving.streams import Intake, Stream
-from pagetra.recordings.gain import levelled
+from pagetra.recordings.gain import Leveller
 from pagetra.recordings.inspection import Inspector
 from pagetra.recordings.pcm import INT16_FULL_SCALE
 from pagetra.recordings.recording import Recording
@@ -49,6 +49,7 @@ class SampledRecording(Recording):
         keeps_rate = rates.passes(self.rate_hz)
         rate_hz = self.rate_hz if keeps_rate else rates.preferred_hz
 
+        leveller = Leveller(rate_hz, self._samples.full_scale or 1)
         blocks = self._inspector.inspected(self._samples.blocks)
         if not is_iq and self._samples.channels > 1:
             blocks = loudest_channel(blocks, self.rate_hz)
@@ -58,6 +59,6 @@ class SampledRecording(Recording):
                 blocks = tuned(blocks, self.rate_hz, offset_hz)
             if not keeps_rate:
                 blocks = resampled(blocks, self.rate_hz, rate_hz, channels=2 if is_iq else 1)
-            blocks = levelled(blocks, rate_hz)
+            blocks = leveller.levelled(blocks)
         as_bytes = (block.astype("<i2", copy=False).tobytes() for block in blocks)
-        return Stream(self.source, rate_hz, as_bytes)
+        return Stream(self.source, rate_hz, as_bytes, leveller.gain_db_before)

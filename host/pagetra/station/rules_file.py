@@ -9,7 +9,7 @@ from typing import Any
 from pagetra.errors import InputError
 from pagetra.files.byte_input import open_input
 from pagetra.files.text_files import decode_text
-from pagetra.outputs.fields import EVENT_TYPES
+from pagetra.outputs.fields import EVENT_TYPES, TRAFFIC_TYPES
 from pagetra.station.addresses import parse_addresses
 from pagetra.station.rules import Alert, Match, Rules
 from pagetra_firmware.protocols import PROTOCOLS
@@ -140,6 +140,7 @@ def _alert(value: Any) -> Alert:
         raise InputError('it has nothing to run; add command = ["program", "argument"]')
     if not timeout_s:
         raise InputError("timeout_s: 0 leaves the command no time; give it some seconds")
+    settings.setdefault("types", TRAFFIC_TYPES)
     return Alert(Match(**settings), command, timeout_s)
 
 

@@ -57,7 +57,7 @@ def test_system_is_replaced_only_when_it_changes():
     assert mac.system is first
     hear([changed(SYSINFO, 122, "1")], mac)
     assert (first["encrypted"], mac.system["encrypted"]) == (False, True)
-    mac.reset()
+    mac.leave_cell()
     assert mac.system == {}
     hear([changed(SYSINFO, 122, "1")], mac)
     assert mac.system["encrypted"]

@@ -37,7 +37,7 @@ def mutated_blocks(seed, message_count):
     """Well-formed PDUs around random content, some with flipped bits, among random blocks."""
     rng = random.Random(seed)
     for _ in range(message_count):
-        protocol = rng.choice([0x02, 0x82, 0x8A, 0x88, rng.randrange(256)])
+        protocol = rng.choice([0x02, 0x82, 0x8A, 0x88, 0x0A, 0xC3, rng.randrange(256)])
         header = [rng.choice([0, 1, 16]), 7] if protocol >= 0x80 else []
         coding = rng.choice([26, rng.randrange(30)]) | rng.choice([0, 128])
         body = rng.randbytes(rng.randrange(60))
@@ -55,7 +55,8 @@ def test_any_block_gives_well_formed_events_or_none():
     events = hear(mutated_blocks(seed=1, message_count=3000), mac)
     assert min(len(events), mac.rejected_pdus, mac.encrypted_pdus) > 300
     for event in events:
-        assert sum(name in event for name in ("text", "status", "data")) == 1
+        is_guessed_text = "text" in event and (event.get("coding") == 0 or "call_out" in event)
+        assert sum(name in event for name in ("text", "status", "data")) == 1 + is_guessed_text
         assert json.loads(json.dumps(event, ensure_ascii=False).encode()) == event
 
 

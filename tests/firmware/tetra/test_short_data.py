@@ -64,9 +64,9 @@ def test_a_wrong_fcs_is_rejected():
         "00110",
         "1001" + d_status(1),
         udata("001" + "1" * 60),
-        udata("010" + "00111" + "1" * 60),
+        udata("010" + "00101" + "1" * 60),
     ],
-    ids=["empty", "acknowledgement", "advanced link", "mobility", "call set-up"],
+    ids=["empty", "acknowledgement", "advanced link", "mobility", "call information"],
 )
 def test_other_signalling_is_no_fault(sdu):
     mac = Mac()
@@ -108,7 +108,6 @@ def test_data_of_odd_length_with_options():
         ("8A00 07 01 05 0003 090302 0A41", {"concatenated": True, "text": "\nA"}),
         ("8A00 07 01 09 7001FF 0804 01000201 41", {"part_reference": 256, "part": 1, "text": "A"}),
         ("8C00 07 1234", {"concatenated": True, "reference": 7, "data": "8C00071234"}),
-        ("0200 C834", {"coding": 0, "data": "0200C834"}),
         ("021C 41", {"coding": 28, "data": "021C41"}),
         ("021A FEFF D83DDE00 D800", {"text": "😀\ufffd"}),
         ("021B 80", {"text": "Ạ"}),
@@ -120,6 +119,11 @@ def test_user_data(user_data, fields):
     message = read_user_data(user_data)
     assert message.items() >= fields.items()
     assert ("text" in message) != ("data" in message)
+
+
+def test_seven_bit_text_keeps_its_data():
+    expected = {"sds_protocol": 2, "coding": 0, "text": "Hi", "data": "0200C834"}
+    assert read_user_data("0200 C834") == expected
 
 
 def test_codings_select_their_alphabets():

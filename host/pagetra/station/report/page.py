@@ -9,8 +9,10 @@ from typing import TextIO
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
-from pagetra.outputs.fields import ADDRESSED_TYPES, name_field_of, other_content_of, text_of
+from pagetra.outputs.fields import ADDRESSED_TYPES, name_field_of, text_of
+from pagetra.outputs.phrases import call_in_words, remarks_on
 from pagetra.station.log_reader import LogReader
 from pagetra.station.report.charts import quality_charts, traffic_chart
 from pagetra.station.report.survey import Survey
@@ -59,11 +61,15 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(
-        type_of=type_of, name_field_of=name_field_of, text_of=text_of, content_of=other_content_of
+        type_of=type_of, name_field_of=name_field_of, text_of=text_of, remarks_on=_remarks
     )
     environment.filters["grouped"] = "{:,}".format
     environment.filters["clock"] = lambda time_ms: f"{as_datetime(time_ms):%Y-%m-%d %H:%M:%S}"
     return environment
+
+
+def _remarks(event: Event) -> list[str]:
+    return call_in_words(event) if event["type"] in ("call", "call_end") else remarks_on(event)
 
 
 def _visible(value: object) -> object:

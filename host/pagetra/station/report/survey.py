@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from pagetra.boards.board import Event
-from pagetra.outputs.fields import ADDRESSED_TYPES
+from pagetra.outputs.fields import ADDRESSED_TYPES, TRAFFIC_TYPES
 from pagetra.station.report.timeline import Timeline
 
 MOST_CELLS = 200
@@ -52,10 +52,11 @@ class Survey:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
         self.totals: Counter[str] = Counter()
-        self.traffic: dict[str, Counter[int]] = {kind: Counter() for kind in ADDRESSED_TYPES}
+        self.traffic: dict[str, Counter[int]] = {kind: Counter() for kind in TRAFFIC_TYPES}
         self.means: dict[str, dict[int, Mean]] = defaultdict(lambda: defaultdict(Mean))
         self.cells: dict[tuple[object, ...], Cell] = {}
-        self.has_more_cells = False
+        self.neighbours: dict[tuple[object, ...], Cell] = {}
+        self.has_more_cells = self.has_more_neighbours = False
         self.undated = 0
         self.lost_ms = 0
 
@@ -71,6 +72,8 @@ class Survey:
             self.traffic[kind][index] += 1
         elif kind == "cell":
             self._take_cell(time_ms, event)
+        elif kind == "neighbour":
+            self._take_neighbour(time_ms, event)
         elif kind == "overrun":
             self.lost_ms += event.get("lost_ms", 0)
         for name in _MEASURE_BY_FIELD.keys() & event.keys():
@@ -78,6 +81,13 @@ class Survey:
                 mean = self.means[name][index]
                 mean.total += event[name]
                 mean.count += 1
+
+    def _take_neighbour(self, time_ms: int, event: Event) -> None:
+        key = tuple(map(event.get, ("cell_id", "mcc", "mnc", "location_area", "downlink_hz")))
+        if key in self.neighbours or len(self.neighbours) < MOST_CELLS:
+            self.neighbours.setdefault(key, Cell(time_ms, facts=event)).last_ms = time_ms
+        else:
+            self.has_more_neighbours = True
 
     def _take_cell(self, time_ms: int, event: Event) -> None:
         identity = tuple(map(event.get, ("protocol", "mcc", "mnc", "colour")))

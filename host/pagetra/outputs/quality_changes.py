@@ -1,0 +1,30 @@
+"""Picks out the reports of signal quality that say something new."""
+
+from pagetra.boards.board import Event
+
+_NOTABLE_STEPS = {"level_db": 6, "snr_db": 6, "offset_hz": 500}
+_MANY_LOST = 0.1
+
+
+class QualityChanges:
+    def __init__(self) -> None:
+        self._shown: Event | None = None
+
+    def is_news(self, report: Event) -> bool:
+        shown = self._shown
+        if shown and _state(report) == _state(shown) and not _has_moved(report, shown):
+            return False
+        self._shown = report
+        return True
+
+
+def _state(report: Event) -> tuple[object, ...]:
+    lost = report.get("bler", 0)
+    return report.get("file"), report.get("locked"), lost > 0, lost >= _MANY_LOST
+
+
+def _has_moved(report: Event, shown: Event) -> bool:
+    return any(
+        abs(report.get(name, 0) - shown.get(name, 0)) >= step
+        for name, step in _NOTABLE_STEPS.items()
+    )

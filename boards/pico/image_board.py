@@ -1,5 +1,7 @@
 """A Pico with what only the image has the memory for, above all the front end `sx1255`."""
 
+import gc
+
 from board import I2S_DATA, RESET, SELECT, SEND, assemble, radio_bus
 from dma_capture import free_ring
 from flash_disk import mount_flash
@@ -14,6 +16,9 @@ if TYPE_CHECKING:
     from pagetra_firmware.hardware import Capture, Hardware
     from pagetra_firmware.sdr.tuner import Tuner
 
+_TIGHT_BYTES = 80_000
+_LEAST_STREAMING_BYTES = 50_000
+
 
 def assemble_image() -> "Hardware":
     hardware = assemble(UsbPort(), MAX_PAYLOAD_BYTES)
@@ -21,8 +26,20 @@ def assemble_image() -> "Hardware":
     if hardware.mcu_pins:
         hardware.mcu_pins.sender = PioSender(hardware.mcu_pins, SEND)
     hardware.free_capture = free_ring
+    hardware.keep_headroom = _keep_headroom
     mount_flash(hardware)
     return hardware
+
+
+def _keep_headroom(is_on_air: bool) -> None:
+    """What lives on is scattered as far as garbage reaches. So a third is kept from that."""
+    collector: Any = gc
+    gc.collect()
+    if not is_on_air and collector.mem_free() < _LEAST_STREAMING_BYTES:
+        free_ring()
+        gc.collect()
+    free_bytes = collector.mem_free()
+    collector.threshold(free_bytes * 2 // 3 if free_bytes < _TIGHT_BYTES else -1)
 
 
 def _capture_i2s(rate_hz: int) -> "Capture":

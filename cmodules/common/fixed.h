@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 // Before a short loop of fixed length. A sanitizer's checks in its condition make GCC warn.
-#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__SANITIZE_ADDRESS__)
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__SANITIZE_ADDRESS__) && !defined(PT_SMALLEST)
 #define PT_UNROLL _Pragma("GCC unroll 32")
 #else
 #define PT_UNROLL

@@ -27,12 +27,17 @@ static const pt_level_t *pair_of_step(const pt_level_t *levels, int step) {
 
 // Squared distance times 8 / 20, less that of the nearest. For levels -3, -1, 1 and 3.
 PT_INLINE void weigh_levels(int32_t received, int32_t most, int32_t costs[4]) {
-    int32_t size = pt_abs(received), inner = 40 - 8 * size, outer = 360 - 24 * size;
-    int32_t nearest = pt_min(inner, outer), flip = received < 0 ? 3 : 0;
+    int32_t flip = received < 0 ? 3 : 0, size = 16 * pt_abs(received), beyond = size - 320;
     costs[0 ^ flip] = most;
-    costs[1 ^ flip] = pt_min(40 + 8 * size - nearest, most);
-    costs[2 ^ flip] = pt_min(inner - nearest, most);
-    costs[3 ^ flip] = pt_min(outer - nearest, most);
+    if (beyond > 0) {
+        costs[1 ^ flip] = pt_min(size + beyond, most);
+        costs[2 ^ flip] = pt_min(beyond, most);
+        costs[3 ^ flip] = 0;
+    } else {
+        costs[1 ^ flip] = pt_min(size, most);
+        costs[2 ^ flip] = 0;
+        costs[3 ^ flip] = pt_min(-beyond, most);
+    }
 }
 
 PT_APART static void weigh_points(const pt_level_t *pair, int32_t most, int32_t *costs) {

@@ -163,6 +163,8 @@ class Hardware:
         self.set_speed = set_speed
         # A board may set this. It gives up the capture's memory, when a host's stream needs it.
         self.free_capture: Callable[[], None] = lambda: None
+        # And this, which is called once a receiver has its memory, with whether that is on air.
+        self.keep_headroom: Callable[[bool], object] = _unconnected
         # The application supplies this, for a board to call between the long steps of a write.
         self.catch_up: Callable[[], None] = lambda: None
         self.steady_ms = steady_ms or SteadyTime().now_ms

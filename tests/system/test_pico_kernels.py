@@ -8,7 +8,7 @@ from pagetra.boards.emulators.rp2040 import EmulatedPico
 from pagetra.boards.in_process import InProcessBoard
 from pagetra.boards.linked import LinkedBoard
 
-MOST_CYCLES = {"bch": 172, "viterbi": 260, "turbo": 385, "trellis": 36_200}
+MOST_CYCLES = {"bch": 172, "viterbi": 260, "turbo": 385, "trellis": 41_800}
 STACK = slice(0x3_F000, 0x4_2000)
 STOCK_STACK_BYTES = 8192 - 256
 # Ties, ordinary noise, and the extremes that would overflow a metric.

@@ -57,7 +57,7 @@ class Station:
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
             return
-        heap.keep_headroom()
+        self._hardware.keep_headroom(True)
         self.reception, self.problem, reception.tap = reception, None, self.tap
         if self.tap:
             self.tap.restart()

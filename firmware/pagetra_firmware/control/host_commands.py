@@ -57,13 +57,15 @@ class HostCommands:
 
             self._service = DecodingService()
         command = self._service.commands()[request["command"]]
-        try:
+        if request["command"] not in ("open", "code"):  # The others cannot be repeated.
             return command(request)
+        try:
+            reply = command(request)
         except MemoryError:
-            if request["command"] not in ("open", "code"):  # The others cannot be repeated.
-                raise
-        self._hardware.free_capture()
-        return command(request)
+            self._hardware.free_capture()
+            reply = command(request)
+        self._hardware.keep_headroom(False)
+        return reply
 
     def _record(self, request: "Message") -> "Message":
         station, is_on = self._station, argument(request, "on", bool)

@@ -17,8 +17,6 @@ STATUS = "status"  # about the reception; logged only if it is routine
 DATA = "data"  # too much for a board's log
 TRACE = "trace"  # only for a plot or a capture
 
-POSITION = ("lat_micro", "lon_micro", "speed_kmh_milli", "heading_deg_milli", "altitude_m_milli")
-
 
 class Routine:
     """How often a board logs a report that comes all the time, and would push messages out.

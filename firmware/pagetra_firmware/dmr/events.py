@@ -5,10 +5,10 @@ from pagetra_firmware.declarations.events import (
     DATA,
     DETAIL,
     MESSAGE,
-    POSITION,
     EventType,
     summary,
 )
+from pagetra_firmware.parsing.positions import POSITION
 
 _CHANNEL = ("slot", "colour")
 _TRANSPORT = ("sap", "data_bits", "src_port", "dst_port", "manufacturer", "fragment")

@@ -4,6 +4,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event
 
+POSITION = ("lat_micro", "lon_micro", "speed_kmh_milli", "heading_deg_milli", "altitude_m_milli")
 MICRODEGREES_A_TURN = 360_000_000
 METRES_A_NAUTICAL_MILE = 1852
 

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 # A longer page is cut and marked damaged. This is 571 characters.
 SMALL_HEAP_LIMITS = {"page_words": 200}
 _COMPACT_GARBAGE_BYTES = 8192
-_TIGHT_BYTES = 50_000
 _garbage_bytes = -1  # that start a collection; -1 leaves it until the heap is full
 
 
@@ -46,15 +45,6 @@ def compactly(make: "Callable[[], T]") -> "T":
         return make()
     finally:
         collector.threshold(-1)
-
-
-def keep_headroom() -> None:
-    """If a receiver has left little, keep half of that in one piece, for a reply to the host."""
-    collector: Any = gc
-    if _garbage_bytes < 0 and hasattr(collector, "threshold"):
-        gc.collect()
-        free_bytes = collector.mem_free()
-        collector.threshold(free_bytes // 2 if free_bytes < _TIGHT_BYTES else -1)
 
 
 def tidy() -> None:

@@ -6,13 +6,13 @@ from pagetra_firmware.declarations.events import (
     DETAIL,
     MESSAGE,
     NEWS,
-    POSITION,
     STATUS,
     TRACE,
     EventType,
     Routine,
     summary,
 )
+from pagetra_firmware.parsing.positions import POSITION
 
 _TIME = ("slot", "frame", "multiframe")
 _CELL = ("mcc", "mnc", "colour", "downlink_hz", "location_area", "encrypted")

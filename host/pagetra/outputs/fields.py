@@ -4,8 +4,9 @@ from functools import cache
 
 from pagetra.boards.board import Event
 from pagetra.receiving.decoding import host_name_of
-from pagetra_firmware.declarations.events import BOARD_EVENTS, DETAIL, POSITION, TRACE, EventType
+from pagetra_firmware.declarations.events import BOARD_EVENTS, DETAIL, TRACE, EventType
 from pagetra_firmware.log.records import metadata_of
+from pagetra_firmware.parsing.positions import POSITION
 from pagetra_firmware.protocols import PROTOCOLS, declared_events, type_of
 
 _DECLARED = [

@@ -91,10 +91,3 @@ board_option = click.option(
 seed_option = click.option(
     "--seed", type=click.IntRange(0), default=1, show_default=True, help="Seeds the noise."
 )
-
-quality_option = click.option(
-    "--quality",
-    "all_quality",
-    is_flag=True,
-    help="In text, print every report of signal quality, and not only changes.",
-)

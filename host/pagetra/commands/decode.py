@@ -14,7 +14,6 @@ from pagetra.arguments.values import (
     Parsed,
     board_option,
     mode_option,
-    quality_option,
     stacked,
 )
 from pagetra.boards import connect
@@ -23,9 +22,10 @@ from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.mode_flags import ModeFlags
 from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.commands.station_options import station_options
+from pagetra.commands.style_options import style_options
 from pagetra.errors import InputError
 from pagetra.modes import intake_of, mode_module
-from pagetra.outputs import OUTPUTS, open_output
+from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
 from pagetra.outputs.taps import Tap
 from pagetra.recordings import FORMATS, open_recording
@@ -55,7 +55,7 @@ _SIDE_OUTPUT_FLAGS = ModeFlags(
 @click.option("--iq", is_flag=True, help="A stereo file is I/Q.")
 @click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Where the channel is in I/Q.")
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
-@quality_option
+@style_options
 @stacked(*RECEIVER_FLAGS.options(), *_SIDE_OUTPUT_FLAGS.options())
 @station_options
 @board_option
@@ -67,7 +67,7 @@ def command(
     iq: bool,
     offset_hz: int,
     output: str,
-    all_quality: bool,
+    style: Style,
     station: StationOptions,
     board: str | None,
     **flags: Any,
@@ -88,7 +88,7 @@ def command(
         baud=options.get("bauds", [None])[0],
         takes_audio="audio" in intake,
     )
-    write = open_output(output, sys.stdout, mode, options, all_quality)
+    write = open_output(output, sys.stdout, mode, options, style)
     status = 0
     with ExitStack() as stack:
         opening = _open_taps(mode, options, _SIDE_OUTPUT_FLAGS.take(flags), len(files))

@@ -9,16 +9,17 @@ from time import monotonic
 
 import click
 
-from pagetra.arguments.values import RIC, number, quality_option
+from pagetra.arguments.values import RIC, number
 from pagetra.boards.board import Event
 from pagetra.commands.on_air import board_on_air_option, reach
 from pagetra.commands.station_options import station_options
+from pagetra.commands.style_options import style_options
 from pagetra.errors import BoardError
 from pagetra.listening.board_log import LOG_FIELDS
-from pagetra.listening.follower import Follower
+from pagetra.listening.follower import Follower, StoredEvents
 from pagetra.listening.recorder import open_recorder
 from pagetra.listening.views import LineView
-from pagetra.outputs import OUTPUTS
+from pagetra.outputs import OUTPUTS, USUAL_STYLE, Style
 from pagetra.outputs.console import tell
 from pagetra.station import Station, StationOptions, open_station
 from pagetra_firmware.declarations.events import MESSAGE
@@ -28,7 +29,7 @@ from pagetra_firmware.protocols import type_of
 @click.command("listen")
 @board_on_air_option
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
-@quality_option
+@style_options
 @click.option("--ric", "rics", type=RIC, multiple=True, help="Print only this RIC; may repeat.")
 @click.option("--count", type=click.IntRange(1), help="Stop after this many messages.")
 @click.option(
@@ -44,7 +45,7 @@ from pagetra_firmware.protocols import type_of
 def command(
     board: str | None,
     output: str,
-    all_quality: bool,
+    style: Style,
     rics: tuple[int, ...],
     count: int | None,
     duration_s: float | None,
@@ -57,8 +58,8 @@ def command(
     """
     has_log = station.log_path is not None
     with ExitStack() as stack:
-        view = stack.enter_context(open_view(output, all_quality))
-        printer = _Printer(view, rics, count, hidden_fields=() if has_log else LOG_FIELDS)
+        view = stack.enter_context(open_view(output, style))
+        printer = _Printer(view, rics, count, () if has_log else LOG_FIELDS, style.is_dated)
         opened = stack.enter_context(open_station(station, printer.write))
         recorder = None if record_path is None else stack.enter_context(open_recorder(record_path))
         follower = Follower(
@@ -74,12 +75,12 @@ def command(
         raise BoardError(f"the board did not come back: {follower.absence}")
 
 
-def open_view(output: str, all_quality: bool = False) -> AbstractContextManager[LineView]:
-    if output != "text" or all_quality or not sys.stdout.isatty():
-        return nullcontext(LineView(output, all_quality))
+def open_view(output: str, style: Style = USUAL_STYLE) -> AbstractContextManager[LineView]:
+    if output != "text" or style.all_quality or not sys.stdout.isatty():
+        return nullcontext(LineView(output, style))
     from pagetra.listening.live_view import open_live_view
 
-    return open_live_view()
+    return open_live_view(style)
 
 
 class _Printer:
@@ -89,16 +90,18 @@ class _Printer:
         rics: tuple[int, ...],
         count: int | None,
         hidden_fields: tuple[str, ...],
+        is_dated: bool,
     ) -> None:
+        self._is_dated = is_dated
         self.messages_left = count or math.inf
         self._view, self._rics, self._hidden_fields = view, rics, hidden_fields
 
     def write(self, event: Event) -> None:
         if "ric" not in event or not self._rics or event["ric"] in self._rics:
-            self._view.show(
-                {name: event[name] for name in event if name not in self._hidden_fields}
-            )
-            self.messages_left -= type_of(event).role == MESSAGE
+            is_dated = self._is_dated or "stored" in event
+            hidden = {*self._hidden_fields} - ({"time"} if is_dated else set())
+            self._view.show({name: event[name] for name in event if name not in hidden})
+            self.messages_left -= type_of(event).role == MESSAGE and "old" not in event
 
 
 def _listen(
@@ -107,10 +110,11 @@ def _listen(
     end_s = None
     for events in batches:
         end_s = end_s or monotonic() + duration_s  # The time to connect does not count.
+        are_stored = isinstance(events, StoredEvents)
         while events and printer.messages_left:
             # Nothing past --count is logged, so that the next run prints it.
             size = int(min(len(events), printer.messages_left))
-            station.add_many(events[:size])
+            station.add_many(events[:size], are_stored)
             events = events[size:]
         if not printer.messages_left or monotonic() >= end_s:
             return

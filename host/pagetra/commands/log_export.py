@@ -9,22 +9,28 @@ from pagetra.boards.board import Event
 from pagetra.commands.selection_options import nothing_selected, selection_options
 from pagetra.outputs.console import tell
 from pagetra.outputs.geojson import geojson_lines
+from pagetra.outputs.plain import plain_line
 from pagetra.outputs.records import COLUMNS, CsvLines, json_line
 from pagetra.station.log_reader import Selection, read_log
 from pagetra.station.private_file import open_private
 
 _COLUMNS = ("time", *COLUMNS, "name", "src_name", "dst_name", "board", "boot", "sequence")
+_ENDINGS = {
+    "json": (".json", ".jsonl"),
+    "csv": (".csv",),
+    "text": (".txt",),
+    "geojson": (".geojson", ".json"),
+}
 
 
 @click.command("export")
 @click.argument("path", metavar="FILE")
-@click.option(
-    "--output", type=click.Choice(["json", "csv", "geojson"]), default="json", show_default=True
-)
+@click.option("--output", type=click.Choice(list(_ENDINGS)), default="json", show_default=True)
 @click.option("--to", "target", metavar="FILE", default="-", help="Write to a private file.")
 @selection_options
 def command(path: str, output: str, target: str, selection: Selection) -> None:
     """Print the events of a log, oldest first. GeoJSON has only those with a position."""
+    _warn_of_misleading_name(target, output)
     with read_log(path, selection) as reader, open_private(target) as file:
         events = (event for _, event in reader.oldest_first())
         if output == "geojson":
@@ -38,7 +44,15 @@ def command(path: str, output: str, target: str, selection: Selection) -> None:
         tell(nothing_selected(path, selection))
 
 
+def _warn_of_misleading_name(target: str, output: str) -> None:
+    suggested = [form for form, endings in _ENDINGS.items() if target.lower().endswith(endings)]
+    if suggested and output not in suggested:
+        tell(f"{target} gets {output}, despite its name; add --output {suggested[0]}")
+
+
 def _lines(output: str, events: Iterable[Event]) -> Iterable[str | None]:
     if output == "geojson":
         return geojson_lines(events)
+    if output == "text":
+        return (plain_line(event, is_dated=True) for event in events)
     return map(CsvLines(_COLUMNS) if output == "csv" else json_line, events)

@@ -38,7 +38,7 @@ def _pull(log: BoardLog, board: str, station: Station) -> int:
     added = 0
     with progress_bar(board) as show:
         for events in log.fetch(station.last_position(board) or 0, log.last):
-            added += len(station.add_many(events))
+            added += len(station.add_many(events, are_stored=True))
             # How many records the earlier boots left is unknown until they have come.
             if events[-1]["boot"] == log.last // NUMBERS_A_BOOT:
                 show(events[-1]["sequence"] % NUMBERS_A_BOOT / (log.last % NUMBERS_A_BOOT))

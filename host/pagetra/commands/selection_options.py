@@ -14,6 +14,7 @@ from pagetra.station.addresses import parse_addresses
 from pagetra.station.log_reader import Selection
 from pagetra.station.rules import Match
 from pagetra.station.times import now_ms, parse_time_ms
+from pagetra_firmware.protocols import PROTOCOLS
 
 _UNITS_MS = {"s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000}
 
@@ -48,6 +49,9 @@ _options = stacked(
     click.option(
         "--type", "types", type=click.Choice(EVENT_TYPES), multiple=True, help="May repeat."
     ),
+    click.option(
+        "--protocol", "protocols", type=click.Choice(PROTOCOLS), multiple=True, help="May repeat."
+    ),
 )
 
 
@@ -58,7 +62,9 @@ def selection_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def gathering(since_ms: int | None, until_ms: int | None, **given: Any) -> Any:
         if since_ms is not None and until_ms is not None and since_ms >= until_ms:
             raise InputError("--since is not before --until; swap them, or move --until on")
-        conditions = {name: given.pop(name) for name in ("addresses", "text", "types")}
+        conditions = {
+            name: given.pop(name) for name in ("addresses", "text", "types", "protocols")
+        }
         match = Match(**conditions) if any(conditions.values()) else None
         return command(selection=Selection(since_ms, until_ms, match), **given)
 

@@ -30,6 +30,10 @@ class Watcher(Protocol):
         """None while the board is away."""
 
 
+class StoredEvents(list[Event]):
+    """A batch that was fetched from the board's log, and did not come live."""
+
+
 class Follower:
     """`stored_position` says how far a board's log has been kept. Without it, the past is left."""
 
@@ -155,7 +159,7 @@ class Follower:
         for events in log.fetch(self._position(log.board), last):
             self._advance(log.board, events[-1]["sequence"])
             self._refilled += len(events)
-            yield events
+            yield StoredEvents(events)
         self._advance(log.board, last)
 
     def _position(self, board: str) -> int:

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from pagetra.boards.board import Event
 from pagetra.listening.views import LineView
+from pagetra.outputs import USUAL_STYLE, Style
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.plain import plain_line
 from pagetra_firmware.declarations.events import MESSAGE
@@ -26,8 +27,8 @@ class LiveView(LineView):
 
     check_interval_s = 1.0
 
-    def __init__(self, live: Live) -> None:
-        super().__init__("text")
+    def __init__(self, live: Live, style: Style = USUAL_STYLE) -> None:
+        super().__init__("text", style)
         self._live = live
         self._mode = ""
         self._status: dict[str, Any] | None = None
@@ -46,7 +47,7 @@ class LiveView(LineView):
     def show(self, event: Event) -> None:
         if event["type"] == "quality":
             self._quality = event
-        elif line := plain_line(event):
+        elif line := plain_line(self._style.apply(event), self._style.is_dated):
             self._live.console.print(Text(line), soft_wrap=True)
         if type_of(event).role == MESSAGE:
             self._messages += 1
@@ -95,10 +96,10 @@ class LiveView(LineView):
 
 
 @contextmanager
-def open_live_view() -> Iterator[LiveView]:
+def open_live_view(style: Style = USUAL_STYLE) -> Iterator[LiveView]:
     console = Console(file=sys.stdout, markup=False, emoji=False, highlight=False)
     # Diagnostics on the same terminal go above the status line; redirected ones stay so.
     with Live(
         console=console, auto_refresh=False, transient=True, redirect_stderr=sys.stderr.isatty()
     ) as live:
-        yield LiveView(live)
+        yield LiveView(live, style)

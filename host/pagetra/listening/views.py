@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pagetra.boards.board import Event
-from pagetra.outputs import open_output
+from pagetra.outputs import USUAL_STYLE, Style, open_output
 from pagetra_firmware.settings.values import receiver_options
 
 
@@ -14,8 +14,8 @@ class LineView:
 
     check_interval_s = 10.0
 
-    def __init__(self, output: str, all_quality: bool = False) -> None:
-        self._output, self._all_quality = output, all_quality
+    def __init__(self, output: str, style: Style = USUAL_STYLE) -> None:
+        self._output, self._style = output, style
         self._write: Callable[[Event], None] | None = None
 
     def begin(self, settings: dict[str, Any]) -> None:
@@ -25,7 +25,7 @@ class LineView:
             sys.stdout,
             settings["mode"],
             receiver_options(settings),
-            self._all_quality,
+            self._style,
         )
 
     def show_status(self, status: dict[str, Any] | None) -> None:

@@ -5,8 +5,11 @@ from typing import Any, TextIO
 
 from pagetra.errors import InputError
 from pagetra.outputs.multimon import MultimonLines
-from pagetra.outputs.plain import PlainLines, plain_line
-from pagetra.outputs.records import CsvLines, json_line
+from pagetra.outputs.plain import PlainLines
+from pagetra.outputs.records import COLUMNS, CsvLines, json_line
+from pagetra.outputs.style import USUAL_STYLE, Style
+
+__all__ = ["OUTPUTS", "USUAL_STYLE", "Style", "open_output"]
 
 OUTPUTS = ("text", "json", "csv", "multimon")
 
@@ -16,7 +19,7 @@ def open_output(
     file: TextIO,
     mode: str = "pocsag",
     options: dict[str, Any] | None = None,
-    all_quality: bool = False,
+    style: Style = USUAL_STYLE,
 ) -> Callable[[dict[str, Any]], None]:
     """A function that writes an event at once. `options` are the receiver's."""
     line_of: Callable[[dict[str, Any]], str | None]
@@ -25,14 +28,16 @@ def open_output(
             raise InputError(f"multimon-ng has no lines for {mode}; use --output json")
         line_of = MultimonLines(options or {})
     elif output == "csv":
-        line_of = CsvLines()
+        line_of = CsvLines(("time", *COLUMNS) if style.is_dated else COLUMNS)
     elif output == "json":
         line_of = json_line
     else:
-        line_of = plain_line if all_quality else PlainLines()
+        line_of = PlainLines(style)
 
     def write(event: dict[str, Any]) -> None:
-        line = line_of(event)
+        if output == "multimon" and "old" in event:
+            return  # Whatever reads these lines would take it for new.
+        line = line_of(style.apply(event))
         if line is not None:
             print(line, file=file, flush=True)
 

@@ -7,6 +7,7 @@ from pagetra.outputs.escaping import printable
 from pagetra.outputs.fields import name_field_of, text_of
 from pagetra.outputs.phrases import ending_in_words, megahertz, position_in_words, remarks_on
 from pagetra.outputs.quality_changes import QualityChanges
+from pagetra.outputs.style import USUAL_STYLE, Style
 from pagetra_firmware.declarations.events import ACTIVITY, MESSAGE
 from pagetra_firmware.protocols import type_of
 
@@ -123,10 +124,18 @@ _BY_TYPE: dict[str, Callable[[Event], str]] = {
 _BY_ROLE: dict[str, Callable[[Event], str]] = {MESSAGE: _message, ACTIVITY: _activity}
 
 
-def plain_line(event: Event) -> str | None:
+def _date(event: Event) -> str:
+    if "undated" in event or "time" not in event:
+        return "date unknown"
+    return str(event["time"][:19].replace("T", " ") + "Z")
+
+
+def plain_line(event: Event, is_dated: bool = False) -> str | None:
     if event["type"] == "summary":
         return None
     place = f"{event['file']}: " if "file" in event else ""
+    if is_dated or "stored" in event:
+        place = f"{_date(event):20} {place}"
     describe = _BY_TYPE.get(event["type"]) or _BY_ROLE.get(type_of(event).role, _fields)
     return printable(
         f"{place}{event['t']:9.3f} s  {event['protocol'].upper()} {describe(event)}"
@@ -134,11 +143,13 @@ def plain_line(event: Event) -> str | None:
 
 
 class PlainLines:
-    """Lines without the routine reports of quality."""
+    """Lines that leave out the routine reports of quality, unless the style has them all."""
 
-    def __init__(self) -> None:
-        self._quality = QualityChanges()
+    def __init__(self, style: Style = USUAL_STYLE) -> None:
+        self._style, self._quality = style, QualityChanges()
 
     def __call__(self, event: Event) -> str | None:
         is_routine = event["type"] == "quality" and not self._quality.is_news(event)
-        return None if is_routine else plain_line(event)
+        if is_routine and not self._style.all_quality:
+            return None
+        return plain_line(event, self._style.is_dated)

@@ -38,7 +38,7 @@ class CurvePlot:
             names = dict.fromkeys(name for point in all_points for name in point.curves)
             for index, name in enumerate(names):
                 points = [point for point in all_points if name in point.curves]
-                # A logarithmic axis has no place for a point without errors.
+                # A logarithmic axis has no place for zero, so that is drawn as its upper bound.
                 shown = [point for point in points if point.curves[name].frame_errors]
                 tallies = [point.curves[name] for point in shown]
                 ebn0 = [point.ebn0_db for point in shown]
@@ -47,6 +47,15 @@ class CurvePlot:
                 look = {"color": f"C{index if is_alone else number}", "markersize": 3}
                 style = _STYLES[index % len(_STYLES)]
                 frame_axes.errorbar(ebn0, fer, abs(intervals.T - fer), fmt=style, **look)
+                clean = [point for point in points if not point.curves[name].frame_errors]
+                bounds = [point.curves[name].fer_interval()[1] for point in clean]
+                frame_axes.plot(
+                    [point.ebn0_db for point in clean],
+                    bounds,
+                    "v",
+                    mfc="none",
+                    color=look["color"],
+                )
                 ber = [tally.ber or np.nan for tally in tallies]
                 bit_axes.plot(ebn0, ber, style, label=name_of(labels, name), **look)
                 if iterates and "iterations" in points[0].curves[name].totals:
@@ -55,6 +64,8 @@ class CurvePlot:
                         [point.ebn0_db for point in points], means, style, **look
                     )
         for axes, name in ((frame_axes, "Frame error rate"), (bit_axes, "Bit error rate")):
+            if not np.isfinite(axes.dataLim.y1):
+                axes.set_ylim(1e-6, 1)
             axes.set(xlabel="Eb/N0 (dB)", ylabel=name, yscale="log")
             axes.grid(which="both", alpha=0.3)
         for axes in iteration_axes:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pagetra.boards.board import Event
 from pagetra.errors import InputError
+from pagetra.outputs.console import tell
 from pagetra.station.rules import Rules
 from pagetra.station.station import Station, Store
 from pagetra.station.unlogged import Unlogged
@@ -49,8 +50,17 @@ def open_station(options: StationOptions, write: Callable[[Event], None]) -> Ite
 
                 publisher = stack.enter_context(Publisher(broker, log))
                 listeners.append(lambda event: publisher.wake())
+        alerts = []
         if rules.alerts:
             from pagetra.station.alerts import AlertRunner
 
-            listeners += [stack.enter_context(AlertRunner(alert)).offer for alert in rules.alerts]
-        yield Station(rules, store, listeners)
+            alerts = [stack.enter_context(AlertRunner(alert)).offer for alert in rules.alerts]
+        station = Station(rules, store, listeners, alerts)
+        try:
+            yield station
+        finally:
+            if station.heard and not station.kept:
+                tell(
+                    f"the rules dropped all that was received ({station.heard}); "
+                    f"check the keep and ignore in {options.rules_path}"
+                )

@@ -49,6 +49,7 @@ class Rules:
     alerts: Sequence[Alert] = ()
     names: Mapping[int, str] = field(default_factory=dict)
     duplicate_window_s: float = 0
+    recent_s: float = 300
     metadata_only: bool = False
 
     def keeps(self, event: Event) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from pagetra.errors import InputError
 from pagetra.files.byte_input import open_input
 from pagetra.files.text_files import decode_text
+from pagetra.outputs.console import tell
 from pagetra.outputs.fields import EVENT_TYPES, TRAFFIC_TYPES
 from pagetra.station.addresses import parse_addresses
 from pagetra.station.rules import Alert, Match, Rules
@@ -97,6 +98,11 @@ def _seconds(value: Any) -> float:
 
 
 def _pattern(value: Any) -> re.Pattern[str]:
+    if "\b" in _text(value):
+        tell(
+            f"the pattern {value!r} holds a backspace, which is what \\b means in double quotes; "
+            "put it in single quotes"
+        )
     try:
         return re.compile(_text(value))
     except (re.error, OverflowError) as error:
@@ -155,6 +161,7 @@ _CONDITIONS: dict[str, Reader] = {
 _SETTINGS: dict[str, Reader] = {
     "metadata_only": _flag,
     "duplicate_window_s": _seconds,
+    "recent_s": _seconds,
     "names": _names,
     "keep": _one_or_more(_filter),
     "ignore": _one_or_more(_filter),

@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from pagetra.boards.board import Event
-from pagetra.outputs.fields import position_of
+from pagetra.outputs.fields import TRAFFIC_TYPES, position_of
 from pagetra.station.duplicates import Duplicates
 from pagetra.station.rules import Rules
+from pagetra.station.times import now_ms, own_time_ms
+
+Listener = Callable[[Event], None]
 
 
 class Store(Protocol):
@@ -17,17 +20,26 @@ class Store(Protocol):
 
 
 class Station:
-    """An event with `board` and `sequence` is passed on once, however often it is added."""
+    """An event with `board` and `sequence` is passed on once, however often it is added.
+
+    One that was fetched from a board's log is passed on with `stored`. Unless it is known to be
+    recent it also gets `old`, and is kept from the `alerts`.
+    """
 
     def __init__(
-        self, rules: Rules, store: Store, listeners: Sequence[Callable[[Event], None]]
+        self,
+        rules: Rules,
+        store: Store,
+        listeners: Sequence[Listener],
+        alerts: Sequence[Listener] = (),
     ) -> None:
+        self.heard = self.kept = 0  # of pages, messages and calls
         self._rules = rules
         self._store = store
-        self._listeners = listeners
+        self._listeners, self._alerts = listeners, alerts
         self._duplicates = Duplicates(rules.duplicate_window_s)
 
-    def add_many(self, events: Iterable[Event]) -> list[Event]:
+    def add_many(self, events: Iterable[Event], are_stored: bool = False) -> list[Event]:
         """Add a batch that fits in memory, with one wait for the disk. Gives those passed on."""
         kept = []
         positions: dict[str, int] = {}
@@ -35,13 +47,23 @@ class Station:
             if position := position_of(event):
                 board_id, sequence = position
                 positions[board_id] = max(sequence, positions.get(board_id, sequence))
-            if self._rules.keeps(event) and not self._duplicates.is_repeat(event):
+            is_wanted = self._rules.keeps(event)
+            if event["type"] in TRAFFIC_TYPES:
+                self.heard, self.kept = self.heard + 1, self.kept + is_wanted
+            if is_wanted and not self._duplicates.is_repeat(event):
                 kept.append(self._rules.with_names(event))
         new = self._store.append(kept, positions) if kept or positions else []
-        for event in new:
+        for event in map(self._marked_as_stored, new) if are_stored else new:
             for listener in self._listeners:
                 listener(event)
+            for alert in () if "old" in event else self._alerts:
+                alert(event)
         return new
+
+    def _marked_as_stored(self, event: Event) -> Event:
+        time_ms = None if "undated" in event else own_time_ms(event)
+        is_recent = time_ms is not None and abs(now_ms() - time_ms) <= 1000 * self._rules.recent_s
+        return event | {"stored": True} | ({} if is_recent else {"old": True})
 
     def last_position(self, board_id: str) -> int | None:
         """The highest sequence number added from that board, whether or not the rules kept it."""

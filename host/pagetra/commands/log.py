@@ -4,7 +4,7 @@ import click
 
 from pagetra.commands.lazy import LazyGroup
 
-_COMMANDS = ("export", "pull", "report")
+_COMMANDS = ("export", "prune", "pull", "report", "salvage")
 
 
 @click.group(

@@ -30,13 +30,13 @@ def _parse_moment_ms(text: str) -> int:
         ) from error
 
 
-_MOMENT = Parsed("time", _parse_moment_ms)
+MOMENT = Parsed("time", _parse_moment_ms)
 
 _options = stacked(
     click.option(
-        "--since", "since_ms", type=_MOMENT, help="From 2025-03-01T14:30 (UTC), or 12h ago."
+        "--since", "since_ms", type=MOMENT, help="From 2025-03-01T14:30 (UTC), or 12h ago."
     ),
-    click.option("--until", "until_ms", type=_MOMENT, help="Before this time."),
+    click.option("--until", "until_ms", type=MOMENT, help="Before this time."),
     click.option(
         "--address",
         "--ric",

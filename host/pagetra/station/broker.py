@@ -37,6 +37,10 @@ class Broker:
         """Names the queue. The port is left out, so that moving to TLS keeps what is queued."""
         return f"{self.host}/{self.prefix}/{self.station}"
 
+    @property
+    def status_topic(self) -> str:
+        return f"{self.prefix}/{self.station}/status"
+
     def topic_of(self, event: Event) -> str:
         """Both levels are the firmware's own words, but they did come over a wire."""
         levels = (str(event.get(name, "")) for name in ("protocol", "type"))

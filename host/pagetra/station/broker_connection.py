@@ -1,10 +1,11 @@
 """One connection to an MQTT broker, driven by its caller's thread."""
 
+import json
 import secrets
 from collections.abc import Iterable
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
@@ -22,11 +23,13 @@ class BrokerConnection:
     def __init__(self, broker: Broker) -> None:
         self._broker = broker
         self._answer: ReasonCode | None = None
+        self._has_signed_off = False
         # Every broker takes an id of 23 letters and digits. Two equal ones would evict each other.
         client_id = f"pagetra{secrets.token_hex(8)}"
         self._client = Client(CallbackAPIVersion.VERSION2, client_id, reconnect_on_failure=False)
         self._client.max_inflight_messages_set(BATCH_EVENTS)
         self._client.on_connect = self._take_answer
+        self._client.will_set(*self._status("offline"), qos=1, retain=True)
         if broker.user:
             self._client.username_pw_set(broker.user, broker.password)
         if broker.tls:
@@ -41,20 +44,35 @@ class BrokerConnection:
         """Returns once the broker has acknowledged every one of these topics and payloads."""
         receipts = [self._client.publish(topic, payload, qos=1) for topic, payload in messages]
         for receipt in receipts:
-            self._check(receipt.rc)
-            while not receipt.is_published():
-                self.poll()
+            self._await(receipt)
+
+    def publish_status(self, state: str, **facts: object) -> None:
+        """The broker keeps it for later subscribers."""
+        receipt = self._client.publish(*self._status(state, **facts), qos=1, retain=True)
+        self._await(receipt)
+        self._has_signed_off = state == "offline"
 
     def poll(self, timeout_s: float = _POLL_S) -> None:
         """Also sends the pings by which a silent broker is found out."""
         self._check(self._client.loop(timeout_s))
 
     def close(self) -> None:
-        self._client.disconnect()
+        """Unless it has said that it is offline, the broker then says so for it."""
+        if self._has_signed_off:
+            self._client.disconnect()
         if connection := self._client.socket():
             connection.close()
         # The callback would otherwise keep us and paho's sockets in a cycle.
         self._client.on_connect = None
+
+    def _status(self, state: str, **facts: object) -> tuple[str, str]:
+        status = {"station": self._broker.station, "state": state, **facts}
+        return self._broker.status_topic, json.dumps(status)
+
+    def _await(self, receipt: MQTTMessageInfo) -> None:
+        self._check(receipt.rc)
+        while not receipt.is_published():
+            self.poll()
 
     def _take_answer(
         self, client: Client, data: Any, flags: Any, answer: ReasonCode, properties: Any

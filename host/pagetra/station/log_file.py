@@ -11,6 +11,7 @@ from pagetra.station.schema import migrate, not_a_log, usable_version
 
 LOCK_PATIENCE_S = 5.0
 SQLITE_START = b"SQLite format 3\0"
+DAMAGED = "it is damaged; copy what is left with `pagetra log salvage FILE NEW`"
 
 _OWNER_ONLY = 0o600
 _FAILURES = {
@@ -19,7 +20,7 @@ _FAILURES = {
     sqlite3.SQLITE_BUSY: "another program has locked it; close that program and try again",
     sqlite3.SQLITE_READONLY: "it is read-only; check its permissions and its folder's",
     sqlite3.SQLITE_CANTOPEN: "it cannot be opened; check its permissions and its folder's",
-    sqlite3.SQLITE_CORRUPT: "it is damaged; start a new log, and try sqlite3's .recover on this",
+    sqlite3.SQLITE_CORRUPT: DAMAGED,
 }
 
 
@@ -50,7 +51,7 @@ def open_for_writing(path: str) -> sqlite3.Connection:
     return connection
 
 
-def open_for_reading(path: str) -> sqlite3.Connection:
+def open_for_reading(path: str, may_be_cut_short: bool = False) -> sqlite3.Connection:
     _check_access(path, os.O_RDONLY)
     # SQLite makes files beside a log that it reads, unless it is told that nobody is writing.
     real_path = Path(path).resolve()
@@ -58,10 +59,18 @@ def open_for_reading(path: str) -> sqlite3.Connection:
         f"{real_path}-wal"
     )
     with _opening(path, _uri(path) + "?immutable=1" * is_archived) as connection:
+        if may_be_cut_short:  # This also has SQLite pass over a wrong size in the header.
+            connection.execute("PRAGMA writable_schema = ON")
         if not usable_version(connection, path):
             raise InputError(f"{path} is empty; fill it with `decode --log` or `listen --log`")
         migrate(connection, path)
     return connection
+
+
+def open_again(path: str) -> sqlite3.Connection:
+    """For a log that this process has open. Closing a plain handle to it would drop its locks."""
+    with _opening(path, _uri(path)) as connection:
+        return connection
 
 
 def open_temporary(name: str) -> sqlite3.Connection:

@@ -42,9 +42,12 @@ def open_station(options: StationOptions, write: Callable[[Event], None]) -> Ite
         store: Store = Unlogged()
         listeners = [write]
         if options.log_path is not None or broker:
+            from pagetra.station.damage import checking
             from pagetra.station.event_log import EventLog
 
             store = log = stack.enter_context(closing(EventLog(options.log_path, metadata_only)))
+            if options.log_path is not None:
+                stack.enter_context(checking(options.log_path))
             if broker:
                 from pagetra.station.publisher import Publisher
 

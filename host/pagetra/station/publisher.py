@@ -2,7 +2,9 @@
 
 import ssl
 import threading
+from collections import Counter
 from contextlib import closing
+from time import monotonic
 from typing import Self
 
 from pagetra.boards.board import Event
@@ -13,8 +15,10 @@ from pagetra.station.broker import Broker
 from pagetra.station.broker_connection import BATCH_EVENTS, BrokerConnection
 from pagetra.station.event_log import EventLog
 from pagetra.station.log_file import LogError
+from pagetra.station.times import format_time, now_ms
 
 CLOSING_PATIENCE_S = 5.0
+HEARTBEAT_S = 60.0
 
 _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 30.0
@@ -34,6 +38,8 @@ class Publisher:
         self._problem: str | None = None
         self._batches_delivered = 0
         self._is_abandoned = False
+        self._started_s = monotonic()
+        self._sent: Counter[str] = Counter()  # by type
 
     def __enter__(self) -> Self:
         self._log.open_queue(self._broker.destination)
@@ -84,20 +90,35 @@ class Publisher:
             self._retry_s = min(2 * self._retry_s, _LONGEST_RETRY_S)
 
     def _deliver_until_closing(self, connection: BrokerConnection) -> None:
+        next_beat_s = monotonic()
         while not self._is_abandoned:
+            if monotonic() >= next_beat_s:
+                next_beat_s = monotonic() + HEARTBEAT_S
+                self._publish_status(connection, "online")
             self._has_news.clear()
             is_last_look = self._is_closing.is_set()
             if batch := self._log.queued(self._broker.destination, BATCH_EVENTS):
                 connection.publish(self._message(*entry) for entry in batch)
                 self._log.mark_delivered(self._broker.destination, batch[-1][0])
                 self._batches_delivered += 1
+                self._sent.update(event["type"] for _, event in batch)
             elif is_last_look:
+                self._publish_status(connection, "offline")
                 return
             else:
                 self._has_news.wait(_IDLE_S)
                 connection.poll(0)
             self._retry_s = _FIRST_RETRY_S
             self._report(None)
+
+    def _publish_status(self, connection: BrokerConnection, state: str) -> None:
+        connection.publish_status(
+            state,
+            time=format_time(now_ms()),
+            uptime_s=round(monotonic() - self._started_s),
+            sent=self._sent,
+            queued=self._log.count_queued(self._broker.destination),
+        )
 
     def _message(self, event_id: int, event: Event) -> tuple[str, str]:
         payload = json_line({**event, "station": self._broker.station, "id": event_id})

@@ -37,7 +37,7 @@ class Mosquitto:
         ):
             self.port, self.second_port = a.getsockname()[1], b.getsockname()[1]
         self.url = f"mqtt://127.0.0.1:{self.port}"
-        self.messages = []
+        self.messages, self.statuses = [], []
         self._process = None
 
     def start(self, second_listener=""):
@@ -66,7 +66,7 @@ class Mosquitto:
         client.reconnect_delay_set(0.05, 0.2)
         client.on_connect = lambda *_: client.subscribe("#", qos=1)
         client.on_subscribe = lambda *_: answers.append(True)
-        client.on_message = lambda _, __, message: self.messages.append(message)
+        client.on_message = lambda _, __, message: self._take(message)
         client.connect("127.0.0.1", self.port)
         client.loop_start()
         try:
@@ -75,6 +75,12 @@ class Mosquitto:
         finally:
             client.disconnect()
             client.loop_stop()
+
+    def _take(self, message):
+        if message.topic.endswith("/status"):
+            self.statuses.append({**json.loads(message.payload), "is_retained": message.retain})
+        else:
+            self.messages.append(message)
 
     def events(self, count):
         """The distinct events so far, once there are that many."""
@@ -107,6 +113,31 @@ def test_every_event_arrives_though_the_broker_stops_and_restarts(broker, log, c
         arrived = broker.events(3000)
     assert sorted(event["sequence"] for event in arrived) == list(range(3000))
     assert {(m.topic, m.qos) for m in broker.messages} == {("pagetra/mast/pocsag/page", 1)}
+
+
+def test_a_heartbeat_has_counts_and_the_last_status_is_kept(broker, monkeypatch):
+    monkeypatch.setattr("pagetra.station.publisher.HEARTBEAT_S", 0.05)
+    broker.start()
+    options = StationOptions(mqtt_url=broker.url, station_name="mast")
+    with broker.subscribed():
+        with open_station(options, lambda event: None) as station:
+            station.add_many(numbered(range(3)))
+            wait_until(lambda: any(one["sent"] == {"page": 3} for one in broker.statuses[:]))
+            assert {one["state"] for one in broker.statuses[:]} == {"online"}
+        wait_until(lambda: broker.statuses[-1]["state"] == "offline")
+    with broker.subscribed():
+        wait_until(lambda: broker.statuses[-1]["is_retained"])
+    assert broker.statuses[-1].items() >= {"state": "offline", "queued": 0}.items()
+
+
+def test_the_broker_says_that_a_killed_station_is_offline(broker):
+    broker.start()
+    command = [*PAGETRA, "decode", "-", "--mqtt", broker.url, "--station", "mast"]
+    with broker.subscribed(), subprocess.Popen(command, stdin=subprocess.PIPE) as process:
+        wait_until(lambda: broker.statuses)
+        process.kill()
+        wait_until(lambda: broker.statuses[-1]["state"] == "offline")
+    assert broker.statuses[0]["state"] == "online"
 
 
 def test_the_queue_outlasts_our_own_end_and_a_kill(broker, log, recording):

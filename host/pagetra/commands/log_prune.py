@@ -1,0 +1,36 @@
+"""`pagetra log prune`."""
+
+import re
+
+import click
+
+from pagetra.arguments.values import Parsed
+from pagetra.commands.selection_options import MOMENT
+from pagetra.errors import InputError
+from pagetra.outputs.console import tell
+from pagetra.station.pruning import prune
+
+_UNITS_BYTES = {"k": 10**3, "m": 10**6, "g": 10**9}
+
+
+def _parse_bytes(text: str) -> int:
+    if not (size := re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]+)?) ?([kmg])b?", text.strip().lower())):
+        raise InputError(f"{text!r} is not a size; write it like 500k, 200M or 1.5G")
+    return round(float(size[1]) * _UNITS_BYTES[size[2]])
+
+
+@click.command("prune")
+@click.argument("path", metavar="FILE")
+@click.option("--older-than", "before_ms", type=MOMENT, help="Such as 30d, or 2025-03-01.")
+@click.option("--size", "most_bytes", type=Parsed("size", _parse_bytes), help="Such as 200M.")
+@click.option("--unsent", is_flag=True, help="Even events that a broker has not had.")
+def command(path: str, before_ms: int | None, most_bytes: int | None, unsent: bool) -> None:
+    """Remove a log's oldest events. A station may go on writing to it."""
+    if before_ms is None and most_bytes is None:
+        raise InputError("say what should go, with --older-than 30d or --size 200M")
+    pruned = prune(path, before_ms, most_bytes, unsent)
+    tell(f"events removed from {path}: {pruned.removed}")
+    if pruned.unsent:
+        tell(f"{pruned.unsent} stay, as a broker has not had them; --unsent removes those too")
+    if pruned.removed and not pruned.has_shrunk:
+        tell("the file keeps its size for now, and new events will fill the room")

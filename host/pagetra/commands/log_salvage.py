@@ -1,0 +1,15 @@
+"""`pagetra log salvage`."""
+
+import click
+
+from pagetra.outputs.console import tell
+from pagetra.station.damage import salvage
+
+
+@click.command("salvage")
+@click.argument("path", metavar="FILE")
+@click.argument("new_path", metavar="NEW")
+def command(path: str, new_path: str) -> None:
+    """Copy the events that can still be read from a damaged log into a new one."""
+    copied, has_gaps = salvage(path, new_path)
+    tell(f"events copied to {new_path}: {copied}{'; others could not be read' * has_gaps}")

@@ -24,6 +24,7 @@ from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.commands.station_options import station_options
 from pagetra.commands.style_options import style_options
 from pagetra.errors import InputError
+from pagetra.files.stopping import STOP
 from pagetra.modes import intake_of, mode_module
 from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
@@ -105,7 +106,10 @@ def command(
             station=stack.enter_context(open_station(station, write)),
             names_files=len(files) > 1,
         )
+        stack.enter_context(STOP.on_signals())
         for file in files:
+            if STOP.is_asked:
+                break
             try:
                 with open_file(file) as recording:
                     job.decode(recording)

@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.commands.diagnosis import Excerpt
+from pagetra.files.stopping import STOP
 from pagetra.modes.pocsag.pauses import PauseWatch
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.outputs.taps import Tap
@@ -73,6 +75,7 @@ class DecodeJob:
         watch = PauseWatch(stream, self.options)
 
         def on_pause() -> None:
+            self.station.note_pauses(recording.paused_s())
             for page in watch.held_pages():
                 take_early(page)
             self._hand_over()
@@ -96,10 +99,14 @@ class DecodeJob:
         with progress_bar(recording.name) as show:
 
             def finish_block() -> None:
+                self.station.note_pauses(recording.paused_s())
                 self._hand_over()
                 show(recording.fraction_read())
 
-            blocks = _after_each(stream.blocks, finish_block)
+            # A pipe ends by itself at a signal, and then gives what its filters still hold.
+            is_pipe = recording.fraction_read() is None
+            wanted = takewhile(lambda _: is_pipe or not STOP.is_asked, stream.blocks)
+            blocks = _after_each(wanted, finish_block)
             yield from decode_stream(
                 self.board, self.mode, replace(stream, blocks=blocks), self.options
             )

@@ -7,9 +7,11 @@ import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from time import monotonic
 from typing import BinaryIO, cast
 
 from pagetra.errors import InputError
+from pagetra.files.stopping import STOP
 
 # Large enough to hide Python's cost a block, small enough to stay in the processor's cache.
 BLOCK_BYTES = 1 << 18
@@ -24,6 +26,7 @@ class ByteInput:
         self.notes: list[str] = []
         self.is_pipe = size_bytes is None
         self.on_pause: Callable[[], None] | None = None  # when a pipe falls silent
+        self.paused_s = 0.0  # in all
         self._file = file
         self._size_bytes = size_bytes
         self._ahead = b""
@@ -79,12 +82,16 @@ class ByteInput:
             yield cast(BinaryIO, self._file)
 
     def _read_arrived(self, limit_bytes: int) -> bytes:
+        start_s = monotonic()
         if self.on_pause and self.is_pipe and self._is_silent():
             self.on_pause()
         try:
-            return self._file.read1(limit_bytes)
+            block = STOP.read(lambda: self._file.read1(limit_bytes))
         except OSError as error:
             raise _unreadable(self.name, error) from error
+        if self.is_pipe and (waited_s := monotonic() - start_s) > _PAUSE_S:
+            self.paused_s += waited_s
+        return block
 
     def _is_silent(self) -> bool:
         with suppress(OSError, ValueError):  # Windows cannot wait on a pipe.

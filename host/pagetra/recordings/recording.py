@@ -28,6 +28,10 @@ class Recording(ABC):
         """From 0 to 1, or None for a pipe."""
         return self._file.fraction_read()
 
+    def paused_s(self) -> float:
+        """For how long a pipe has fallen silent so far, which the samples' own time leaves out."""
+        return self._file.paused_s
+
     def watch_for_pauses(self, on_pause: Callable[[], None]) -> None:
         """It is called once whenever a pipe has given nothing for a while."""
         self._file.on_pause = on_pause

@@ -11,6 +11,7 @@ _ORIGIN = ("file", "board", "boot")
 
 class Duplicates:
     def __init__(self, window_s: float) -> None:
+        self.paused_s = 0.0  # that have passed in this input without a sample
         self._window_s = window_s
         self._first_heard_s: Recent[float] = Recent()
 
@@ -21,7 +22,7 @@ class Duplicates:
         if (time_ms := own_time_ms(event)) is not None:
             origin, heard_s = None, time_ms / 1000
         else:
-            origin, heard_s = [event.get(field) for field in _ORIGIN], event["t"]
+            origin, heard_s = [event.get(field) for field in _ORIGIN], event["t"] + self.paused_s
         key = _digest([origin, *identity_of(event)])
         first_heard_s = self._first_heard_s.get(key)
         if first_heard_s is not None and 0 <= heard_s - first_heard_s <= self._window_s:

@@ -60,6 +60,10 @@ class Station:
                 alert(event)
         return new
 
+    def note_pauses(self, paused_s: float) -> None:
+        """The input has stood still for so long in all, as behind a squelch."""
+        self._duplicates.paused_s = paused_s
+
     def _marked_as_stored(self, event: Event) -> Event:
         time_ms = None if "undated" in event else own_time_ms(event)
         is_recent = time_ms is not None and abs(now_ms() - time_ms) <= 1000 * self._rules.recent_s

@@ -1,6 +1,7 @@
 """Calls, positions and aliases in lines, logs, maps and the report."""
 
 import json
+import re
 
 import pytest
 
@@ -102,3 +103,8 @@ def test_the_details_of_a_call_follow_its_filter_and_raise_no_alert(tmp_path):
         False,
         False,
     ]
+
+
+def test_the_report_puts_messages_first_and_has_no_empty_section(log):
+    page = pagetra("log", "report", log).out
+    assert re.findall('<section id="(.*?)"', page) == ["messages", "traffic", "neighbours"]

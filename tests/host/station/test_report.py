@@ -117,7 +117,7 @@ def test_the_charts_count_everything_and_a_short_table_says_so(log):
     assert [caption.strip() for caption in report.texts("figcaption")] == [
         *("Heard", "Level", "Bit errors", "Bits corrected", "Damaged messages")
     ]
-    assert report.texts("td")[:10] == [
+    assert report.texts("td")[-10:] == [
         *("TETRA", "262", "1", "5", "", "427.48750 MHz", ""),
         *("2025-03-01 00:00:00", "2025-03-03 23:00:00", "72"),
     ]
@@ -128,7 +128,6 @@ def test_the_charts_count_everything_and_a_short_table_says_so(log):
     ("events", "remark"),
     [
         ([], "No events."),
-        ([page()], "No cell announced itself."),
         ([page(time="1970-01-01T00:00Z"), page(time="2199-01-01T00:00Z")], "per 3650 days"),
         ([cell(mnc=n) for n in range(MOST_CELLS + 1)], f"Only the first {MOST_CELLS} cells"),
         ([page(board="a", sequence=1)], "did not know the time"),

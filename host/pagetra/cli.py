@@ -13,6 +13,7 @@ from pagetra_firmware import VERSION
 
 _COMMANDS = (
     "decode",
+    "scan",
     "multimon",
     "encode",
     "listen",

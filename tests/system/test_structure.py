@@ -39,7 +39,17 @@ FIRMWARE_ORDER = (
 )
 HOST_ORDER = (
     *("errors", "files", "channel", "boards", "receiving", "outputs", "arguments", "recordings"),
-    *("simulator", "codes", "modes", "station", "listening", "installing", "benchmarks", "api"),
+    *(
+        "simulator",
+        "codes",
+        "modes",
+        "band",
+        "station",
+        "listening",
+        "installing",
+        "benchmarks",
+        "api",
+    ),
     *("commands", "cli", "__main__"),
 )
 

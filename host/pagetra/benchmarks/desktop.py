@@ -20,6 +20,7 @@ _USUAL: _Benchmarks = {
     "decode.dmr": desktop_decoding.dmr,
     "decode.start": desktop_decoding.start,
     "decode.cu8": desktop_decoding.cu8,
+    "decode.channels": desktop_decoding.channels,
 }
 _ALL: _Benchmarks = {**_USUAL, "decode.scaling": desktop_decoding.scaling}
 NAMES = tuple(_ALL)

@@ -66,6 +66,21 @@ def cu8(rng: np.random.Generator, seconds: float = 20) -> Figure:
     return Figure("decode.cu8", load, "of a core", note="2.4 MS/s through a pipe")
 
 
+def channels(rng: np.random.Generator, seconds: float = 20) -> Figure:
+    """Twelve busy channels of one input, against one."""
+    spent_s = []
+    for offsets_hz in ([traffic.RTL_SDR_OFFSET_HZ], range(-825_000, 900_000, 150_000)):
+        sent = traffic.pocsag_from_rtl_sdr(rng, offsets_hz)
+        options = ["--format=cu8", f"--rate={traffic.RTL_SDR_RATE_HZ}"]
+        options += [f"--offset={offset_hz}" for offset_hz in offsets_hz]
+        spent_s.append(min(_piped(sent, seconds, *options)[0] for _ in range(_RUNS)))
+    load = spent_s[1] / (sent.repeats_in(seconds) * sent.seconds)
+    note = f"{load:.2f} of a core at 2.4 MS/s"
+    return Figure(
+        "decode.channels", spent_s[1] / spent_s[0], "times the cost of one, for 12", note=note
+    )
+
+
 def scaling(rng: np.random.Generator, seconds: float = _HOUR_S) -> Figure:
     sent = traffic.pocsag_audio(rng)
     short_s = sent.repeats_in(seconds) * sent.seconds

@@ -1,6 +1,6 @@
 """Noisy recordings of busy channels. Each is a stretch that is repeated to the length wanted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle, repeat
 
@@ -61,13 +61,17 @@ def one_page(rng: np.random.Generator) -> Traffic:
     return _as_audio([_paging(1200, 1, rng)], 1, rng)
 
 
-def pocsag_from_rtl_sdr(rng: np.random.Generator) -> Traffic:
+def pocsag_from_rtl_sdr(
+    rng: np.random.Generator, offsets_hz: Sequence[int] = (RTL_SDR_OFFSET_HZ,)
+) -> Traffic:
     pairs = _paging(2400, 3, rng).view(float).reshape(-1, 2)
-    wide = soxr.resample(pairs, pocsag.RATE_HZ, RTL_SDR_RATE_HZ)
-    signal = detune(wide.view(complex).ravel(), RTL_SDR_OFFSET_HZ, RTL_SDR_RATE_HZ)
+    wide = soxr.resample(pairs, pocsag.RATE_HZ, RTL_SDR_RATE_HZ).view(complex).ravel()
+    signal = np.zeros_like(wide)
+    for offset_hz in offsets_hz:
+        signal += detune(wide, offset_hz, RTL_SDR_RATE_HZ) * np.exp(2j * np.pi * rng.random())
     values = add_noise(signal, 20, RTL_SDR_RATE_HZ / 2400, rng).view(float)
     counts = np.clip(128 + 10 * values, 0, 255).astype(np.uint8)
-    return Traffic(counts.tobytes(), len(signal) / RTL_SDR_RATE_HZ, 3)
+    return Traffic(counts.tobytes(), len(signal) / RTL_SDR_RATE_HZ, 3 * len(offsets_hz))
 
 
 def dmr_audio(rng: np.random.Generator) -> Traffic:

@@ -13,11 +13,12 @@ from pagetra.arguments.values import (
     HERTZ,
     Parsed,
     board_option,
-    mode_option,
     stacked,
 )
+from pagetra.band.tuning import MOST_CHANNELS, Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Options
+from pagetra.commands.band_options import input_options
 from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.mode_flags import ModeFlags
 from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
@@ -25,11 +26,11 @@ from pagetra.commands.station_options import station_options
 from pagetra.commands.style_options import style_options
 from pagetra.errors import InputError
 from pagetra.files.stopping import STOP
-from pagetra.modes import intake_of, mode_module
+from pagetra.modes import footprint_of, intake_of, mode_module
 from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
 from pagetra.outputs.taps import Tap
-from pagetra.recordings import FORMATS, open_recording
+from pagetra.recordings import open_recording
 from pagetra.station import StationOptions, open_station
 from pagetra_firmware.protocols import PROTOCOLS, declared_events
 
@@ -46,15 +47,30 @@ _SIDE_OUTPUT_FLAGS = ModeFlags(
 
 @click.command("decode")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@mode_option
 @click.option(
-    "--format",
-    type=click.Choice(FORMATS, case_sensitive=False),
-    help="What headerless input holds; default by its name, or s16.",
+    "--mode",
+    "modes",
+    type=click.Choice(PROTOCOLS, case_sensitive=False),
+    multiple=True,
+    is_eager=True,  # Other flags are read as this mode reads them.
+    help="The protocol; may repeat. Default pocsag, or with --scan all that it can find.",
 )
-@click.option("--rate", "rate_hz", type=HERTZ, help="Sample rate, in place of any header's.")
-@click.option("--iq", is_flag=True, help="A stereo file is I/Q.")
-@click.option("--offset", "offset_hz", type=HERTZ, default=0, help="Where the channel is in I/Q.")
+@input_options
+@click.option(
+    "--offset",
+    "offsets_hz",
+    type=HERTZ,
+    multiple=True,
+    help="Where a channel is in I/Q; may repeat.",
+)
+@click.option(
+    "--frequency",
+    "frequencies_hz",
+    type=HERTZ,
+    multiple=True,
+    help="The same, if the centre is known.",
+)
+@click.option("--scan", is_flag=True, help="Find the channels in I/Q, and their modes.")
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
 @style_options
 @stacked(*RECEIVER_FLAGS.options(), *_SIDE_OUTPUT_FLAGS.options())
@@ -62,11 +78,15 @@ _SIDE_OUTPUT_FLAGS = ModeFlags(
 @board_option
 def command(
     files: tuple[str, ...],
-    mode: str,
+    modes: tuple[str, ...],
     format: str | None,
     rate_hz: int | None,
     iq: bool,
-    offset_hz: int,
+    centre_hz: int | None,
+    ppm: float,
+    offsets_hz: tuple[int, ...],
+    frequencies_hz: tuple[int, ...],
+    scan: bool,
     output: str,
     style: Style,
     station: StationOptions,
@@ -74,7 +94,13 @@ def command(
     **flags: Any,
 ) -> int:
     """Decode recordings. - is standard input, decoded as it arrives."""
-    options = options_for_decoding(mode, RECEIVER_FLAGS.take(flags))
+    tuning = Tuning(offsets_hz, frequencies_hz, centre_hz, ppm, scan)
+    by_mode = _options_by_mode(_chosen_modes(modes, scan), RECEIVER_FLAGS.take(flags))
+    mode = "pocsag" if "pocsag" in by_mode else next(iter(by_mode))
+    options, side_outputs = by_mode[mode], _SIDE_OUTPUT_FLAGS.take(flags)
+    has_several = scan or tuning.count > 1 or len(by_mode) > 1
+    if has_several:
+        _check_several(tuning, [*side_outputs, *["--board"] * bool(board)])
     if output == "multimon":
         options.setdefault("kind", "function")
     rics = frozenset(options.get("rics", ()))
@@ -87,24 +113,26 @@ def command(
         rate_hz=rate_hz,
         iq=iq,
         baud=options.get("bauds", [None])[0],
-        takes_audio="audio" in intake,
+        takes_audio=not scan and all("audio" in intake_of(*one) for one in by_mode.items()),
+        on_stall=tell,
     )
     write = open_output(output, sys.stdout, mode, options, style)
     status = 0
     with ExitStack() as stack:
-        opening = _open_taps(mode, options, _SIDE_OUTPUT_FLAGS.take(flags), len(files))
+        opening = _open_taps(mode, options, side_outputs, len(files))
         taps = [stack.enter_context(closing(tap)) for tap in opening]
         job = DecodeJob(
             board=stack.enter_context(connect(board)),
             mode=mode,
             intake=intake,
             options=options | {name: value for tap in taps for name, value in tap.options.items()},
-            offset_hz=offset_hz,
+            tuning=tuning,
             rics=rics,
             taps=taps,
-            hidden=_types_not_asked_for(mode, options),
+            hidden=frozenset() if has_several else _types_not_asked_for(mode, options),
             station=stack.enter_context(open_station(station, write)),
             names_files=len(files) > 1,
+            several=by_mode if has_several else None,
         )
         stack.enter_context(STOP.on_signals())
         for file in files:
@@ -119,6 +147,40 @@ def command(
         if job.board.losses:
             tell(str(job.board.losses))
     return status
+
+
+def _chosen_modes(named: tuple[str, ...], scans: bool) -> list[str]:
+    findable = [mode for mode in PROTOCOLS if footprint_of(mode)] if scans else []
+    for mode in named:
+        if scans and mode not in findable:
+            raise InputError(f"--scan cannot find {mode}; give its channel with --offset")
+    return list(dict.fromkeys(named)) or findable or ["pocsag"]
+
+
+def _options_by_mode(modes: list[str], given: dict[str, Any]) -> dict[str, Options]:
+    """A flag goes to the modes that have it. One that none has is refused as usual."""
+
+    def is_for(name: str, mode: str) -> bool:
+        owners = [one for one in modes if not RECEIVER_FLAGS.misplacement(name, one)]
+        return mode in (owners or modes[:1])
+
+    return {
+        mode: options_for_decoding(
+            mode, {name: given[name] for name in given if is_for(name, mode)}
+        )
+        for mode in modes
+    }
+
+
+def _check_several(tuning: Tuning, single_flags: list[str]) -> None:
+    if single_flags:
+        raise InputError(
+            f"{single_flags[0]} takes one channel and mode; decode them one at a time"
+        )
+    if tuning.scans and tuning.count:
+        raise InputError("--scan finds the channels itself; leave out --offset and --frequency")
+    if tuning.count > MOST_CHANNELS:
+        raise InputError(f"{tuning.count} channels are more than {MOST_CHANNELS}; name fewer")
 
 
 def _open_taps(

@@ -73,7 +73,9 @@ class _TypeByMode(click.ParamType[Any]):
         return self._first.get_metavar(param, ctx)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        mode = ctx.params.get("mode", "") if ctx else ""
+        given = ctx.params if ctx else {}
+        modes = given.get("modes") or [given.get("mode", "")]
+        mode = modes[0] if len(modes) == 1 else ""
         *others, last = [self._types[mode]] if mode in self._types else self._types.values()
         for other in others:
             try:

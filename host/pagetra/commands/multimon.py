@@ -5,6 +5,7 @@ from datetime import datetime
 
 import click
 
+from pagetra.band.tuning import Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Event, Options
 from pagetra.commands.decode_job import DecodeJob
@@ -80,7 +81,7 @@ def _decode(arguments: MultimonArguments) -> None:
             mode="pocsag",
             intake=intake_of("pocsag", options),
             options=options,
-            offset_hz=0,
+            tuning=Tuning(),
             rics=frozenset(),
             taps=(),
             hidden=frozenset(),

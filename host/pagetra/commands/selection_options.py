@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from pagetra.arguments.values import Parsed, stacked
+from pagetra.arguments.values import HERTZ, Parsed, stacked
 from pagetra.errors import InputError
 from pagetra.outputs.fields import EVENT_TYPES
 from pagetra.station.addresses import parse_addresses
@@ -52,6 +52,13 @@ _options = stacked(
     click.option(
         "--protocol", "protocols", type=click.Choice(PROTOCOLS), multiple=True, help="May repeat."
     ),
+    click.option(
+        "--channel",
+        "channels",
+        type=HERTZ,
+        multiple=True,
+        help="A frequency or offset; may repeat.",
+    ),
 )
 
 
@@ -63,7 +70,8 @@ def selection_options(command: Callable[..., Any]) -> Callable[..., Any]:
         if since_ms is not None and until_ms is not None and since_ms >= until_ms:
             raise InputError("--since is not before --until; swap them, or move --until on")
         conditions = {
-            name: given.pop(name) for name in ("addresses", "text", "types", "protocols")
+            name: given.pop(name)
+            for name in ("addresses", "text", "types", "protocols", "channels")
         }
         match = Match(**conditions) if any(conditions.values()) else None
         return command(selection=Selection(since_ms, until_ms, match), **given)

@@ -15,6 +15,7 @@ from pagetra.files.stopping import STOP
 
 # Large enough to hide Python's cost a block, small enough to stay in the processor's cache.
 BLOCK_BYTES = 1 << 18
+STALL_S = 10.0
 _PAUSE_S = 0.6  # longer than the gaps between a sound card's or an SDR's buffers
 
 
@@ -26,6 +27,7 @@ class ByteInput:
         self.notes: list[str] = []
         self.is_pipe = size_bytes is None
         self.on_pause: Callable[[], None] | None = None  # when a pipe falls silent
+        self.on_stall: Callable[[str], None] | None = None  # once, when it stays so
         self.paused_s = 0.0  # in all
         self._file = file
         self._size_bytes = size_bytes
@@ -83,19 +85,28 @@ class ByteInput:
 
     def _read_arrived(self, limit_bytes: int) -> bytes:
         start_s = monotonic()
-        if self.on_pause and self.is_pipe and self._is_silent():
+        if self.on_pause and self.is_pipe and self._is_silent(_PAUSE_S):
             self.on_pause()
         try:
-            block = STOP.read(lambda: self._file.read1(limit_bytes))
+            block = STOP.read(lambda: self._await_block(limit_bytes))
         except OSError as error:
             raise _unreadable(self.name, error) from error
         if self.is_pipe and (waited_s := monotonic() - start_s) > _PAUSE_S:
             self.paused_s += waited_s
         return block
 
-    def _is_silent(self) -> bool:
+    def _await_block(self, limit_bytes: int) -> bytes:
+        if self.on_stall and self.is_pipe and self._is_silent(STALL_S):
+            on_stall, self.on_stall = self.on_stall, None
+            on_stall(
+                f"nothing has come from {self.name} for {STALL_S:g} s; "
+                "unless a squelch holds it back, check the program that feeds it"
+            )
+        return self._file.read1(limit_bytes)
+
+    def _is_silent(self, duration_s: float) -> bool:
         with suppress(OSError, ValueError):  # Windows cannot wait on a pipe.
-            return not select.select([self._file], [], [], _PAUSE_S)[0]
+            return not select.select([self._file], [], [], duration_s)[0]
         return False
 
 

@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+from pagetra.receiving.footprint import Footprint
 from pagetra.receiving.streams import Intake
 
 
@@ -27,3 +28,8 @@ def has_module(mode: str, name: str) -> bool:
 def intake_of(mode: str, options: dict[str, Any] | None = None) -> Intake:
     intake: Intake = import_module(f"pagetra.modes.{mode}").intake(options or {})
     return intake
+
+
+def footprint_of(mode: str) -> Footprint | None:
+    """A scan finds only the modes that declare a `FOOTPRINT`."""
+    return getattr(import_module(f"pagetra.modes.{mode}"), "FOOTPRINT", None)

@@ -20,7 +20,18 @@ TRAFFIC_TYPES = tuple(
     dict.fromkeys(name for name, one in _DECLARED if one.is_addressed() and one.role != DETAIL)
 )
 
-_ADDED_BY_THE_HOST = ("t", "time", "file", "board", "boot", "sequence", "undated")
+_ADDED_BY_THE_HOST = (
+    "t",
+    "time",
+    "file",
+    "board",
+    "boot",
+    "sequence",
+    "undated",
+    "channel_hz",
+    "channel_name",
+    "snr_db",
+)
 
 
 def name_field_of(address_field: str) -> str:

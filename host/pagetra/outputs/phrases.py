@@ -26,6 +26,14 @@ def megahertz(frequency_hz: int) -> str:
     return f"{frequency_hz / 1e6:.5f}".rstrip("0").rstrip(".") + " MHz"
 
 
+def channel_in_words(event: Event) -> str:
+    if "channel_name" in event:
+        return str(event["channel_name"])
+    if "frequency_hz" in event:
+        return megahertz(event["frequency_hz"])
+    return f"{event['channel_hz'] / 1000:+.1f} kHz" if "channel_hz" in event else ""
+
+
 def position_in_words(event: Event) -> str:
     lat, lon = event["lat"], event["lon"]
     parts = [f"at {abs(lat):.5f} {'NS'[lat < 0]}, {abs(lon):.5f} {'EW'[lon < 0]}"]

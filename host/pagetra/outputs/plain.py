@@ -5,7 +5,13 @@ from collections.abc import Callable
 from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.fields import name_field_of, text_of
-from pagetra.outputs.phrases import ending_in_words, megahertz, position_in_words, remarks_on
+from pagetra.outputs.phrases import (
+    channel_in_words,
+    ending_in_words,
+    megahertz,
+    position_in_words,
+    remarks_on,
+)
 from pagetra.outputs.quality_changes import QualityChanges
 from pagetra.outputs.style import USUAL_STYLE, Style
 from pagetra_firmware.declarations.events import ACTIVITY, MESSAGE
@@ -136,9 +142,11 @@ def plain_line(event: Event, is_dated: bool = False) -> str | None:
     place = f"{event['file']}: " if "file" in event else ""
     if is_dated or "stored" in event:
         place = f"{_date(event):20} {place}"
+    channel = channel_in_words(event)
     describe = _BY_TYPE.get(event["type"]) or _BY_ROLE.get(type_of(event).role, _fields)
     return printable(
-        f"{place}{event['t']:9.3f} s  {event['protocol'].upper()} {describe(event)}"
+        f"{place}{event['t']:9.3f} s  {channel and f'{channel:>12}  '}"
+        f"{event['protocol'].upper()} {describe(event)}"
     ).rstrip()
 
 

@@ -8,13 +8,14 @@ _MANY_LOST = 0.1
 
 class QualityChanges:
     def __init__(self) -> None:
-        self._shown: Event | None = None
+        self._shown: dict[object, Event] = {}  # by channel
 
     def is_news(self, report: Event) -> bool:
-        shown = self._shown
+        channel = report.get("channel_hz")
+        shown = self._shown.get(channel)
         if shown and _state(report) == _state(shown) and not _has_moved(report, shown):
             return False
-        self._shown = report
+        self._shown[channel] = report
         return True
 
 

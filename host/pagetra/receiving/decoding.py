@@ -1,6 +1,6 @@
 """Feeds a stream to a receiver, wherever that runs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pagetra.boards import Board
@@ -37,13 +37,14 @@ def _field_order(field: tuple[str, object]) -> tuple[int, str]:
 def decode_stream(board: Board, mode: str, stream: Stream, options: Options) -> Iterator[Event]:
     """Each event as soon as it is complete, and last the summary."""
     receiver = board.open_receiver(mode, stream.source, stream.rate_hz, options)
-
-    def for_users(event: Event) -> Event:
-        event = timed(event)
-        if "level_db" in event and stream.gain_db_before:
-            event["level_db"] = round(event["level_db"] - stream.gain_db_before(event["t"]), 1)
-        return event
-
     for block in stream.blocks:
-        yield from map(for_users, receiver.feed(block))
-    yield from map(for_users, receiver.flush())
+        yield from (for_users(event, stream.gain_db_before) for event in receiver.feed(block))
+    yield from (for_users(event, stream.gain_db_before) for event in receiver.flush())
+
+
+def for_users(event: Event, gain_db_before: Callable[[float], float] | None) -> Event:
+    """As `timed`, and with a level as it was before the host's gain."""
+    event = timed(event)
+    if "level_db" in event and gain_db_before:
+        event["level_db"] = round(event["level_db"] - gain_db_before(event["t"]), 1)
+    return event

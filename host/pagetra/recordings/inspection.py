@@ -15,6 +15,7 @@ _HEAVILY_CLIPPED_FRACTION = 0.1
 # Dither on silence spans one count each way.
 _SILENT_INT16_SPAN = 2
 _SHORT_S = 0.5
+_START_BYTES = 8192
 
 
 class Inspector:
@@ -24,6 +25,7 @@ class Inspector:
         self._samples = self._values = self._clipped_values = self._invalid_values = 0
         self._lowest, self._highest = math.inf, -math.inf
         self._silent_span = 0
+        self._start = b""
 
     def inspected(self, blocks: Iterable[Block]) -> Iterator[Block]:
         """The same blocks, with zero in place of NaN, infinities and absurd values."""
@@ -39,9 +41,16 @@ class Inspector:
                 self._clipped_values += int(np.count_nonzero((block >= rail) | (block <= -rail)))
             self._lowest, self._highest = min(self._lowest, lowest), max(self._highest, highest)
             self._silent_span = _SILENT_INT16_SPAN if block.dtype == np.int16 else 0
+            if block.dtype == np.int16 and len(self._start) < _START_BYTES:
+                self._start += block.ravel()[:_START_BYTES].tobytes()
             self._samples += len(block)
             self._values += block.size
             yield block
+
+    def is_like_cu8(self) -> bool:
+        """There, low and high bytes alike gather around 127.5. In audio the low ones are even."""
+        spreads = np.abs(np.frombuffer(self._start, np.uint8).reshape(-1, 2) - 127.5)
+        return len(spreads) > 1000 and bool((spreads.mean(axis=0) < 56).all())
 
     def observations(self) -> list[str]:
         if not self._samples:

@@ -1,13 +1,19 @@
 """Opening a recording. An option beats the content, and the content beats the file's name."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput, open_input
 from pagetra.recordings import pcm
 from pagetra.recordings.bits import BitsRecording
-from pagetra.recordings.file_names import format_by_name, is_named_as_stereo_iq, rate_by_name
+from pagetra.recordings.file_names import (
+    centre_by_name,
+    format_by_name,
+    is_named_as_stereo_iq,
+    rate_by_name,
+    start_by_name,
+)
 from pagetra.recordings.flipper import FlipperRecording
 from pagetra.recordings.formats import (
     BIT_FORMATS,
@@ -40,15 +46,18 @@ def open_recording(
     iq: bool = False,
     baud: int | None = None,
     takes_audio: bool = True,
+    on_stall: Callable[[str], None] | None = None,
 ) -> Iterator[Recording]:
     """Open a file, or standard input for "-".
 
     `iq` says that two channels are I and Q, and `baud` how fast a file of bits was sent.
-    Unless the receiver `takes_audio`, two channels can only be I and Q.
+    Unless the receiver `takes_audio`, two channels can only be I and Q. `on_stall` is
+    told once if a pipe stays silent.
     """
     check_format(format)
     with ExitStack() as stack:
         file = stack.enter_context(open_input(path))
+        file.on_stall = on_stall
         if not file.peek(1):
             raise EmptyInputError(f"{file.name} is empty; check the program that wrote it")
         format = format or _recognise(file, path)
@@ -78,7 +87,10 @@ def open_recording(
         is_iq = samples.is_iq or (samples.channels == 2 and stereo_is_iq)
         if rate_hz is None:
             rate_hz = samples.rate_hz or _assume_rate(file, path, format == "s16" and not is_iq)
-        yield SampledRecording(file, samples, checked_rate(rate_hz, file.name), is_iq=is_iq)
+        recording = SampledRecording(file, samples, checked_rate(rate_hz, file.name), is_iq=is_iq)
+        recording.centre_hz = samples.centre_hz or centre_by_name(path)
+        recording.start = samples.start or start_by_name(path)
+        yield recording
 
 
 def _recognise(file: ByteInput, path: str) -> str:

@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from datetime import datetime
 
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
 from pagetra.receiving.streams import Intake, Source, Stream
+from pagetra.recordings.samples import Band
 
 SOURCE_NAMES: dict[Source, str] = {
     "audio": "audio",
@@ -22,6 +24,8 @@ class Recording(ABC):
         self.name = file.name
         self.source = source
         self.rate_hz = rate_hz
+        self.centre_hz: int | None = None
+        self.start: datetime | None = None
         self._file = file
 
     def fraction_read(self) -> float | None:
@@ -55,6 +59,20 @@ class Recording(ABC):
                 f"choose another --mode or recording{self._other_cure()}"
             )
         return stream
+
+    def band(self) -> Band:
+        raise InputError(
+            f"{self.name} holds {SOURCE_NAMES[self.source]}, but a scan and several channels "
+            f"need I/Q; choose another recording{self._other_cure()}"
+        )
+
+    def misreading(self) -> str | None:
+        """Once read, a clause that says so if it was surely taken for what it is not."""
+        return None
+
+    def strongest_offset_hz(self) -> int | None:
+        """Once read, where a signal stood out in I/Q."""
+        return None
 
     @abstractmethod
     def _stream(self, intake: Intake, offset_hz: float) -> Stream | None:

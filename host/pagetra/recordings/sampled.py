@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
 from pagetra.receiving.streams import Intake, Stream
 from pagetra.recordings.gain import Leveller
@@ -10,8 +9,9 @@ from pagetra.recordings.inspection import Inspector
 from pagetra.recordings.pcm import INT16_FULL_SCALE
 from pagetra.recordings.recording import Recording
 from pagetra.recordings.resampling import resampled
-from pagetra.recordings.samples import Samples
+from pagetra.recordings.samples import Band, Samples
 from pagetra.recordings.stereo import loudest_channel
+from pagetra.recordings.strongest_signal import StrongestSignal
 from pagetra.recordings.tuning import tuned
 
 
@@ -22,12 +22,33 @@ class SampledRecording(Recording):
         super().__init__(file, "iq" if is_iq else "audio", rate_hz)
         self._samples = samples
         self._inspector = Inspector(rate_hz, samples.full_scale)
+        self._strongest = StrongestSignal(rate_hz)
 
     def observations(self) -> list[str]:
         found = self._inspector.observations() + super().observations()
         if self.source == "audio" and self._samples.channels == 2:
             found.append("the louder side of the stereo was decoded (if it is I/Q, add --iq)")
         return found
+
+    def band(self) -> Band:
+        return self._band() if self.source == "iq" else super().band()
+
+    def misreading(self) -> str | None:
+        if (
+            self._samples.rate_hz is None
+            and self._samples.channels == 1
+            and self._inspector.is_like_cu8()
+        ):
+            return "it looks like rtl_sdr's I/Q (give --format cu8 and --rate)"
+        return None
+
+    def strongest_offset_hz(self) -> int | None:
+        return self._strongest.offset_hz
+
+    def _band(self) -> Band:
+        blocks = self._inspector.inspected(self._samples.blocks)
+        floats = (block.astype(np.float32, copy=False) for block in blocks)
+        return Band(self.name, floats, self.rate_hz, self._samples.full_scale or 1)
 
     def _other_cure(self) -> str:
         if self.source == "iq":
@@ -40,11 +61,7 @@ class SampledRecording(Recording):
         rates = intake.get(self.source)
         if rates is None:
             return None
-        if not abs(offset_hz) <= self.rate_hz / 2:
-            raise InputError(
-                f"an offset of {offset_hz:.0f} Hz is outside {self.name}, which spans "
-                f"±{self.rate_hz // 2} Hz; give the channel's distance from the centre"
-            )
+        self._band().check_offset(offset_hz)
         is_iq = self.source == "iq"
         keeps_rate = rates.passes(self.rate_hz)
         rate_hz = self.rate_hz if keeps_rate else rates.preferred_hz
@@ -56,7 +73,7 @@ class SampledRecording(Recording):
         if is_iq or not keeps_rate or self._samples.full_scale != INT16_FULL_SCALE:
             blocks = (block.astype(np.float32, copy=False) for block in blocks)
             if is_iq:
-                blocks = tuned(blocks, self.rate_hz, offset_hz)
+                blocks = tuned(self._strongest.watched(blocks), self.rate_hz, offset_hz)
             if not keeps_rate:
                 blocks = resampled(blocks, self.rate_hz, rate_hz, channels=2 if is_iq else 1)
             blocks = leveller.levelled(blocks)

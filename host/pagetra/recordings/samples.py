@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,6 +26,25 @@ class Samples:
     rate_hz: float | None
     full_scale: float | None
     is_iq: bool = False
+    centre_hz: int | None = None
+    start: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Band:
+    """All of an I/Q input, as float32 pairs."""
+
+    name: str
+    blocks: Iterable[Block]
+    rate_hz: int
+    full_scale: float
+
+    def check_offset(self, offset_hz: float) -> None:
+        if not abs(offset_hz) <= self.rate_hz / 2:
+            raise InputError(
+                f"an offset of {offset_hz:.0f} Hz is outside {self.name}, which spans "
+                f"±{self.rate_hz // 2} Hz; give the channel's distance from the centre"
+            )
 
 
 def checked_rate(rate_hz: float, file_name: str) -> int:

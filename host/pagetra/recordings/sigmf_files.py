@@ -8,9 +8,11 @@ import json
 import re
 import tarfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput, open_input
@@ -34,10 +36,20 @@ class _Metadata:
     rate_hz: float | None
     header_bytes: int
     data_name: str | None
+    centre_hz: int | None
+    start: datetime | None
 
     def samples(self, pieces: Iterator[bytes], notes: list[str]) -> Samples:
         blocks = pcm.decode_pcm(pieces, self.encoding, self.channels, notes)
-        return Samples(blocks, self.channels, self.rate_hz, self.encoding.full_scale, self.is_iq)
+        return Samples(
+            blocks,
+            self.channels,
+            self.rate_hz,
+            self.encoding.full_scale,
+            self.is_iq,
+            self.centre_hz,
+            self.start,
+        )
 
 
 def is_sigmf_data(path: str) -> bool:
@@ -156,4 +168,23 @@ def _parse_metadata(content: bytes, name: str) -> _Metadata:
         f"{order}{layout['kind']}{int(layout['bits']) // 8}"
     )
     channels = 2 if is_iq else checked_channels(channels, name)
-    return _Metadata(encoding, channels, is_iq, rate_hz, header_bytes, data_name)
+    return _Metadata(
+        encoding,
+        channels,
+        is_iq,
+        rate_hz,
+        header_bytes,
+        data_name,
+        *_place_and_time(first_capture),
+    )
+
+
+def _place_and_time(capture: dict[str, Any]) -> tuple[int | None, datetime | None]:
+    """The samples are of use without them, so odd ones are passed over."""
+    centre_hz = start = None
+    with suppress(KeyError, TypeError, ValueError, OverflowError):
+        centre_hz = round(capture["core:frequency"])
+    with suppress(KeyError, TypeError, ValueError):
+        start = datetime.fromisoformat(capture["core:datetime"])
+        start = start.replace(tzinfo=start.tzinfo or UTC) if 1970 < start.year < 9000 else None
+    return centre_hz if centre_hz and 0 < centre_hz < 10**12 else None, start

@@ -7,6 +7,14 @@ from dataclasses import dataclass, field
 from pagetra.boards.board import Event
 from pagetra.outputs.fields import ADDRESSED_TYPES, addresses_of, name_field_of, text_of
 
+_CHANNEL_TOLERANCE_HZ = 3000  # A scan only estimates where a channel is.
+
+
+def _is_on(event: Event, channel_hz: int) -> bool:
+    """A channel is given by its frequency, or by its distance from the centre."""
+    places_hz = (event[name] for name in ("frequency_hz", "channel_hz") if name in event)
+    return any(abs(place_hz - channel_hz) <= _CHANNEL_TOLERANCE_HZ for place_hz in places_hz)
+
 
 @dataclass(frozen=True)
 class Match:
@@ -18,6 +26,7 @@ class Match:
     text: Sequence[str] = ()
     pattern: re.Pattern[str] | None = None
     damaged: bool | None = None
+    channels: Sequence[int] = ()
 
     def fits(self, event: Event) -> bool:
         text = text_of(event)
@@ -28,6 +37,7 @@ class Match:
             and (not self.text or any(part.casefold() in text.casefold() for part in self.text))
             and (self.pattern is None or bool(self.pattern.search(text)))
             and self.damaged in (None, event.get("damaged", False))
+            and (not self.channels or any(_is_on(event, one) for one in self.channels))
         )
 
     def _has_address(self, event: Event) -> bool:
@@ -48,6 +58,7 @@ class Rules:
     ignore: Sequence[Match] = ()
     alerts: Sequence[Alert] = ()
     names: Mapping[int, str] = field(default_factory=dict)
+    channels: Mapping[int, str] = field(default_factory=dict)
     duplicate_window_s: float = 0
     recent_s: float = 300
     metadata_only: bool = False
@@ -61,6 +72,9 @@ class Rules:
         return True
 
     def with_names(self, event: Event) -> Event:
+        for channel_hz, name in self.channels.items():
+            if _is_on(event, channel_hz):
+                event = event | {"channel_name": name}
         if not self.names:
             return event
         return event | {

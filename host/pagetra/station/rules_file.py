@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from pagetra.arguments.quantities import parse_hertz
 from pagetra.errors import InputError
 from pagetra.files.byte_input import open_input
 from pagetra.files.text_files import decode_text
@@ -130,6 +131,12 @@ def _names(value: Any) -> dict[int, str]:
     return names
 
 
+def _channel_names(value: Any) -> dict[int, str]:
+    if not isinstance(value, dict) or not all(isinstance(name, str) for name in value.values()):
+        raise InputError('write [channels], and under it lines like "439.9875M" = "DAPNET"')
+    return {parse_hertz(key): " ".join(_text(name).split()) for key, name in value.items()}
+
+
 def _filter(value: Any) -> Match:
     if value == {}:
         raise InputError("it has no condition; add one, or remove the heading")
@@ -157,12 +164,14 @@ _CONDITIONS: dict[str, Reader] = {
     "text": _one_or_more(_text),
     "pattern": _pattern,
     "damaged": _flag,
+    "channels": _one_or_more(lambda value: parse_hertz(str(value))),
 }
 _SETTINGS: dict[str, Reader] = {
     "metadata_only": _flag,
     "duplicate_window_s": _seconds,
     "recent_s": _seconds,
     "names": _names,
+    "channels": _channel_names,
     "keep": _one_or_more(_filter),
     "ignore": _one_or_more(_filter),
     "alert": _one_or_more(_alert),

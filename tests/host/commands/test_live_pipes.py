@@ -1,12 +1,14 @@
 """A pipe that pauses, and a decoder that is told to stop."""
 
 import json
+import os
 import signal
 import subprocess
 import time
 
 import pytest
 
+from pagetra.files import byte_input
 from support.command_line import PAGETRA, pagetra
 from support.logs import exported
 
@@ -55,3 +57,23 @@ def test_the_duplicate_window_runs_on_while_a_pipe_pauses(audio, tmp_path):
 def write(folder, samples):
     (folder / "twice.raw").write_bytes(samples)
     return folder / "twice.raw"
+
+
+def test_a_pipe_gets_its_hint_while_it_runs_and_once():
+    command = [*PAGETRA, "decode", "-"]
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0
+    ) as process:
+        process.stdin.write(bytes(11 * 44100))
+        assert b"so far" in process.stderr.readline()
+        assert b"nothing decoded" not in process.communicate(bytes(11 * 44100))[1]
+
+
+def test_a_stalled_pipe_is_told_once(monkeypatch):
+    monkeypatch.setattr(byte_input, "STALL_S", 0.01)
+    (reading, writing), told = os.pipe(), []
+    with open(reading, "rb") as pipe, open(writing, "wb", 0) as source:
+        file = byte_input.ByteInput("the pipe", pipe, None)
+        file.on_stall = lambda text: (told.append(text), source.write(b"at last"))
+        assert file.peek(7) == b"at last"
+    assert (len(told), file.on_stall) == (1, None)

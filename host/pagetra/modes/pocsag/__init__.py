@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pagetra.receiving.footprint import Footprint
 from pagetra.receiving.streams import Intake, Rates
 from pagetra_firmware.pocsag.pager import RATES_HZ
 
@@ -13,6 +14,7 @@ _RATES: Intake = {
     "pin": Rates.exactly(PIN_RATE_HZ),
 }
 _PAGER_RATES: Intake = {source: Rates.exactly(RATES_HZ[source]) for source in _RATES}
+FOOTPRINT = Footprint((-4500, 4500), lobe_width_hz=6000, channel_width_hz=12_500)
 
 
 def intake(options: dict[str, Any]) -> Intake:

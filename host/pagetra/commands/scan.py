@@ -1,0 +1,97 @@
+"""`pagetra scan`."""
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+import numpy as np
+
+from pagetra.band.decoding import follow
+from pagetra.band.scanner import Scanner
+from pagetra.band.splitter import stretches
+from pagetra.band.survey import Survey
+from pagetra.band.tuning import Tuning
+from pagetra.boards.board import Event
+from pagetra.commands.band_options import input_options
+from pagetra.files.stopping import STOP
+from pagetra.modes import footprint_of
+from pagetra.outputs import open_output
+from pagetra.outputs.console import progress_bar, tell
+from pagetra.outputs.phrases import channel_in_words
+from pagetra.outputs.plotting import new_figure
+from pagetra.recordings import open_recording
+from pagetra_firmware.protocols import PROTOCOLS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@click.command("scan")
+@click.argument("file")
+@input_options
+@click.option(
+    "--output", type=click.Choice(["text", "json", "csv"]), default="text", show_default=True
+)
+@click.option(
+    "--plot", metavar="FILE", help="Draw the spectrum and waterfall, as PNG, SVG or PDF."
+)
+def command(
+    file: str,
+    format: str | None,
+    rate_hz: int | None,
+    iq: bool,
+    centre_hz: int | None,
+    ppm: float,
+    output: str,
+    plot: str | None,
+) -> None:
+    """List the signals in I/Q. For a pipe, Ctrl-C ends the scan and gives the list."""
+    figure = new_figure(plot, 11, 7) if plot else None
+    tuning, survey = Tuning(centre_hz=centre_hz, ppm=ppm, scans=True), Survey()
+    with (
+        STOP.on_signals(),
+        open_recording(
+            file, format=format, rate_hz=rate_hz, iq=iq, takes_audio=False
+        ) as recording,
+    ):
+        band, shift_hz = recording.band(), tuning.place_of(0, recording)
+        modes: dict[str, dict[str, object]] = {
+            mode: {} for mode in PROTOCOLS if footprint_of(mode)
+        }
+        scanner = Scanner(modes, band.full_scale, survey.take_lead)
+        with progress_bar(recording.name) as show:
+            for _ in follow(stretches(band.blocks, band.rate_hz), scanner, survey.take_spectrum):
+                show(recording.fraction_read())
+        signals = [tuning.labelled(signal, recording) for signal in survey.signals()]
+        write = _print_line if output == "text" else open_output(output, sys.stdout)
+        for signal in signals:
+            write(signal)
+        if not signals:
+            tell("; ".join([f"no signal in {recording.name}", *recording.observations()]))
+        if figure and plot and survey.rows:
+            _draw(
+                figure, survey, signals, [side * band.rate_hz / 2 - shift_hz for side in (-1, 1)]
+            )
+            figure.savefig(plot)
+
+
+def _print_line(signal: Event) -> None:
+    strength = f"{signal['snr_db']:5.1f} dB over the noise, on {signal['duty']:4.0%} of the time"
+    print(f"{channel_in_words(signal):>14}  {signal['protocol']:8} {strength}")
+
+
+def _draw(figure: "Figure", survey: Survey, signals: list[Event], edges_hz: list[float]) -> None:
+    spectrum, waterfall = figure.subplots(2, sharex=True, height_ratios=(2, 3))
+    rows_db = 10 * np.log10(np.maximum(survey.rows, 1e-30))
+    rows_db -= np.median(rows_db)
+    low_khz, high_khz = (edge_hz / 1000 for edge_hz in edges_hz)
+    offsets_khz, peaks_db = np.linspace(low_khz, high_khz, rows_db.shape[1]), rows_db.max(axis=0)
+    spectrum.plot(offsets_khz, peaks_db, linewidth=0.8)
+    spectrum.set(ylabel="Peak over the median (dB)", ylim=(-5, 1.7 * peaks_db.max() + 10))
+    for signal in signals:
+        label = f"{signal['protocol']}\n{channel_in_words(signal)}"
+        place = (signal["channel_hz"] / 1000, peaks_db.max() + 2)
+        spectrum.text(*place, label, rotation=90, ha="center", va="bottom", fontsize="small")
+    extent = (low_khz, high_khz, survey.duration_s, 0)
+    waterfall.imshow(rows_db, aspect="auto", extent=extent, vmin=-3)
+    waterfall.set(xlabel="From the centre (kHz)", ylabel="Time (s)")

@@ -1,0 +1,12 @@
+"""How a mode looks in a spectrum."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Lobes of about equal power, at these distances from the middle of a channel."""
+
+    lobes_hz: tuple[int, ...]
+    lobe_width_hz: int
+    channel_width_hz: int

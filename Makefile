@@ -18,7 +18,7 @@ PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 .NOTPARALLEL:
 .PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
-	rp2040-emu esp32-emu bundles portability
+	rp2040-emu esp32-emu bundles portability desktop-tests
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -35,12 +35,20 @@ demo: native
 		--ebn0 14 build/demo.wav
 	$(VENV)/bin/pagetra decode build/demo.wav
 
-# The first checks run while apt works, unless they would bury sudo's prompt. Should apt fail, the
-# targets that need its packages try again and say so.
+# Much of a firmware build leaves a core idle, so the desktop's checks run beside it. They also run
+# while apt works, unless they would bury sudo's prompt. Should apt fail, the targets that need
+# its packages try again and say so.
 test: venv
 	+$(packages) $(TEST_PACKAGES) $(if $(filter 0,$(shell id -u)),&,&&) \
-		$(MAKE) --no-print-directory lint sanitize; status=$$?; wait; exit $$status
-	+@$(MAKE) --no-print-directory portability pytest
+		$(MAKE) --no-print-directory lint; status=$$?; wait; exit $$status
+	+@$(MAKE) --no-print-directory portability firmware & building=$$!; \
+		$(MAKE) --no-print-directory sanitize desktop-tests; status=$$?; \
+		wait $$building && exit $$status
+	$(PYTEST) -m board
+
+desktop-tests: venv-dev native native-portable
+	$(packages) test
+	$(PYTEST) -m "not board"
 
 check: lint native native-portable
 	$(packages) test

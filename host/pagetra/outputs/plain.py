@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
-from pagetra.outputs.fields import name_field_of, text_of
+from pagetra.outputs.fields import text_of
 from pagetra.outputs.phrases import (
     channel_in_words,
     ending_in_words,
@@ -28,15 +28,10 @@ def _page(event: Event) -> str:
     return " ".join([head, *marks, event.get("text", "[withheld]")])
 
 
-def _party(event: Event, field: str) -> str:
-    name = event.get(name_field_of(field))
-    return str(event.get(field, "?")) + (f" ({name})" if name else "")
-
-
 def _parties(event: Event, label: str = "") -> str:
     declared = type_of(event)
-    recipient = f"{'group ' * event.get('group', False)}{_party(event, declared.recipient)}"
-    parts = [_party(event, declared.sender)] * bool(declared.sender)
+    recipient = f"{'group ' * event.get('group', False)}{event.get(declared.recipient, '?')}"
+    parts = [str(event.get(declared.sender, "?"))] * bool(declared.sender)
     parts += [f"to {recipient}"] * bool(declared.recipient)
     slot = f"  slot {event['slot']}" if "slot" in event else ""
     return f"{label or event['type']:8} {' '.join(parts)}{slot}"

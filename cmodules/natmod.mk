@@ -19,8 +19,8 @@ LINK_RUNTIME := 1
 # Loading takes twice a module's size, so only a small one fits an ESP32.
 # GCC must not turn loops into calls of a C library that is not there.
 CFLAGS_EXTRA := $(if $(WITHOUT)$(filter xtensawin,$(ARCH)),-Os,-O2) -fno-tree-loop-distribute-patterns -Icmodules $(DEFINES) -MMD -MP
-ifeq ($(NAME),xtensawin)
-# With every kernel in it, it fits only if speed gives way. Without the constants that inlining
+ifeq ($(ARCH),xtensawin)
+# An ESP32 has speed to spare, and no memory. Without the constants that inlining
 # brings, GCC warns in vain; the other builds still check that.
 CFLAGS_EXTRA += -DPT_SMALLEST -fno-move-loop-invariants -fno-tree-loop-optimize
 CFLAGS_EXTRA += -Wno-maybe-uninitialized

@@ -74,7 +74,7 @@ class Application:
             self._do_chores()
         if self._notices.is_due(elapsed_ms) and station.has_time_for(_LONG_CHORE_MS):
             self._notices.show_newest()
-        if station.events and station.has_time_for(_LONG_CHORE_MS):
+        elif station.events and station.has_time_for(_LONG_CHORE_MS):
             elapsed_ms += self._announce(station.events.pop(0))
         if station.journal.step(elapsed_ms) and station.reception:
             station.reception.has_written_log = True
@@ -120,7 +120,10 @@ class Application:
         station = self.station
         if station.tap and station.tap.has_runs():
             station.tap.send()
-        for _ in range(1 if station.settings["pager"] else _MONITOR_CHORES):
+        # A small board's capture is too short for more than one.
+        for _ in range(
+            1 if station.settings["pager"] or self._has_small_heap else _MONITOR_CHORES
+        ):
             if station.sender and not (self._mcu and self._mcu.port.is_open):
                 station.sender.step()
             if self._notices.is_drawing:

@@ -1,5 +1,7 @@
 """The boards that run a bundle on stock MicroPython: their memory, console and flash."""
 
+import random
+
 import pytest
 
 from pagetra.benchmarks.memory import NAMES, memory_figure
@@ -21,6 +23,13 @@ def power_up(require_firmware, tmp_path):
         return start_emulator(board, Setup(tmp_path, replay, has_bundle=has_bundle))
 
     return start
+
+
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch):
+    """The log's name and the link's first number shift the heap, by up to 1 kB in the end."""
+    monkeypatch.setattr(random, "SystemRandom", lambda: random.Random(1))
+    monkeypatch.setattr(random, "randbytes", random.Random(1).randbytes)
 
 
 def listen(client, duration_s):

@@ -70,7 +70,7 @@ def test_a_stock_pico_hears_its_page_after_a_first_deployment(on_air):
 @pytest.mark.parametrize(("ppm", "baud"), [(15, 1200), (-15, 512), (3, 2400)])
 def test_calibration_finds_the_crystals_error_between_pauses(on_air, monkeypatch, ppm, baud):
     monkeypatch.setenv("PAGETRA_CRYSTAL_PPM", str(ppm))
-    on_air("esp32c3-emu", *[1.5, [OTHER, OURS]] * 60, baud=baud)
+    on_air("esp32c3-emu", *[1.5, [OTHER, OURS]] * 300, baud=baud)
     assert abs(program("esp32c3-emu", "--calibrate", baud=baud)["trim_hz"] + 440 * ppm) < 400
     assert first_page("esp32c3-emu") == [(1234567, "Lunch is ready", False)]
 

@@ -51,6 +51,17 @@ def test_the_direct_call_comes_once(direct_call):
     assert summary["encrypted_pdus"] == 0
 
 
+@pytest.mark.parametrize(("first", "last"), [(0, 2), (0, 3), (1, 2), (1, 3)])
+def test_each_direct_mode_vector_opens_or_ends_the_call(shared_data, tmp_path, first, last):
+    vectors = json.loads((shared_data / "tetra" / "signalling_vectors.json").read_text())
+    opening, ending = (vectors["dmo_bursts"][index] for index in (first, last))
+    frames = "".join(one["burst"].ljust(4 * 510, "0") for one in (opening, opening, ending))
+    (tmp_path / "call.ubits").write_bytes(bytes(map(int, "0" * 510 + frames)))
+    call, end = decoded(tmp_path / "call.ubits", *TETRA).events("call", "call_end")
+    for event, vector, names in ((call, opening, "src dst mcc mnc"), (end, ending, "src dst")):
+        assert all(event[name] == vector["expected"][name] for name in names.split())
+
+
 @pytest.mark.micropython
 def test_micropython_gives_the_same(group_call, direct_call, require_firmware):
     require_firmware("unix/micropython")

@@ -20,6 +20,7 @@ from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.commands.band_options import input_options
 from pagetra.commands.decode_job import DecodeJob
+from pagetra.commands.decoders import BandDecoder, ChannelDecoder
 from pagetra.commands.mode_flags import ModeFlags
 from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.commands.station_options import station_options
@@ -106,7 +107,6 @@ def command(
     rics = frozenset(options.get("rics", ()))
     if not options.get("pager"):
         options.pop("rics", None)  # The host filters, and a long list might not fit a request.
-    intake = intake_of(mode, options)
     open_file = partial(
         open_recording,
         format=format,
@@ -117,22 +117,24 @@ def command(
         on_stall=tell,
     )
     write = open_output(output, sys.stdout, mode, options, style)
+    hidden = frozenset() if has_several else _types_not_asked_for(mode, options)
     status = 0
     with ExitStack() as stack:
         opening = _open_taps(mode, options, side_outputs, len(files))
         taps = [stack.enter_context(closing(tap)) for tap in opening]
+        options |= {name: value for tap in taps for name, value in tap.options.items()}
+        receiving_board = stack.enter_context(connect(board))
         job = DecodeJob(
-            board=stack.enter_context(connect(board)),
-            mode=mode,
-            intake=intake,
-            options=options | {name: value for tap in taps for name, value in tap.options.items()},
-            tuning=tuning,
+            decoder=(
+                BandDecoder(by_mode, tuning)
+                if scan or tuning.count > 1
+                else ChannelDecoder(receiving_board, by_mode, tuning)
+            ),
             rics=rics,
             taps=taps,
-            hidden=frozenset() if has_several else _types_not_asked_for(mode, options),
+            hidden=hidden,
             station=stack.enter_context(open_station(station, write)),
             names_files=len(files) > 1,
-            several=by_mode if has_several else None,
         )
         stack.enter_context(STOP.on_signals())
         for file in files:
@@ -144,8 +146,8 @@ def command(
             except InputError as error:
                 tell(str(error))  # and go on: one bad file should not cost the rest
                 status = error.exit_status
-        if job.board.losses:
-            tell(str(job.board.losses))
+        if receiving_board.losses:
+            tell(str(receiving_board.losses))
     return status
 
 

@@ -9,9 +9,9 @@ from pagetra.band.tuning import Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Event, Options
 from pagetra.commands.decode_job import DecodeJob
+from pagetra.commands.decoders import ChannelDecoder
 from pagetra.commands.multimon_arguments import DECODERS, MultimonArguments, parse_arguments
 from pagetra.errors import InputError
-from pagetra.modes import intake_of
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.multimon import MultimonLines
@@ -76,19 +76,8 @@ def _decode(arguments: MultimonArguments) -> None:
 
     with connect(None) as board, open_station(StationOptions(), write) as station:
         # BOSWatch 2 gives up at certain words on standard error, so nothing else goes there.
-        job = DecodeJob(
-            board=board,
-            mode="pocsag",
-            intake=intake_of("pocsag", options),
-            options=options,
-            tuning=Tuning(),
-            rics=frozenset(),
-            taps=(),
-            hidden=frozenset(),
-            station=station,
-            names_files=False,
-            gives_hints=False,
-        )
+        decoder = ChannelDecoder(board, {"pocsag": options}, Tuning())
+        job = DecodeJob(decoder, station, gives_hints=False)
         is_raw = arguments.values.get("-t") == "raw"
         format, rate_hz = ("s16", DEFAULT_S16_RATE_HZ) if is_raw else (None, None)
         for file in arguments.files:

@@ -10,10 +10,10 @@ import click
 from pagetra.arguments.values import HERTZ, Parsed, stacked
 from pagetra.errors import InputError
 from pagetra.outputs.fields import EVENT_TYPES
+from pagetra.outputs.times import now_ms, parse_time_ms
 from pagetra.station.addresses import parse_addresses
 from pagetra.station.log_reader import Selection
 from pagetra.station.rules import Match
-from pagetra.station.times import now_ms, parse_time_ms
 from pagetra_firmware.protocols import PROTOCOLS
 
 _UNITS_MS = {"s": 1000, "m": 60_000, "h": 3_600_000, "d": 86_400_000}

@@ -6,8 +6,8 @@ from pagetra.boards.board import Event
 from pagetra.boards.client import Client
 from pagetra.errors import PagetraError
 from pagetra.outputs.console import tell
+from pagetra.outputs.times import format_time, now_ms
 from pagetra.receiving.decoding import timed
-from pagetra.station.times import format_time, now_ms
 from pagetra_firmware.log.header import LOG_VERSION
 from pagetra_firmware.log.records import NUMBERS_A_BOOT, event_of, sequence_of
 

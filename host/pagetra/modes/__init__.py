@@ -13,8 +13,10 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+from pagetra.errors import InputError
+from pagetra.receiving.decoding import Modes
 from pagetra.receiving.footprint import Footprint
-from pagetra.receiving.streams import Intake
+from pagetra.receiving.streams import Intake, Rates, Source
 
 
 def mode_module(mode: str, name: str) -> ModuleType:
@@ -28,6 +30,18 @@ def has_module(mode: str, name: str) -> bool:
 def intake_of(mode: str, options: dict[str, Any] | None = None) -> Intake:
     intake: Intake = import_module(f"pagetra.modes.{mode}").intake(options or {})
     return intake
+
+
+def shared_intake(modes: Modes, source: Source) -> Intake:
+    """What all these modes take together: audio, at the first one's preferred rate."""
+    intakes = [intake_of(mode, options) for mode, options in modes.items()]
+    if len(intakes) == 1:
+        return intakes[0]
+    rates = [intake["audio"] for intake in intakes if "audio" in intake]
+    passing = [one for one in rates if one.passes(rates[0].preferred_hz)]
+    if source == "audio" and len(passing) == len(intakes):
+        return {"audio": Rates.exactly(rates[0].preferred_hz)}
+    raise InputError(f"{' and '.join(modes)} together need I/Q; give one --mode at a time")
 
 
 def footprint_of(mode: str) -> Footprint | None:

@@ -35,8 +35,6 @@ def open_output(
         line_of = PlainLines(style)
 
     def write(event: dict[str, Any]) -> None:
-        if output == "multimon" and "old" in event:
-            return  # Whatever reads these lines would take it for new.
         line = line_of(style.apply(event))
         if line is not None:
             print(line, file=file, flush=True)

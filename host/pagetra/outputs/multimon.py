@@ -15,6 +15,8 @@ class MultimonLines:
     def __call__(self, event: dict[str, Any]) -> str | None:
         if event["type"] != "page" or "withheld" in event:
             return None
+        if "old" in event:
+            return None  # Whatever reads these lines would take it for new.
         line = self.line_of(event)
         if event["damaged"]:
             # The format has no mark for it, and its readers would raise an alarm on wrong text.

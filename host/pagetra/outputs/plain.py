@@ -152,7 +152,7 @@ class PlainLines:
         self._style, self._quality = style, QualityChanges()
 
     def __call__(self, event: Event) -> str | None:
-        is_routine = event["type"] == "quality" and not self._quality.is_news(event)
-        if is_routine and not self._style.all_quality:
+        is_judged = event["type"] == "quality" and not self._style.all_quality
+        if is_judged and not self._quality.is_news(event):
             return None
         return plain_line(event, self._style.is_dated)

@@ -1,9 +1,9 @@
 """How much a line of output shows."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 from pagetra.boards.board import Event
+from pagetra.outputs.times import format_time, now_ms
 
 
 @dataclass(frozen=True)
@@ -14,8 +14,7 @@ class Style:
     def apply(self, event: Event) -> Event:
         if not self.is_dated or "time" in event:
             return event
-        now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        return event | {"time": now.replace("+00:00", "Z")}
+        return event | {"time": format_time(now_ms())}
 
 
 USUAL_STYLE = Style()

@@ -1,11 +1,13 @@
 """Feeds a stream to a receiver, wherever that runs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
 from pagetra.receiving.streams import Stream
+
+Modes = Mapping[str, Options]
 
 # The firmware's numbers are integers. These endings say by how much they were multiplied.
 _SCALES = {"ppm": 1_000_000, "micro": 1_000_000, "milli": 1000, "tenths": 10}
@@ -40,6 +42,21 @@ def decode_stream(board: Board, mode: str, stream: Stream, options: Options) -> 
     for block in stream.blocks:
         yield from (for_users(event, stream.gain_db_before) for event in receiver.feed(block))
     yield from (for_users(event, stream.gain_db_before) for event in receiver.flush())
+
+
+def decode_modes(board: Board, modes: Modes, stream: Stream) -> Iterator[Event]:
+    """As `decode_stream`. Only the board in this process can hold several receivers."""
+    if len(modes) == 1:
+        ((mode, options),) = modes.items()
+        yield from decode_stream(board, mode, stream, options)
+        return
+    receivers = [
+        board.open_receiver(one, stream.source, stream.rate_hz, modes[one]) for one in modes
+    ]
+    for block in stream.blocks:
+        events = [timed(event) for receiver in receivers for event in receiver.feed(block)]
+        yield from sorted(events, key=lambda event: event["t"])
+    yield from (timed(event) for receiver in receivers for event in receiver.flush())
 
 
 def for_users(event: Event, gain_db_before: Callable[[float], float] | None) -> Event:

@@ -10,3 +10,4 @@ class Footprint:
     lobes_hz: tuple[int, ...]
     lobe_width_hz: int
     channel_width_hz: int
+    has_constant_envelope: bool = True

@@ -13,9 +13,9 @@ from typing import IO, Self
 from pagetra.boards.board import Event
 from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
+from pagetra.outputs.times import format_time, now_ms
 from pagetra.station.broker import PASSWORD_VARIABLE
 from pagetra.station.rules import Alert
-from pagetra.station.times import format_time, now_ms
 
 LONGEST_QUEUE = 10_000
 

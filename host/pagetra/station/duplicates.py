@@ -2,8 +2,8 @@
 
 from pagetra.boards.board import Event
 from pagetra.outputs.fields import ADDRESSED_TYPES, identity_of
+from pagetra.outputs.times import own_time_ms
 from pagetra.station.recent import Recent
-from pagetra.station.times import own_time_ms
 
 # `t` can be compared only between events that agree in these.
 _ORIGIN = ("file", "board", "boot")

@@ -8,9 +8,9 @@ from threading import Lock
 
 from pagetra.boards.board import Event
 from pagetra.outputs.fields import position_of, without_content
+from pagetra.outputs.times import format_time, now_ms, own_time_ms
 from pagetra.station.log_file import explained_failures, open_for_writing, open_temporary
 from pagetra.station.recent import CAPACITY
-from pagetra.station.times import format_time, now_ms, own_time_ms
 
 _IS_OWED = "id > (SELECT event_id FROM deliveries WHERE destination = ?)"
 

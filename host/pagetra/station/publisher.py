@@ -11,11 +11,11 @@ from pagetra.boards.board import Event
 from pagetra.errors import PagetraError
 from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
+from pagetra.outputs.times import format_time, now_ms
 from pagetra.station.broker import Broker
 from pagetra.station.broker_connection import BATCH_EVENTS, BrokerConnection
 from pagetra.station.event_log import EventLog
 from pagetra.station.log_file import LogError
-from pagetra.station.times import format_time, now_ms
 
 CLOSING_PATIENCE_S = 5.0
 HEARTBEAT_S = 60.0

@@ -5,9 +5,9 @@ from typing import Protocol
 
 from pagetra.boards.board import Event
 from pagetra.outputs.fields import TRAFFIC_TYPES, position_of
+from pagetra.outputs.times import now_ms, own_time_ms
 from pagetra.station.duplicates import Duplicates
 from pagetra.station.rules import Rules
-from pagetra.station.times import now_ms, own_time_ms
 
 Listener = Callable[[Event], None]
 

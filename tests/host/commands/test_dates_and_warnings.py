@@ -2,7 +2,7 @@
 
 import pytest
 
-from pagetra.station.times import now_ms, parse_time_ms
+from pagetra.outputs.times import now_ms, parse_time_ms
 from support.command_line import decoded, pagetra
 
 

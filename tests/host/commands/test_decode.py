@@ -36,6 +36,7 @@ def test_every_format_there_and_back(write, name, shared):
     path = write(name, "--ric", "0001234", "--text", "hello", *shared)
     page, summary = decoded(path, *shared).records
     del page["t"]
+    assert page.pop("snr_db", 99) > 20  # Only I/Q gives it.
     assert page == {
         **{"type": "page", "protocol": "pocsag", "ric": 1234, "function": 3, "baud": 1200},
         **{"kind": "alpha", "text": "hello", "corrected": 0, "damaged": False, "inverted": False},

@@ -59,8 +59,9 @@ def write(folder, samples):
     return folder / "twice.raw"
 
 
-def test_a_pipe_gets_its_hint_while_it_runs_and_once():
-    command = [*PAGETRA, "decode", "-"]
+@pytest.mark.parametrize("modes", [[], ["--mode=pocsag", "--mode=dmr"]])
+def test_a_pipe_gets_its_hint_while_it_runs_and_once(modes):
+    command = [*PAGETRA, "decode", "-", *modes]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0
     ) as process:

@@ -8,7 +8,7 @@ import pytest
 from pagetra.boards.transport import Patience
 from pagetra.commands.listen import open_view
 from pagetra.listening.views import LineView
-from pagetra.station.times import now_ms, parse_time_ms
+from pagetra.outputs.times import now_ms, parse_time_ms
 from support.command_line import pagetra
 from support.logs import SAFE_WITHIN_MS
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
+from pagetra.outputs.times import now_ms
 from pagetra.station import station
-from pagetra.station.times import now_ms
 from support.command_line import pagetra
 from support.logs import exported, texts
 

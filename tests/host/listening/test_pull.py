@@ -1,7 +1,7 @@
 import shutil
 from functools import partial
 
-from pagetra.station.times import now_ms, parse_time_ms
+from pagetra.outputs.times import now_ms, parse_time_ms
 from pagetra_firmware.log import journal
 from pagetra_firmware.log.ring import Ring
 from support.command_line import pagetra

@@ -13,7 +13,7 @@ MEMORY_CAP_BYTES = 64 << 20
 STORE = f"""
 import sys
 from pagetra.station import StationOptions, open_station
-from pagetra.station.times import format_time
+from pagetra.outputs.times import format_time
 
 def event(n):
     return dict(

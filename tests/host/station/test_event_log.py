@@ -9,8 +9,8 @@ from threading import Thread
 
 import pytest
 
+from pagetra.outputs.times import now_ms, parse_time_ms
 from pagetra.station import StationOptions, log_file, open_station, schema
-from pagetra.station.times import now_ms, parse_time_ms
 from support.command_line import PAGETRA, decoded, pagetra
 from support.logs import HOSTILE_TEXTS, exported, message, numbered, page, texts, through_station
 

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 import pytest
 
 from pagetra.outputs.escaping import printable
+from pagetra.outputs.times import format_time, parse_time_ms
 from pagetra.station.report.survey import MOST_CELLS
-from pagetra.station.times import format_time, parse_time_ms
 from support.command_line import pagetra
 from support.logs import HOSTILE_TEXTS, cell, message, page, through_station
 

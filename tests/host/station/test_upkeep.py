@@ -5,8 +5,8 @@ from contextlib import closing
 
 import pytest
 
+from pagetra.outputs.times import format_time, now_ms
 from pagetra.station.event_log import EventLog
-from pagetra.station.times import format_time, now_ms
 from support.command_line import pagetra
 from support.logs import exported, page, texts, through_station
 

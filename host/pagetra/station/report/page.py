@@ -13,11 +13,11 @@ from pagetra.boards.board import Event
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.fields import ADDRESSED_TYPES, name_field_of, text_of
 from pagetra.outputs.phrases import call_in_words, remarks_on
+from pagetra.outputs.times import as_datetime
 from pagetra.station.log_reader import LogReader
 from pagetra.station.report.charts import quality_charts, traffic_chart
 from pagetra.station.report.survey import Survey
 from pagetra.station.report.timeline import Timeline
-from pagetra.station.times import as_datetime
 from pagetra_firmware.protocols import type_of
 
 

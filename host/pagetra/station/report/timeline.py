@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pagetra.station.times import as_datetime
+from pagetra.outputs.times import as_datetime
 
 MOST_INTERVALS = 180
 

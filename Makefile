@@ -161,6 +161,7 @@ bundles: $(BUNDLES)
 
 bundle-%: toolchain
 	$(call build,bundles) boards/bundle.mk BOARD=$*
+	$(call build,bundles) boards/bundle.mk BOARD=$* MODE=flex
 
 portability:
 	$(packages) xtensawin

@@ -38,6 +38,29 @@ def pocsag_flush(state: State, /) -> int:
 def pocsag_take(state: State, record: Buffer, /) -> int:
     """Write the next word as 9 int32 (see pocsag/lane.h) and return 1, or return 0."""
 
+def flex_open(source: int, rate_hz: int, /) -> State:
+    """Start a demodulator; see flex/demodulator.h."""
+
+def flex_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a block is ready. Returns the offset reached."""
+
+def flex_ready_block(state: State, /) -> int:
+    """The number of the block that waits to be taken, or -1."""
+
+def flex_take(
+    state: State, heading: Buffer, words: Buffer, margins: Buffer, corrections: Buffer, /
+) -> int:
+    """Put the ready block in its place among a frame's 352 words and return 1, or return 0."""
+
+def flex_end_frame(state: State, /) -> int:
+    """Pass over the rest of this frame."""
+
+def flex_is_in_frame(state: State, /) -> int:
+    """Whether a frame is being read."""
+
+def flex_flush(state: State, /) -> int:
+    """The input has a gap here, or has ended."""
+
 def pack_signs(words: Buffer, packed: Buffer, /) -> int:
     """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
 

@@ -1,7 +1,7 @@
 #include "pocsag/bit_clock.h"
 
+#include "bch/bch.h"
 #include "common/fixed.h"
-#include "pocsag/bch.h"
 
 // A variance from a standard deviation in millionths of a bit.
 #define VARIANCE(millionths) ((int64_t)(millionths) * (millionths) * 4295 / 1000000)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "common/fixed.h"
+#include "common/least_squares.h"
 #include "common/x86.h"
 
 enum {
@@ -20,9 +20,6 @@ enum {
 
 #define PLAIN_TERMS (OWN_BIT + 1)
 #define UNIT 128
-#define WEIGHT_SHIFT 12
-#define WEIGHT_LIMIT (16 << WEIGHT_SHIFT)
-#define FACTOR_SHIFT 16
 #define MEMORY_SHIFT 3 // eight words
 // Chance alone lets the past explain about six bits' worth of the noise.
 #define PAST_PRICE_BITS 40
@@ -50,7 +47,7 @@ void pt_equaliser_clean(const pt_equaliser_t *equaliser, const int32_t *levels, 
         for (int term = PLAIN_TERMS; equaliser->uses_past && term < LEVEL; term++) {
             predicted += equaliser->weights[term] * terms[term];
         }
-        cleaned[i] = pt_limit(levels[i] - (predicted >> WEIGHT_SHIFT), PT_LEVEL_LIMIT);
+        cleaned[i] = pt_limit(levels[i] - (predicted >> PT_WEIGHT_SHIFT), PT_LEVEL_LIMIT);
         shift_terms(terms, cleaned[i] < 0 ? -UNIT : UNIT, levels[i]);
     }
 }
@@ -74,51 +71,28 @@ void pt_equaliser_forget(pt_equaliser_t *equaliser) {
     fade_products(equaliser, 1);
 }
 
-// One step of Gaussian elimination on the upper triangle of a symmetric matrix.
-static void eliminate(int32_t matrix[COLUMNS][COLUMNS], int pivot) {
-    matrix[pivot][pivot] = pt_max(matrix[pivot][pivot], 1);
-    for (int row = pivot + 1; row < COLUMNS; row++) {
-        int64_t factor = (int64_t)matrix[pivot][row] * (1 << FACTOR_SHIFT) / matrix[pivot][pivot];
-        factor = pt_limit64(factor, 1 << 24);
-        for (int column = row; column < COLUMNS; column++) {
-            int64_t explained = factor * matrix[pivot][column] >> FACTOR_SHIFT;
-            matrix[row][column] = pt_limit64(matrix[row][column] - explained, 1 << 30);
-        }
-    }
-}
-
-static void substitute(int32_t matrix[COLUMNS][COLUMNS], int terms, int32_t *weights) {
-    for (int row = terms - 1; row >= 0; row--) {
-        int64_t rest = (int64_t)matrix[row][LEVEL] * (1 << WEIGHT_SHIFT);
-        for (int column = row + 1; column < terms; column++) {
-            rest -= (int64_t)matrix[row][column] * weights[column];
-        }
-        weights[row] = pt_limit64(rest / matrix[row][row], WEIGHT_LIMIT);
-    }
-}
-
 static void fit(pt_equaliser_t *equaliser) {
     int32_t matrix[COLUMNS][COLUMNS];
     memcpy(matrix, equaliser->products, sizeof matrix);
     int32_t bits = matrix[CONSTANT][CONSTANT] / (UNIT * UNIT);
 
-    eliminate(matrix, CONSTANT);
-    eliminate(matrix, OWN_BIT);
+    pt_eliminate(COLUMNS, matrix, CONSTANT);
+    pt_eliminate(COLUMNS, matrix, OWN_BIT);
     int32_t plain_residue = matrix[LEVEL][LEVEL];
     for (int term = PLAIN_TERMS; term < LEVEL; term++) {
         // In a clean signal the past levels repeat the past bits; this keeps their weights small.
         matrix[term][term] += equaliser->products[CONSTANT][CONSTANT] / 1024;
-        eliminate(matrix, term);
+        pt_eliminate(COLUMNS, matrix, term);
     }
     int32_t past_residue = pt_max(matrix[LEVEL][LEVEL], 0) + bits * UNIT;
     equaliser->uses_past =
         (int64_t)past_residue * (bits + PAST_PRICE_BITS) < (int64_t)plain_residue * bits;
 
     int terms = equaliser->uses_past ? LEVEL : PLAIN_TERMS;
-    substitute(matrix, terms, equaliser->weights);
+    pt_substitute(COLUMNS, matrix, terms, equaliser->weights);
     int32_t residue = equaliser->uses_past ? past_residue : plain_residue;
     equaliser->quality = (pt_quality_t){
-        .amplitude = pt_min(equaliser->weights[OWN_BIT] * UNIT >> WEIGHT_SHIFT, PT_LEVEL_LIMIT),
+        .amplitude = pt_min(equaliser->weights[OWN_BIT] * UNIT >> PT_WEIGHT_SHIFT, PT_LEVEL_LIMIT),
         .variance = pt_max(residue / (bits - terms), 1),
     };
 }

@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "pocsag/bch.h"
+#include "bch/bch.h"
 
 #define PT_EQUALISER_TERMS 8
 #define PT_LEVEL_LIMIT 1023 // levels come in scaled so that a bit is about 128 to 256

@@ -1,8 +1,8 @@
 #include "pocsag/tones.h"
 
+#include "bch/bch.h"
 #include "common/fft.h"
 #include "common/fixed.h"
-#include "pocsag/bch.h"
 
 #define MIN_SPACING_HZ 4000
 #define MAX_SPACING_HZ 10200

@@ -8,12 +8,6 @@
 #define MAX_WRONG_NIBBLES 3    // which 1 random word in 22000 passes
 #define KNOWN_WORD_EVIDENCE PT_ODDS(7)
 
-// Evidence takes no bit to be surer than 32 to 1, so that a wrong one costs a bounded amount.
-#define SUREST_BIT PT_ODDS(5)
-// 16 log2(1 + 2^(-size / 4)): the share of a bit that stays unknown.
-static const uint8_t UNKNOWN_SIXTEENTHS[SUREST_BIT + 1] = {16, 14, 12, 11, 9, 8, 7, 6, 5, 4, 4,
-                                                           3,  3,  2,  2,  2, 1, 1, 1, 1, 1};
-
 // From a level to its odds: 2 amplitude / variance nats, which is 11.5 times in our unit.
 static int32_t gain_of(pt_quality_t quality) {
     int32_t amplitude = pt_max(quality.amplitude, 0);
@@ -44,18 +38,6 @@ pt_quality_t pt_quality_of_word(const int32_t *cleaned, uint32_t word) {
     return (pt_quality_t){sum / PT_BCH_WORD_BITS, pt_max(variance, 1)};
 }
 
-// Under random bits, 2 to this power averages 1 however wrong the soft values' scale is. So the
-// chance that noise ever gathers n bits of evidence is at most 2^-n.
-static int32_t evidence_for(const pt_soft_t *soft, uint32_t word) {
-    int32_t sixteenths = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
-        int32_t size = pt_min(pt_abs(soft[i]), SUREST_BIT);
-        bool is_wrong = (soft[i] < 0) != (word >> 31);
-        sixteenths += 16 - UNKNOWN_SIXTEENTHS[size] - (is_wrong ? 4 * size : 0);
-    }
-    return (sixteenths + 8) >> 2; // the table's last entries are rounded up
-}
-
 // The word's own levels have a say beside the running figures, but only for the worse: a fade
 // or a burst of noise must not be read with the confidence of the words before it.
 static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt_soft_t *soft,
@@ -73,7 +55,7 @@ static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt
         .word = word,
         .received = pt_bch_slice(soft),
         .margin = running_gain ? margin * gain / running_gain : 0,
-        .evidence = evidence_for(soft, word),
+        .evidence = pt_bch_evidence(soft, word),
         .cost = pt_bch_cost(soft, word),
         .is_surprise = is_surprise,
     };

@@ -9,9 +9,6 @@
 #define PT_IDLE_WORD 0x7A89C197u
 #define PT_PREAMBLE_WORD 0xAAAAAAAAu
 
-// Soft bits, margins and evidence are all logarithms of odds, in quarters of a bit.
-#define PT_ODDS(bits) (4 * (bits))
-
 typedef struct {
     uint32_t word;
     uint32_t received; // the hard decisions
@@ -36,7 +33,7 @@ static inline bool pt_is_stuck(uint32_t word) {
 
 // Good enough to steer the clock and the equaliser.
 static inline bool pt_verdict_is_trusted(const pt_verdict_t *verdict) {
-    return verdict->margin >= PT_ODDS(4) && verdict->evidence >= PT_ODDS(-2);
+    return verdict->margin >= PT_ODDS(4) && verdict->evidence >= PT_BCH_LEAST_EVIDENCE;
 }
 
 static inline int32_t pt_snr_sixteenths(pt_quality_t quality) {

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 
 # Each name is a folder here, with the modules `options`, `events` and `receiver`.
-PROTOCOLS = ("pocsag", "tetra", "dmr", "teds")
+PROTOCOLS = ("pocsag", "tetra", "dmr", "teds", "flex")
 # A bundle for a small board leaves some out; its build rewrites this line.
 INSTALLED = PROTOCOLS
 
@@ -64,7 +64,7 @@ def check_installed(protocol: str) -> None:
     if protocol in PROTOCOLS and protocol not in INSTALLED:
         raise ValueError(
             f"this board has room only for {' and '.join(INSTALLED)}; "
-            f"for {protocol}, put pagetra's image on a Pico with `pagetra flash`"
+            f"try `pagetra deploy --mode {protocol}`, or a Pico with `pagetra flash`"
         )
 
 

@@ -149,9 +149,10 @@ def probe_xtensawin(require_firmware, require_program, folder):
         return parse_report(line.exec(probe_script(NATMOD)))
 
 
-def assert_binding_is_sound(report):
+def assert_binding_is_sound(report, left_out=()):
     stub = ast.parse(STUB.read_text()).body
-    assert report["names"] == sorted(n.name for n in stub if isinstance(n, ast.FunctionDef))
+    names = sorted(n.name for n in stub if isinstance(n, ast.FunctionDef))
+    assert report["names"] == [name for name in names if not name.startswith(left_out)]
     assert report["calls"] == {
         call: outcome for outcome, calls in EXPECTED_OUTCOMES.items() for call in calls
     }
@@ -175,6 +176,6 @@ def test_cpython_stub_counts_arguments_as_the_kernels_do():
 )
 def test_micropython_behaves_as_cpython(run, require_firmware, require_program, tmp_path):
     report = run(require_firmware, require_program, tmp_path)
-    assert_binding_is_sound(report)
+    assert_binding_is_sound(report, ("flex_",) if run is probe_xtensawin else ())
     assert all(report["records"]), "the probe's transmission must give words to compare"
     assert report["records"] == binding_probe.probe(pagetra_kernels)["records"]

@@ -66,6 +66,11 @@ def usual_arguments(rng, name, opened_with):
             return [8 * within(0, rng.choice([9, 999, 2**27 - 1]))]
         case "pocsag_take":
             return [36]
+        case "flex_open":
+            source = rng.randrange(3)
+            return [source, 8 * within(*[(2000, 6250), (2400, 6250), (9600, 50000)][source])]
+        case "flex_take":
+            return [36, 4 * 352, 352, 352]
         case "viterbi_decode":
             depth = rng.choice([0, 32, 64])
             return [4 * (k + 4), depth, 4 * depth or 2 * (k + 4), (k + 7) // 8]

@@ -41,12 +41,14 @@ class Signal:
 
 _PAGER = {"pager": True, "rics": [8], "bauds": [1200], "trace": True}
 _POCSAG_RATES_HZ = {"audio": (8000, 22050, 102400), "iq": (19200, 25600), "pin": (38400, 76800)}
+_FLEX_RATES_HZ = {"audio": (16000, 50000), "iq": (19200, 50000), "pin": (76800, 400_000)}
 _TRAFFIC = {"slot": 2, "tch": "4.8", "interleave": 4, "blocks": True, "symbols": True}
 SIGNALS = [
     *(Signal("pocsag", name, rate) for name, rates in _POCSAG_RATES_HZ.items() for rate in rates),
     *(Signal("pocsag", *source, _PAGER) for source in RATES_HZ.items()),
     *(Signal("tetra", source, 36000, _TRAFFIC) for source in ("iq", "bits")),
     *(Signal("dmr", *source, {"blocks": True}) for source in INPUTS),
+    *(Signal("flex", name, rate) for name, rates in _FLEX_RATES_HZ.items() for rate in rates),
     *(Signal("teds", "iq", band[1], {"bandwidth": khz}) for khz, band in BANDS.items()),
 ]
 
@@ -66,6 +68,9 @@ def _clean(signal, variant):
         "qam": qam,
         "antennas": 1 + variant % 2,
     }
+    if signal.mode == "flex":
+        baud, levels = ((1600, 2), (3200, 2), (3200, 4), (6400, 4))[(variant + 3) % 4]
+        wishes |= {"baud": baud, "levels": levels, "payload": b""}
     request_type = mode_module(signal.mode, "request").Request
     request = request_type(**{n: v for n, v in wishes.items() if hasattr(request_type, n)})
     sent = mode_module(signal.mode, "encoding").transmit(request)

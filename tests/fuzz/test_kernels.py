@@ -62,6 +62,8 @@ def opening_of(signal):
     match signal.mode:
         case "pocsag":
             return [("audio", "iq", "pin").index(signal.source), signal.rate_hz, 7, 3]
+        case "flex":
+            return [("audio", "iq", "pin").index(signal.source), signal.rate_hz]
         case "tetra":
             return [signal.source == "bits"]
         case "dmr":

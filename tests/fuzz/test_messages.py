@@ -13,6 +13,8 @@ from pagetra.channel.bit_arrays import bits_of
 from pagetra.modes.dmr import bursts as dmr_bursts
 from pagetra.modes.dmr.signalling import RATES
 from pagetra.modes.dmr.signalling import _reed_solomon_parity as reed_solomon_parity
+from pagetra.modes.flex import words as flex
+from pagetra.modes.flex.frames import SPEEDS, Phase, frame_levels
 from pagetra.modes.pocsag.transmitter import (
     SYNC_WORD,
     Page,
@@ -29,7 +31,12 @@ from support import dmr_packets, tetra_pdus
 
 pytestmark = pytest.mark.micropython
 
-INPUTS = {"pocsag": ("pin", 76800), "tetra": ("bits", 36000), "dmr": ("bits", 9600)}
+INPUTS = {
+    "pocsag": ("pin", 76800),
+    "tetra": ("bits", 36000),
+    "dmr": ("bits", 9600),
+    "flex": ("pin", 76800),
+}
 CELL = Cell(262, 42, 7)
 DAPNET_RICS = (200, 208, 216, 224, 2504, 4512, 4520)
 
@@ -105,6 +112,25 @@ def dmr_messages(rng):
     return dmr_bits(contents), {}
 
 
+def flex_messages(rng):
+    """Sound phases of every kind of entry, with some words changed."""
+    frames = []
+    for number in range(4):
+        phase = Phase(
+            [], [flex.checked(rng.getrandbits(17) << 4) for _ in range(rng.randrange(4))]
+        )
+        for capcode in rng.choices([1, 2_029_568, 4_297_068_542], k=6):
+            text = bytes(byte & 127 for byte in content(rng, 40)).decode()
+            entries = [*flex.alpha(capcode, text, most_words=7), flex.join_group(capcode, 0, 2)]
+            entries += [*flex.binary(capcode, rng.randbytes(20), most_words=5), flex.tone(capcode)]
+            phase.entries.append(rng.choice([*entries, flex.numeric(capcode, "12")]))
+        words = phase.words()
+        for place in rng.choices(range(len(words)), k=rng.choice([0, 1, 5])):
+            words[place] = flex.checked(rng.getrandbits(17) << 4)
+        frames.append(frame_levels(SPEEDS["3200/2"], number, [words, words]))
+    return np.packbits(np.concatenate(frames).repeat(24) > 0).tobytes(), {}
+
+
 def tetra_signalling(rng):
     """Sound PDUs of calls, broadcasts and locations, often with bits changed or cut off."""
     blocks = []
@@ -150,7 +176,7 @@ def hear(board, mode, samples, options):
     return [*receiver.feed(samples), *receiver.flush()]
 
 
-@pytest.mark.parametrize("make", [pocsag_messages, tetra_messages, dmr_messages])
+@pytest.mark.parametrize("make", [pocsag_messages, tetra_messages, dmr_messages, flex_messages])
 def test_a_small_board_hears_what_the_desktop_does(rounds, board, make):
     mode, texts = make.__name__.split("_")[0], 0
     with connect(None) as desktop:

@@ -54,7 +54,7 @@ def test_no_samples_give_only_a_summary(mode):
         (np.zeros((9, 2)), {}, "one-dimensional"),
         ([np.zeros(9), np.zeros(9, complex)], {}, "all real"),
         (np.array(["a"]), {}, "<U1"),
-        (np.zeros(9), {"mode": "flex"}, "no mode"),
+        (np.zeros(9), {"mode": "morse"}, "no mode"),
         (np.zeros(9), {"mode": "tetra"}, "takes I/Q"),
         (
             np.zeros(9, complex),

@@ -24,7 +24,7 @@ def tree(tmp_path_factory):
     shutil.copytree(BEACON / "firmware", tree / "firmware/pagetra_firmware/beacon")
     shutil.copytree(BEACON / "host", tree / "host/pagetra/modes/beacon")
     table = tree / "firmware/pagetra_firmware/protocols.py"
-    table.write_text(table.read_text().replace('"teds")\n', '"teds", "beacon")\n', 1))
+    table.write_text(table.read_text().replace('"flex")\n', '"flex", "beacon")\n', 1))
     return tree
 
 

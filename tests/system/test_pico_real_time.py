@@ -28,6 +28,7 @@ def figures(require_firmware, monkeypatch):
     [
         ("air.tetra", 0.70),
         ("air.dmr", 0.50),
+        ("air.flex", 0.30),
         ("air.tetra-weak", 0.70),
         ("air.tetra-echo", 0.75),
         ("air.tetra-noise", 0.30),

@@ -79,7 +79,7 @@ def test_without_traffic_calibration_leaves_the_trim(on_air, monkeypatch):
     on_air("esp32c3-emu", 20)
     monkeypatch.setattr(calibration, "PATIENCE_S", 15)
     result = pagetra("program", "--board", "esp32c3-emu", "--trim", "1k", "--calibrate")
-    assert (result.status, "heard too little POCSAG" in result.err) == (1, True)
+    assert (result.status, "heard too little paging" in result.err) == (1, True)
     assert program("esp32c3-emu")["trim_hz"] == 1000
 
 

@@ -118,6 +118,9 @@ class Station:
 
     def _concerns_us(self, event: "Event") -> bool:
         rics = self.settings["rics"]
+        for member in event.get("members", ()):
+            if member in rics:
+                return True
         return not rics or "ric" not in event or event["ric"] in rics
 
     def _may_stall_for(self, duration_ms: int, is_urgent: bool) -> bool:

@@ -89,8 +89,9 @@ class Display:
 def describe(event: "Mapping[str, Any]") -> str:
     if event["type"] == "page":
         damage = " (bad)" if event.get("damaged") else ""
-        body = event.get("text") or "(tone)"
-        return "%d/%d%s\n%s" % (event["ric"], event["function"], damage, body)
+        body = event.get("text") or "(%s)" % event.get("kind", "tone")
+        function = "/%d" % event["function"] if "function" in event else ""
+        return "%d%s%s\n%s" % (event["ric"], function, damage, body)
     facts = [
         "%s %s" % (name, event[name]) for name in sorted(event) if name not in _UNSHOWN_FIELDS
     ]

@@ -2,6 +2,7 @@
 
 from pagetra_firmware.declarations.options import Option
 from pagetra_firmware.protocols import (
+    INSTALLED,
     PROTOCOLS,
     check_installed,
     checked_options,
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 MAX_RICS = 32  # the longest list that a setting may hold
 _FREQUENCY = Option("frequency_hz", 439_987_500, range(100_000_000, 1_020_000_001))
 BOARD_SETTINGS = (
-    Option("mode", PROTOCOLS[0], PROTOCOLS),
+    Option("mode", INSTALLED[0], PROTOCOLS),
     Option("front_end", "pin", tuple(sorted(SOURCES))),
     _FREQUENCY,
     Option("search_hz", []),  # of [first, last, step]

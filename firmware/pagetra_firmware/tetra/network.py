@@ -1,5 +1,7 @@
 """D-NWRK-BROADCAST: the neighbour cells, and the network's time."""
 
+from pagetra_firmware.parsing.dates import clock_text
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_firmware.parsing.bit_reader import BitReader
@@ -21,7 +23,6 @@ _OPTIONAL_CELL_FIELDS = (
     ("", 6),  # frame offset
 )
 _NO_TICKS, _NO_ZONE, _NO_YEAR = 0xF142FF, 57, 63
-_MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _REMINDER_MS = 600_000
 _JUMP_MS = 30_000
 
@@ -84,11 +85,5 @@ class Network:
 
 def _clock(year: int, seconds: int) -> "str | None":
     """As ISO 8601, from the seconds since the year began."""
-    days, seconds = divmod(seconds, 86400)
-    for month, length in enumerate(_MONTH_DAYS, 1):
-        length += month == 2 and year % 4 == 0
-        if days < length:
-            time = (seconds // 3600, seconds // 60 % 60, seconds % 60)
-            return "%d-%02d-%02dT%02d:%02d:%02dZ" % ((year, month, days + 1) + time)
-        days -= length
-    return None
+    clock = clock_text((year, 1, 1), seconds)
+    return clock + "Z" if clock.startswith(str(year)) else None

@@ -6,6 +6,7 @@ from decimal import Decimal
 from pagetra.errors import InputError
 from pagetra_firmware.pocsag.options import RICS
 
+HIGHEST_ADDRESS = (1 << 33) - 1  # in any protocol
 HIGHEST_RIC = RICS[-1]
 HIGHEST_HZ = 100_000_000_000
 
@@ -77,11 +78,11 @@ def _parse_range(text: str) -> list[int]:
     return [first_hz, last_hz, step_hz]
 
 
-def parse_ric(text: str) -> int:
+def parse_ric(text: str, highest: int = HIGHEST_RIC) -> int:
     """A pager's address, in decimal even with leading zeros."""
-    match = re.fullmatch(r"0*([0-9]{1,7})", text.strip())
-    if not match or int(match[1]) > HIGHEST_RIC:
-        raise InputError(f"{text!r} is not a RIC; give digits only, from 0 to {HIGHEST_RIC}")
+    match = re.fullmatch(r"0*([0-9]{1,10})", text.strip())
+    if not match or int(match[1]) > highest:
+        raise InputError(f"{text!r} is not a RIC; give digits only, from 0 to {highest}")
     return int(match[1])
 
 

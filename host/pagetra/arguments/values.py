@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from pagetra.arguments.quantities import parse_hertz, parse_ric
+from pagetra.arguments.quantities import HIGHEST_ADDRESS, parse_hertz, parse_ric
 from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra_firmware.protocols import PROTOCOLS
@@ -73,6 +73,7 @@ def stacked(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
 
 HERTZ = Parsed("hz", parse_hertz)
 RIC = Parsed("ric", parse_ric)
+ADDRESS = Parsed("ric", lambda text: parse_ric(text, HIGHEST_ADDRESS))
 DECIBELS = number("db", -50, 100)
 
 mode_option = click.option(

@@ -13,6 +13,9 @@ from pagetra.channel.radio import Complex, add_noise, discriminate, white_noise
 from pagetra.modes.dmr import RATE_HZ as DMR_RATE_HZ
 from pagetra.modes.dmr import bursts as dmr
 from pagetra.modes.dmr.signalling import text_packet
+from pagetra.modes.flex import words as flex
+from pagetra.modes.flex.encoding import Schedule, transmit_levels
+from pagetra.modes.flex.frames import SPEEDS
 from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.modes.pocsag import transmitter as pocsag
 from pagetra.modes.tetra import RATE_HZ as TETRA_RATE_HZ
@@ -46,6 +49,14 @@ def _on_sx1255(
     parts = soxr.resample(signal.view(float).reshape(-1, 2), rate_hz, FRAMES_HZ)
     settings = settings | {"front_end": "sx1255"}
     return AirSignal(settings, as_samples(parts), len(signal) / rate_hz, texts)
+
+
+def _on_pin(
+    settings: dict[str, Any], signal: Complex, rate_hz: int, texts: list[str]
+) -> AirSignal:
+    audio = soxr.resample(discriminate(signal, 15000, rate_hz), rate_hz, PIN_RATE_HZ)
+    ticks = np.packbits(audio > 0).tobytes()
+    return AirSignal(settings | {"front_end": "sx127x"}, ticks, len(signal) / rate_hz, texts)
 
 
 def _tetra(
@@ -101,9 +112,21 @@ def _pocsag(rng: np.random.Generator, ebn0_db: float = 15, is_iq: bool = False) 
     texts = [page.text for page in pages]
     if is_iq:
         return _on_sx1255({"mode": "pocsag"}, signal, _FSK_RATE_HZ, texts)
-    audio = soxr.resample(discriminate(signal, 15000, _FSK_RATE_HZ), _FSK_RATE_HZ, PIN_RATE_HZ)
-    ticks = np.packbits(audio > 0).tobytes()
-    return AirSignal({"front_end": "sx127x"}, ticks, len(signal) / _FSK_RATE_HZ, texts)
+    return _on_pin({}, signal, _FSK_RATE_HZ, texts)
+
+
+def _flex(rng: np.random.Generator, speed_name: str = "1600/2", is_iq: bool = False) -> AirSignal:
+    """Every phase of every frame is full of pages."""
+    speed = SPEEDS[speed_name]
+    schedule, count = Schedule(speed), 4 * speed.phase_count * _DURATION_S * 8 // 15
+    texts = [f"Four of these texts fill one phase of a frame: {n:03}" for n in range(count)]
+    for number, text in enumerate(texts):
+        schedule.add(flex.alpha(8000 + number, text))
+    sent = transmit_levels(schedule.levels(), speed)
+    signal = Link(15, _TUNING_ERROR_HZ).carry(sent, rng)
+    if is_iq:
+        return _on_sx1255({"mode": "flex"}, signal, sent.rate_hz, texts)
+    return _on_pin({"mode": "flex"}, signal, sent.rate_hz, texts)
 
 
 def _noise(mode: str, rng: np.random.Generator) -> AirSignal:
@@ -118,6 +141,9 @@ AIR_SIGNALS: dict[str, Maker] = {
     "air.tetra": _tetra,
     "air.dmr": _dmr,
     "air.pocsag": _pocsag,
+    "air.flex": _flex,
+    "air.flex-3200": partial(_flex, speed_name="3200/2"),
+    "air.flex-iq": partial(_flex, speed_name="6400/4", is_iq=True),
     "air.tetra-full": partial(_tetra, is_full=True),
     "air.tetra-weak": _weak(partial(_tetra, ebn0_db=2.5)),
     "air.tetra-echo": partial(_tetra, ebn0_db=19, channel="ECHO56"),

@@ -21,7 +21,7 @@ from pagetra_firmware.log.records import encode_record
 from pagetra_firmware.log.ring import FILE_BYTES, MAX_FILES
 
 NAMES = tuple(AIR_SIGNALS)
-USUAL_NAMES = NAMES[:3]
+USUAL_NAMES = NAMES[:4]
 _LAST_EVENT_DELAY_S = 0.5
 
 

@@ -1,4 +1,4 @@
-"""Finds the trim that puts a board's radio on a live POCSAG channel.
+"""Finds the trim that puts a board's radio on a live paging channel.
 
 The radio slices at its own tuning, so its data pin shows clean bits only while that lies between
 the signal's two tones. The trim sought is the middle of the range in which it does.
@@ -22,6 +22,7 @@ _FURTHEST_EDGE_HZ = 40_000  # A CC1101 follows a signal by itself, as far as its
 _TRIM_STEP_HZ = 50
 _GLITCH_TICKS = 9
 _FEWEST_CHANGES = 4
+_BAUDS = (*BAUDS, 1600)  # POCSAG's, and FLEX's slowest
 
 
 def find_trim(client: Client, frequency_hz: int, trim_hz: int) -> int:
@@ -35,7 +36,7 @@ def find_trim(client: Client, frequency_hz: int, trim_hz: int) -> int:
 
 
 def shows_bits(packed_ticks: bytes) -> bool:
-    """Whether a look at the data pin has its changes in step with one of POCSAG's rates."""
+    """Whether a look at the data pin has its changes in step with one of paging's rates."""
     ticks = np.unpackbits(np.frombuffer(packed_ticks, np.uint8))
     if len(ticks) < _GLITCH_TICKS:
         return False
@@ -43,7 +44,7 @@ def shows_bits(packed_ticks: bytes) -> bool:
     changes = np.flatnonzero(np.diff(levels))
     return len(changes) >= _FEWEST_CHANGES and any(
         np.mean(np.diff(bits) > 0.5) > 0.9 and abs(np.mean(np.exp(2j * np.pi * bits))) > 0.8
-        for bits in (changes * baud / TICK_RATE_HZ for baud in BAUDS)
+        for bits in (changes * baud / TICK_RATE_HZ for baud in _BAUDS)
     )
 
 
@@ -54,7 +55,7 @@ class _Search:
     def hears(self, trim_hz: int) -> bool:
         if self._client.now_s() > self._deadline_s:
             raise PagetraError(
-                f"heard too little POCSAG in {PATIENCE_S} s, so the trim stays as it was; "
+                f"heard too little paging in {PATIENCE_S} s, so the trim stays as it was; "
                 "check the frequency and the aerial, and try again when the channel is busy"
             )
         return shows_bits(self._client.request("probe", trim_hz=trim_hz).get("payload", b""))

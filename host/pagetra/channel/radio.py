@@ -29,6 +29,14 @@ def sum_of_tones(
     ]
 
 
+def held(values: Real, baud: float, rate_hz: float) -> Real:
+    """Each value for one symbol, averaged over each sample so that edges keep their timing."""
+    running_sum = np.concatenate([[0.0], np.cumsum(values)])
+    sample_edges = np.arange(int(len(values) * rate_hz / baud) + 1) * (baud / rate_hz)
+    sums = np.interp(sample_edges, np.arange(len(values) + 1), running_sum)
+    return np.asarray(np.diff(sums) * rate_hz / baud)
+
+
 def modulate_frequency(frequency_hz: Real, rate_hz: float) -> Complex:
     """A carrier of unit power whose frequency follows the input."""
     return phasors(np.cumsum(frequency_hz) / rate_hz)

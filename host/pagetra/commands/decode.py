@@ -28,6 +28,7 @@ from pagetra.commands.style_options import style_options
 from pagetra.errors import InputError
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of, intake_of, mode_module
+from pagetra.modes.multimon import MultimonLines
 from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
 from pagetra.outputs.taps import Tap
@@ -71,7 +72,9 @@ _SIDE_OUTPUT_FLAGS = ModeFlags(
     multiple=True,
     help="The same, if the centre is known.",
 )
-@click.option("--scan", is_flag=True, help="Find the channels in I/Q, and their modes.")
+@click.option(
+    "--scan", is_flag=True, is_eager=True, help="Find the channels in I/Q, and their modes."
+)
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
 @style_options
 @stacked(*RECEIVER_FLAGS.options(), *_SIDE_OUTPUT_FLAGS.options())
@@ -102,11 +105,12 @@ def command(
     has_several = scan or tuning.count > 1 or len(by_mode) > 1
     if has_several:
         _check_several(tuning, [*side_outputs, *["--board"] * bool(board)])
-    if output == "multimon":
+    if output == "multimon" and mode == "pocsag":
         options.setdefault("kind", "function")
-    rics = frozenset(options.get("rics", ()))
-    if not options.get("pager"):
-        options.pop("rics", None)  # The host filters, and a long list might not fit a request.
+    rics = frozenset(ric for one in by_mode.values() for ric in one.get("rics", ()))
+    for one in by_mode.values():
+        if not one.get("pager"):
+            one.pop("rics", None)  # The host filters, and a long list might not fit a request.
     open_file = partial(
         open_recording,
         format=format,
@@ -116,7 +120,7 @@ def command(
         takes_audio=not scan and all("audio" in intake_of(*one) for one in by_mode.items()),
         on_stall=tell,
     )
-    write = open_output(output, sys.stdout, mode, options, style)
+    write = open_output(output, sys.stdout, style, lambda: MultimonLines(by_mode))
     hidden = frozenset() if has_several else _types_not_asked_for(mode, options)
     status = 0
     with ExitStack() as stack:

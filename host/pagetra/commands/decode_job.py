@@ -7,6 +7,7 @@ from pagetra.boards.board import Event
 from pagetra.commands.decoders import Decoder
 from pagetra.commands.hints import Hints
 from pagetra.outputs.console import progress_bar, tell
+from pagetra.outputs.fields import is_for_one_of
 from pagetra.outputs.taps import Tap
 from pagetra.outputs.times import format_time
 from pagetra.recordings import Recording
@@ -57,15 +58,10 @@ class DecodeJob:
             hints.tell_at_end()
 
     def _keeps(self, event: Event) -> bool:
-        is_for_others = self.rics and "ric" in event and not self.rics & _recipients(event)
-        return not (is_for_others or event["type"] in self.hidden)
+        return is_for_one_of(event, self.rics) and event["type"] not in self.hidden
 
     def _with_origin(self, event: Event, recording: Recording) -> Event:
         if recording.start:
             start_ms = round(1000 * recording.start.timestamp())
             event = event | {"time": format_time(start_ms + round(1000 * event["t"]))}
         return event | {"file": recording.name} if self.names_files else event
-
-
-def _recipients(page: Event) -> set[int]:
-    return {page["ric"], *page.get("members", ())}

@@ -9,6 +9,7 @@ from pagetra.installing.deployment import deploy
 from pagetra.installing.remote import open_remote
 from pagetra.outputs.console import progress_bar
 from pagetra.outputs.escaping import printable
+from pagetra_firmware.protocols import PROTOCOLS
 
 _BUILT_BOARDS = ("unix", "rv32-emu")
 
@@ -20,7 +21,12 @@ _BUILT_BOARDS = ("unix", "rv32-emu")
     metavar="PORT",
     help="A serial port, a URL or an emulated board; default the one on USB.",
 )
-def command(name: str | None, board: str | None) -> None:
+@click.option(
+    "--mode",
+    type=click.Choice(PROTOCOLS, case_sensitive=False),
+    help="The protocol that the board is for. FLEX takes the place of the others.",
+)
+def command(name: str | None, board: str | None, mode: str | None) -> None:
     """Copy pagetra to a board that runs stock MicroPython.
 
     BUNDLE is pico, esp32c3, lilygo_t3, heltec_v2 or a folder; the first two are recognised by
@@ -28,7 +34,7 @@ def command(name: str | None, board: str | None) -> None:
     """
     if board in _BUILT_BOARDS:
         raise InputError(f"{board} always runs what `make firmware` built; name a serial port")
-    bundle = Bundle.load(name) if name else None
+    bundle = Bundle.load(name, mode) if name else None
     port = board or find_port()
     with open_remote(port) as remote:
         try:
@@ -36,7 +42,7 @@ def command(name: str | None, board: str | None) -> None:
             # A folder is the user's own work, perhaps for another chip.
             if name is None or name in BOARDS:
                 bundles_for(machine)
-            bundle = bundle or Bundle.load_for(machine)
+            bundle = bundle or Bundle.load_for(machine, mode)
             bundle.check_loads_on(MpyFormat.from_word(remote.mpy_word()))
             if remote.has_frozen_firmware():
                 raise InputError(

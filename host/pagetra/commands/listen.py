@@ -9,7 +9,7 @@ from time import monotonic
 
 import click
 
-from pagetra.arguments.values import RIC, number
+from pagetra.arguments.values import ADDRESS, number
 from pagetra.boards.board import Event
 from pagetra.commands.on_air import board_on_air_option, reach
 from pagetra.commands.station_options import station_options
@@ -21,6 +21,7 @@ from pagetra.listening.recorder import open_recorder
 from pagetra.listening.views import LineView
 from pagetra.outputs import OUTPUTS, USUAL_STYLE, Style
 from pagetra.outputs.console import tell
+from pagetra.outputs.fields import is_for_one_of
 from pagetra.station import Station, StationOptions, open_station
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.protocols import type_of
@@ -30,7 +31,9 @@ from pagetra_firmware.protocols import type_of
 @board_on_air_option
 @click.option("--output", type=click.Choice(OUTPUTS), default="text", show_default=True)
 @style_options
-@click.option("--ric", "rics", type=RIC, multiple=True, help="Print only this RIC; may repeat.")
+@click.option(
+    "--ric", "rics", type=ADDRESS, multiple=True, help="Print only this RIC; may repeat."
+)
 @click.option("--count", type=click.IntRange(1), help="Stop after this many messages.")
 @click.option(
     "--duration", "duration_s", type=number("seconds", 0, 1e9), help="Stop after this long."
@@ -94,10 +97,10 @@ class _Printer:
     ) -> None:
         self._is_dated = is_dated
         self.messages_left = count or math.inf
-        self._view, self._rics, self._hidden_fields = view, rics, hidden_fields
+        self._view, self._rics, self._hidden_fields = view, set(rics), hidden_fields
 
     def write(self, event: Event) -> None:
-        if "ric" not in event or not self._rics or event["ric"] in self._rics:
+        if is_for_one_of(event, self._rics):
             is_dated = self._is_dated or "stored" in event
             hidden = {*self._hidden_fields} - ({"time"} if is_dated else set())
             self._view.show({name: event[name] for name in event if name not in hidden})

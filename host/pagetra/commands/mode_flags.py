@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from pagetra.arguments.flags import Flag
+from pagetra_firmware.protocols import PROTOCOLS
 
 
 class ModeFlags:
@@ -74,7 +75,9 @@ class _TypeByMode(click.ParamType[Any]):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         given = ctx.params if ctx else {}
-        modes = given.get("modes") or [given.get("mode", "")]
+        # Without a scan, a `decode` that names no mode is for the first.
+        is_default = "modes" in given and not given.get("scan")
+        modes = given.get("modes") or [PROTOCOLS[0] if is_default else given.get("mode", "")]
         mode = modes[0] if len(modes) == 1 else ""
         *others, last = [self._types[mode]] if mode in self._types else self._types.values()
         for other in others:

@@ -12,9 +12,9 @@ from pagetra.commands.decode_job import DecodeJob
 from pagetra.commands.decoders import ChannelDecoder
 from pagetra.commands.multimon_arguments import DECODERS, MultimonArguments, parse_arguments
 from pagetra.errors import InputError
+from pagetra.modes.multimon import lines_of
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
-from pagetra.outputs.multimon import MultimonLines
 from pagetra.recordings import open_recording
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ, EmptyInputError
 from pagetra.station import StationOptions, open_station
@@ -31,10 +31,10 @@ _PLAIN_MARKS = " .,:;-/!?()\r\n"
 @click.argument("words", metavar="[OPTIONS] FILE...", nargs=-1, type=click.UNPROCESSED)
 @click.pass_context
 def command(context: click.Context, words: tuple[str, ...]) -> None:
-    """Decode POCSAG with multimon-ng's arguments, and print its lines.
+    """Decode POCSAG and FLEX with multimon-ng's arguments, and print its lines.
 
     \b
-      -a NAME, -s NAME  Add or subtract POCSAG512, POCSAG1200 or POCSAG2400.
+      -a NAME, -s NAME  Add or subtract POCSAG512, POCSAG1200, POCSAG2400 or FLEX.
       -c                Start with none.
       -t TYPE           raw is 16-bit audio at 22050 samples/s. Others go by their header.
       -f MODE           Read every message as alpha, numeric or skyper; auto guesses.
@@ -58,7 +58,11 @@ def command(context: click.Context, words: tuple[str, ...]) -> None:
     if lacking := [printable(name) for name in arguments.decoders if name not in DECODERS]:
         tell(f"there is no decoder for {', '.join(lacking)}; going on without")
     if "-q" not in arguments.values:
-        print("Enabled demodulators:", *(f"POCSAG{baud}" for baud in arguments.bauds), flush=True)
+        print(
+            "Enabled demodulators:",
+            *(name for name in DECODERS if name in arguments.decoders),
+            flush=True,
+        )
     _decode(arguments)
 
 
@@ -68,15 +72,19 @@ def _decode(arguments: MultimonArguments) -> None:
         "kind": arguments.kind,
         "charset": arguments.charset,
     }
-    lines = MultimonLines(options)
+    # With no decoder at all, the input is still read to its end.
+    has_flex = "FLEX" in arguments.decoders
+    modes = {"pocsag": options} if arguments.bauds or not has_flex else {}
+    modes |= {"flex": {}} if has_flex else {}
 
     def write(event: Event) -> None:
         if event["type"] == "page" and _is_wanted(event, arguments):
-            print(f"{_prefix(arguments)}{lines.line_of(event)}", flush=True)
+            for line in lines_of(event, options):
+                print(f"{_prefix(arguments)}{line}", flush=True)
 
     with connect(None) as board, open_station(StationOptions(), write) as station:
         # BOSWatch 2 gives up at certain words on standard error, so nothing else goes there.
-        decoder = ChannelDecoder(board, {"pocsag": options}, Tuning())
+        decoder = ChannelDecoder(board, modes, Tuning())
         job = DecodeJob(decoder, station, gives_hints=False)
         is_raw = arguments.values.get("-t") == "raw"
         format, rate_hz = ("s16", DEFAULT_S16_RATE_HZ) if is_raw else (None, None)
@@ -90,10 +98,10 @@ def _decode(arguments: MultimonArguments) -> None:
 
 def _is_wanted(page: Event, arguments: MultimonArguments) -> bool:
     return not (
-        page["baud"] not in arguments.bauds
+        (page["protocol"] == "pocsag" and page["baud"] not in arguments.bauds)
         or (page["damaged"] and "-p" not in arguments.values)
-        or (page["kind"] == "tone" and "-e" in arguments.values)
-        or ("-u" in arguments.values and _is_unlikely(page))
+        or (page["kind"] == "tone" and not page["text"] and "-e" in arguments.values)
+        or ("-u" in arguments.values and page["protocol"] == "pocsag" and _is_unlikely(page))
     )
 
 

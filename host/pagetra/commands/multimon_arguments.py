@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pagetra.errors import InputError
 from pagetra_firmware.pocsag.options import BAUDS, CHARSETS
 
-DECODERS = {f"POCSAG{baud}": baud for baud in BAUDS}
+_POCSAG_BAUDS = {f"POCSAG{baud}": baud for baud in BAUDS}
+DECODERS = (*_POCSAG_BAUDS, "FLEX")
 
 _SHORT_OPTIONS = "t:a:s:cqv:hf:b:C:eupiP:" + "Amrnjo:d:g:xy"  # The second lot has no effect.
 _LONG_OPTIONS = ("timestamp", "label=", "help", "charset=")
@@ -23,7 +24,7 @@ class MultimonArguments:
 
     @property
     def bauds(self) -> list[int]:
-        return [baud for name, baud in DECODERS.items() if name in self.decoders]
+        return [baud for name, baud in _POCSAG_BAUDS.items() if name in self.decoders]
 
     @property
     def kind(self) -> str:

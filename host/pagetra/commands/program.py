@@ -65,7 +65,7 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
     "427.4M,428.1M or 420.0125M-424.9875M/25k.",
 )
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
-@click.option("--calibrate", is_flag=True, help="Find the trim from POCSAG traffic, and store it.")
+@click.option("--calibrate", is_flag=True, help="Find the trim from paging traffic, and store it.")
 @stacked(*_mode_options())
 @click.option(
     "--board-log",
@@ -118,7 +118,7 @@ def _calibrate(client: Client, settings: Options) -> dict[str, Any]:
 
     if settings["front_end"] == "sx1255":
         raise InputError("an SX1255 corrects its tuning by itself; leave out --calibrate")
-    tell(f"waiting for POCSAG on {settings['frequency_hz'] / 1e6:.6f} MHz; Ctrl-C gives up")
+    tell(f"waiting for pages on {settings['frequency_hz'] / 1e6:.6f} MHz; Ctrl-C gives up")
     trim_hz = find_trim(client, settings["frequency_hz"], settings["trim_hz"])
     if abs(trim_hz) > _SUSPECT_TRIM_HZ:
         tell("the trim is so large that this may be the next channel; check the pages you get")

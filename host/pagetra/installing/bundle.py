@@ -31,6 +31,17 @@ def bundles_for(machine: str) -> tuple[str, ...]:
     return _BUNDLES_FOR[chip]
 
 
+def _holds(folder: Path, mode: str) -> bool:
+    return (folder / "pagetra_firmware" / mode / "receiver.mpy").is_file()
+
+
+def _built_folder(board: str, mode: str | None) -> Path:
+    """A mode that does not fit beside the usual ones may have a bundle to itself."""
+    usual = find_artefact(f"bundles/{board}")
+    own = usual.with_name(f"{board}-{mode}")
+    return own if own.is_dir() else usual
+
+
 @dataclass(frozen=True)
 class MpyFormat:
     version: str
@@ -49,9 +60,9 @@ class Bundle:
     files: dict[str, bytes]
 
     @classmethod
-    def load(cls, name: str) -> "Bundle":
-        """`name` is one of BOARDS, or a folder."""
-        folder = find_artefact(f"bundles/{name}") if name in BOARDS else Path(name)
+    def load(cls, name: str, mode: str | None = None) -> "Bundle":
+        """`name` is one of BOARDS, or a folder. With `mode`, it must hold that."""
+        folder = _built_folder(name, mode) if name in BOARDS else Path(name)
         if not all((folder / needed).is_file() for needed in (MAIN, KERNELS)):
             raise InputError(
                 f"{name} is not a bundle; name one of {', '.join(BOARDS)}, "
@@ -61,17 +72,22 @@ class Bundle:
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
         if not files[KERNELS].startswith(b"M"):
             raise InputError(f"{folder / KERNELS} is damaged; run `make firmware` again")
-        return cls(name, files)
+        if mode and not _holds(folder, mode):
+            raise InputError(
+                f"no bundle for {name} holds {mode}; put pagetra's image on a Pico with "
+                "`pagetra flash`"
+            )
+        return cls(folder.name if name in BOARDS else name, files)
 
     @classmethod
-    def load_for(cls, machine: str) -> "Bundle":
+    def load_for(cls, machine: str, mode: str | None = None) -> "Bundle":
         name, *others = names = bundles_for(machine)
         if others:
             raise InputError(
                 f"cannot tell how this board is wired ({machine}); "
                 f"name its bundle, {' or '.join(names)}"
             )
-        return cls.load(name)
+        return cls.load(name, mode)
 
     def check_loads_on(self, board: MpyFormat) -> None:
         needed = MpyFormat.from_word(int.from_bytes(self.files[KERNELS][1:3], "little"))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pagetra.boards.board import Event
+from pagetra.modes.multimon import MultimonLines
 from pagetra.outputs import USUAL_STYLE, Style, open_output
 from pagetra_firmware.settings.values import receiver_options
 
@@ -23,9 +24,8 @@ class LineView:
         self._write = self._write or open_output(
             self._output,
             sys.stdout,
-            settings["mode"],
-            receiver_options(settings),
             self._style,
+            lambda: MultimonLines({settings["mode"]: receiver_options(settings)}),
         )
 
     def show_status(self, status: dict[str, Any] | None) -> None:

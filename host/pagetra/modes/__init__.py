@@ -6,6 +6,7 @@
 `encoding`    `transmit(request)`: the signal that `encode` writes
 `vectors`     `vectors()`: what `selftest` sends, and the answers
 `simulation`  `command`: its subcommand of `sim`, if it has one
+`multimon`    `lines_of(page, options)`, if multimon-ng has lines for it
 """
 
 from importlib import import_module
@@ -33,15 +34,19 @@ def intake_of(mode: str, options: dict[str, Any] | None = None) -> Intake:
 
 
 def shared_intake(modes: Modes, source: Source) -> Intake:
-    """What all these modes take together: audio, at the first one's preferred rate."""
+    """What all these modes take together, which is audio at the rates that suit them all."""
     intakes = [intake_of(mode, options) for mode, options in modes.items()]
     if len(intakes) == 1:
         return intakes[0]
     rates = [intake["audio"] for intake in intakes if "audio" in intake]
     passing = [one for one in rates if one.passes(rates[0].preferred_hz)]
-    if source == "audio" and len(passing) == len(intakes):
-        return {"audio": Rates.exactly(rates[0].preferred_hz)}
-    raise InputError(f"{' and '.join(modes)} together need I/Q; give one --mode at a time")
+    if source != "audio" or len(passing) < len(intakes):
+        raise InputError(f"{' and '.join(modes)} together need I/Q; give one --mode at a time")
+    lowest_hz, highest_hz = (
+        max(one.lowest_hz for one in rates),
+        min(one.highest_hz for one in rates),
+    )
+    return {"audio": Rates(rates[0].preferred_hz, lowest_hz, highest_hz)}
 
 
 def footprint_of(mode: str) -> Footprint | None:

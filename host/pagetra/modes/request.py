@@ -22,6 +22,18 @@ def _read_payload(path: str) -> bytes:
     return payload
 
 
+def addressed_texts(rics: tuple[int, ...], texts: tuple[str, ...]) -> list[tuple[int, str]]:
+    """For pagers. Without a text, each gets an empty one."""
+    if not rics:
+        raise InputError("a page needs an address; give --ric")
+    count = max(len(rics), len(texts))
+    rics = rics * count if len(rics) == 1 else rics
+    texts = (texts or ("",)) * count if len(texts) <= 1 else texts
+    if len(rics) != len(texts):
+        raise InputError("give one --ric for all texts, one --text for all RICs, or pairs")
+    return list(zip(rics, texts, strict=True))
+
+
 Texts = Annotated[tuple[str, ...], Flag("--text", "a message", click.STRING)]
 Payload = Annotated[
     bytes, Flag("--payload", "a file to send as data", Parsed("file", _read_payload))

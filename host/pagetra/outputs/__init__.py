@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any, TextIO
 
-from pagetra.errors import InputError
-from pagetra.outputs.multimon import MultimonLines
 from pagetra.outputs.plain import PlainLines
 from pagetra.outputs.records import COLUMNS, CsvLines, json_line
 from pagetra.outputs.style import USUAL_STYLE, Style
@@ -12,21 +10,19 @@ from pagetra.outputs.style import USUAL_STYLE, Style
 __all__ = ["OUTPUTS", "USUAL_STYLE", "Style", "open_output"]
 
 OUTPUTS = ("text", "json", "csv", "multimon")
+LineOf = Callable[[dict[str, Any]], str | None]
 
 
 def open_output(
     output: str,
     file: TextIO,
-    mode: str = "pocsag",
-    options: dict[str, Any] | None = None,
     style: Style = USUAL_STYLE,
+    make_multimon_lines: Callable[[], LineOf] | None = None,
 ) -> Callable[[dict[str, Any]], None]:
-    """A function that writes an event at once. `options` are the receiver's."""
-    line_of: Callable[[dict[str, Any]], str | None]
-    if output == "multimon":
-        if mode != "pocsag":
-            raise InputError(f"multimon-ng has no lines for {mode}; use --output json")
-        line_of = MultimonLines(options or {})
+    """A function that writes an event at once. multimon-ng's lines are up to the modes."""
+    line_of: LineOf
+    if output == "multimon" and make_multimon_lines:
+        line_of = make_multimon_lines()
     elif output == "csv":
         line_of = CsvLines(("time", *COLUMNS) if style.is_dated else COLUMNS)
     elif output == "json":

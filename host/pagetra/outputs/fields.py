@@ -1,5 +1,6 @@
 """What an event's fields mean on the host, as its protocol has declared them."""
 
+from collections.abc import Set
 from functools import cache
 
 from pagetra.boards.board import Event
@@ -31,6 +32,7 @@ _ADDED_BY_THE_HOST = (
     "channel_hz",
     "channel_name",
     "snr_db",
+    "member_names",
 )
 
 
@@ -44,6 +46,13 @@ def addresses_of(event: Event) -> dict[str, int]:
     return {
         field: event[field] for field in (declared.sender, declared.recipient) if field in event
     }
+
+
+def is_for_one_of(event: Event, rics: Set[int]) -> bool:
+    """Whether it passes `--ric`. A page to a group is also for each of its `members`."""
+    return not (
+        rics and "ric" in event and rics.isdisjoint([event["ric"], *event.get("members", ())])
+    )
 
 
 def text_of(event: Event) -> str:

@@ -24,8 +24,13 @@ def _page(event: Event) -> str:
     ] + ["[damaged]"] * event["damaged"]
     if "name" in event:
         marks.insert(0, f"({event['name']})")
-    head = f"{event['baud']:4} bit/s  RIC {event['ric']:7}/{event['function']}  {event['kind']:7}"
-    return " ".join([head, *marks, event.get("text", "[withheld]")])
+    if "members" in event:
+        marks.append(
+            f"[for {', '.join(map(str, event['members'] + event.get('member_names', [])))}]"
+        )
+    function = f"/{event['function']}" if "function" in event else ""
+    head = f"{event['baud']:4} bit/s  RIC {event['ric']:7}{function}  {event['kind']:7}"
+    return " ".join([head, *marks, event.get("data") or event.get("text", "[withheld]")])
 
 
 def _parties(event: Event, label: str = "") -> str:

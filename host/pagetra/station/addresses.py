@@ -2,11 +2,10 @@
 
 import re
 
+from pagetra.arguments.quantities import HIGHEST_ADDRESS
 from pagetra.errors import InputError
 
-HIGHEST_ADDRESS = (1 << 24) - 1  # TETRA's and DMR's; a RIC is shorter
-
-_SPAN = re.compile(r"0*([0-9]{1,8})(?:\s*[-\N{EN DASH}]\s*0*([0-9]{1,8}))?")
+_SPAN = re.compile(r"0*([0-9]{1,10})(?:\s*[-\N{EN DASH}]\s*0*([0-9]{1,10}))?")
 
 
 def parse_addresses(text: str) -> range:

@@ -28,21 +28,25 @@ class Match:
     damaged: bool | None = None
     channels: Sequence[int] = ()
 
-    def fits(self, event: Event) -> bool:
+    def fits(self, event: Event, needs_every_member: bool = False) -> bool:
         text = text_of(event)
         return (
             (not self.types or event["type"] in self.types)
             and (not self.protocols or event["protocol"] in self.protocols)
-            and (not self.addresses or self._has_address(event))
+            and (not self.addresses or self._has_address(event, needs_every_member))
             and (not self.text or any(part.casefold() in text.casefold() for part in self.text))
             and (self.pattern is None or bool(self.pattern.search(text)))
             and self.damaged in (None, event.get("damaged", False))
             and (not self.channels or any(_is_on(event, one) for one in self.channels))
         )
 
-    def _has_address(self, event: Event) -> bool:
-        addresses = addresses_of(event).values()
-        return any(address in span for address in addresses for span in self.addresses)
+    def _has_address(self, event: Event, needs_every_member: bool) -> bool:
+        def is_listed(address: int) -> bool:
+            return any(address in span for span in self.addresses)
+
+        members = list(map(is_listed, event.get("members", ())))
+        is_for_group = any(members) and (all(members) or not needs_every_member)
+        return is_for_group or any(map(is_listed, addresses_of(event).values()))
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,7 @@ class Rules:
 
     def keeps(self, event: Event) -> bool:
         """A list of pagers to keep is not meant to throw away cells and signal quality."""
-        if self.ignore and any(match.fits(event) for match in self.ignore):
+        if self.ignore and any(one.fits(event, needs_every_member=True) for one in self.ignore):
             return False
         if self.keep and event["type"] in ADDRESSED_TYPES:
             return any(match.fits(event) for match in self.keep)
@@ -77,6 +81,8 @@ class Rules:
                 event = event | {"channel_name": name}
         if not self.names:
             return event
+        if names := [self.names[one] for one in event.get("members", ()) if one in self.names]:
+            event = event | {"member_names": names}
         return event | {
             name_field_of(field): self.names[address]
             for field, address in addresses_of(event).items()

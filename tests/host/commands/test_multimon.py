@@ -43,6 +43,7 @@ def piped(command, audio):
         "-a POCSAG512 -a POCSAG1200 -f alpha -t raw /dev/stdin -",
         "-a POCSAG1200 -C DE -f alpha -t raw -",
         "- -v0 -C US -c -a FLEX -a POCSAG512 -a POCSAG1200 -a POCSAG2400",
+        "-q -a EAS -a POCSAG512 -a POCSAG1200 -",
         "-a POCSAG512 -apocsag2400 -s POCSAG512 -e -f numeric -",
         "-q -a POCSAG1200 -f skyper --label mast --timestamp -",
     ],
@@ -52,7 +53,7 @@ def test_the_lines_are_multimon_ngs(require_program, audio, tmp_path, arguments)
     lines, err = piped([tmp_path / "multimon-ng", *arguments.split()], audio)
     assert lines == piped([require_program("multimon-ng"), *arguments.split()], audio)[0]
     assert len(lines) >= 4
-    assert err.count("\n") == err.count("FLEX") == ("FLEX" in arguments)
+    assert err.count("\n") == err.count("EAS") == ("EAS" in arguments)
     assert not re.search("invalid|error", err, re.IGNORECASE)
 
 

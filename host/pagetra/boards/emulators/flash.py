@@ -39,7 +39,7 @@ class Flash:
         self._saved = _files_under(self._own_folder, self._own_folder)
         self._bundle: Files = {}
         if bundle and setup.has_bundle and not self._saved:
-            built = find_artefact(f"bundles/{bundle}")
+            built = find_artefact(f"bundles/{bundle}{setup.bundle_suffix}")
             self._bundle = _files_under(built, built)
         for name in _USERS_FILES:
             self._saved |= _files_under(self._folder / name, self._folder)

@@ -21,6 +21,7 @@ class Setup:
     replay_hz: int | None = None  # for an SX1255; without it, the stored frequency
     sx1255_clock_hz: int = _SX1255_CLOCK_HZ
     frames_on_pins: int = 0  # of I2S, before the rest goes the quick way into the DMA ring
+    bundle_suffix: str = ""  # such as "-flex"
 
     @classmethod
     def from_environment(cls, board_name: str, has_bundle: bool = True) -> "Setup":

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pagetra.channel.link import Transmission
-from pagetra.errors import InputError
 from pagetra.modes.pocsag.request import Request
 from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
+from pagetra.modes.request import addressed_texts
 
 RATE_HZ = 22050
 FM_BANDWIDTH_HZ = 15000
@@ -15,16 +15,8 @@ GAP_S = 0.2
 
 
 def transmit(request: Request) -> Transmission:
-    if not request.rics:
-        raise InputError("a page needs an address; give --ric")
-    count = max(len(request.rics), len(request.texts))
-    rics = request.rics * count if len(request.rics) == 1 else request.rics
-    texts = (request.texts or ("",)) * count if len(request.texts) <= 1 else request.texts
-    if len(rics) != len(texts):
-        raise InputError("give one --ric for all texts, one --text for all RICs, or pairs")
-    return transmit_pages(
-        [_page(*pair, request) for pair in zip(rics, texts, strict=True)], request
-    )
+    pairs = addressed_texts(request.rics, request.texts)
+    return transmit_pages([_page(*pair, request) for pair in pairs], request)
 
 
 def transmit_pages(pages: Sequence[Page], request: Request) -> Transmission:

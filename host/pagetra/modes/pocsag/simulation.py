@@ -2,8 +2,6 @@
 
 import re
 import shutil
-import subprocess
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -14,24 +12,30 @@ from pagetra.arguments.values import number, was_given
 from pagetra.channel.link import Link, as_samples
 from pagetra.channel.radio import Complex, discriminate
 from pagetra.errors import InputError
+from pagetra.modes.paging_simulation import (
+    FILTERED_PEER,
+    MAX_TUNING_ERROR_HZ,
+    PEER,
+    Heard,
+    installed_receivers,
+    low_passed,
+    peer_output,
+    random_text,
+    receiver_option,
+    score,
+    undamaged_pages,
+)
 from pagetra.modes.pocsag.condition_plot import ConditionPlot
 from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
 from pagetra.modes.pocsag.encoding import FM_BANDWIDTH_HZ, GAP_S, RATE_HZ, transmit_pages
 from pagetra.modes.pocsag.request import Request
 from pagetra.modes.pocsag.transmitter import Page
-from pagetra.outputs.console import tell
 from pagetra.simulator.command import run_experiments, simulation_options
 from pagetra.simulator.engine import Curves
-from pagetra.simulator.tally import Tally
 from pagetra_firmware.pocsag.options import BAUDS
-from pagetra_firmware.protocols import open_receiver
 
-PEER = "multimon-ng"
-FILTERED_PEER = f"{PEER} behind sox lowpass"
 _LOWPASS_HZ_A_BAUD = 0.6  # about the best for multimon-ng, which has no filter of its own
-_CHARACTERS = 40
 _CONDITION_EBN0_DB = 25.0
-_MAX_TUNING_ERROR_HZ = 500
 _PEER_LINE = re.compile(r"Address: +(\d+)  Function: \d (?: \w+:   ?(.*))?")
 
 
@@ -52,22 +56,24 @@ class PageExperiment:
 
     def run(self, ebn0_db: float, frames: int, rng: np.random.Generator) -> Curves:
         rics = 8 + rng.choice(2_000_000, frames, replace=False)
-        pages = [Page(int(ric), _random_text(rng)) for ric in rics]
+        pages = [Page(int(ric), random_text(rng)) for ric in rics]
+        sent = [(page.ric, page.text) for page in pages]
         signal = np.concatenate([self._carry(page, ebn0_db, rng) for page in pages])
         sound = discriminate(signal, FM_BANDWIDTH_HZ, RATE_HZ)
         if self.condition:
             sound = CONDITIONS[self.condition].audio(sound, self.strength)
         audio = as_samples(sound)
         curves = {
-            name: _score(pages, self._receive(name, as_samples(signal) if name == "iq" else audio))
+            name: score(sent, self._receive(name, as_samples(signal) if name == "iq" else audio))
             for name in self.receivers
         }
         if PEER in self.receivers and shutil.which("sox"):
-            curves[FILTERED_PEER] = _score(pages, self._receive(PEER, self._low_passed(audio)))
+            filtered = low_passed(audio, _LOWPASS_HZ_A_BAUD * self.baud)
+            curves[FILTERED_PEER] = score(sent, self._receive(PEER, filtered))
         return curves
 
     def _carry(self, page: Page, ebn0_db: float, rng: np.random.Generator) -> Complex:
-        link = Link(ebn0_db, rng.uniform(-1, 1) * _MAX_TUNING_ERROR_HZ)
+        link = Link(ebn0_db, rng.uniform(-1, 1) * MAX_TUNING_ERROR_HZ)
         transmission = transmit_pages([page], Request(baud=self.baud))
         if self.condition:
             assert transmission.bits is not None
@@ -76,56 +82,16 @@ class PageExperiment:
             transmission = replace(transmission, antennas=[signal])
         return link.carry(transmission, rng)
 
-    def _low_passed(self, audio: bytes) -> bytes:
-        raw = f"-t raw -r {RATE_HZ} -e signed -b 16 -c 1 -"
-        arguments = f"sox -D {raw} {raw} lowpass {_LOWPASS_HZ_A_BAUD * self.baud:g}".split()
-        return subprocess.run(arguments, input=audio, capture_output=True, check=True).stdout
-
-    def _receive(self, name: str, samples: bytes) -> list[tuple[int, str]]:
-        """The RIC and text of each page that is given as undamaged."""
-        if name == PEER:
-            arguments = [PEER, "-q", "-c", "-a", f"POCSAG{self.baud}", "-t", "raw", "-"]
-            lines = subprocess.run(
-                arguments, input=samples, capture_output=True, check=True
-            ).stdout
-            return [(int(ric), text) for ric, text in _PEER_LINE.findall(lines.decode("latin-1"))]
-        receiver = open_receiver("pocsag", name, RATE_HZ, {})
-        events = [*receiver.feed(samples), *receiver.flush()]
-        return [(e["ric"], e["text"]) for e in events if e["type"] == "page" and not e["damaged"]]
-
-
-def _random_text(rng: np.random.Generator) -> str:
-    return rng.integers(ord("!"), ord("~") + 1, _CHARACTERS, np.uint8).tobytes().decode()
-
-
-def _text_bits(text: str) -> Any:
-    return (
-        np.unpackbits(np.frombuffer(text.encode("latin-1"), np.uint8))
-        .reshape(-1, 8)[:, 1:]
-        .ravel()
-    )
-
-
-def _score(pages: list[Page], heard: Iterable[tuple[int, str]]) -> Tally:
-    """`wrong` counts pages that were given as undamaged, but were never sent."""
-    sent = {(page.ric, page.text) for page in pages}
-    heard = set(heard)
-    tally = Tally(counts={"wrong": len(heard - sent)})
-    for page in pages:
-        bits = _text_bits(page.text)
-        tally.record(bits, bits if (page.ric, page.text) in heard else None)
-    return tally
+    def _receive(self, name: str, samples: bytes) -> list[Heard]:
+        if name != PEER:
+            return undamaged_pages("pocsag", name, samples)
+        lines = peer_output(f"POCSAG{self.baud}", samples)
+        return [(int(ric), text) for ric, text in _PEER_LINE.findall(lines)]
 
 
 @click.command("pocsag")
 @click.option("--baud", "bauds", type=click.Choice(BAUDS), multiple=True, help="Default: all.")
-@click.option(
-    "--receiver",
-    "receivers",
-    type=click.Choice(["audio", "iq", PEER]),
-    multiple=True,
-    help="Default: all.",
-)
+@receiver_option
 @click.option(
     "--condition",
     "conditions",
@@ -152,12 +118,7 @@ def command(
 
     multimon-ng has two curves: on the same audio, and at its best, behind a low-pass filter.
     """
-    receivers = receivers or ("audio", "iq", PEER)
-    if PEER in receivers and not shutil.which(PEER):
-        tell(f"{PEER} is not installed, so its curves are left out")
-        receivers = tuple(name for name in receivers if name != PEER) or ("audio",)
-    if PEER in receivers and not shutil.which("sox"):
-        tell(f"sox is not installed, so the curve of {FILTERED_PEER} is left out")
+    receivers = installed_receivers(receivers)
     title = "POCSAG pages of 40 characters"
     experiments = [PageExperiment(baud, receivers) for baud in bauds or BAUDS]
     if conditions:

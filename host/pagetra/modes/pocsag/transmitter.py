@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from pagetra.channel.bit_arrays import Bits
-from pagetra.channel.radio import Complex, Real, modulate_frequency
+from pagetra.channel.radio import Complex, Real, held, modulate_frequency
 from pagetra.codes.bch import codeword
 from pagetra.errors import InputError
 from pagetra_firmware.pocsag.options import CHARSETS
@@ -77,11 +77,8 @@ def transmission_bits(words: Sequence[int], preamble_bits: int = PREAMBLE_BITS) 
 
 
 def levels(bits: Bits, baud: float, rate_hz: float) -> Real:
-    """+1 for a 0 bit and -1 for a 1, averaged over each sample so that edges keep their timing."""
-    running_sum = np.concatenate([[0.0], np.cumsum(1.0 - 2.0 * bits)])
-    sample_edges = np.arange(int(len(bits) * rate_hz / baud) + 1) * (baud / rate_hz)
-    sums = np.interp(sample_edges, np.arange(len(bits) + 1), running_sum)
-    return np.asarray(np.diff(sums) * rate_hz / baud)
+    """+1 for a 0 bit and -1 for a 1."""
+    return held(1.0 - 2.0 * bits, baud, rate_hz)
 
 
 def fsk(bits: Bits, baud: float, rate_hz: float, deviation_hz: float = DEVIATION_HZ) -> Complex:

@@ -1,4 +1,5 @@
-// The POCSAG codeword: BCH(31,21) and even parity. Bit 31 is sent first; bits 31..11 are data.
+// The codeword of POCSAG and FLEX: BCH(31,21) and even parity. Bit 31 is sent first, and bits
+// 31..11 are data.
 #pragma once
 
 #include "common/soft_bit.h"
@@ -6,6 +7,10 @@
 #define PT_BCH_WORD_BITS 32
 #define PT_BCH_DATA_BITS 21
 #define PT_BCH_CHECK_BITS 11
+
+// Soft bits, margins and evidence are all logarithms of odds, in quarters of a bit.
+#define PT_ODDS(bits) (4 * (bits))
+#define PT_BCH_LEAST_EVIDENCE PT_ODDS(-2) // for a word that is to be trusted
 
 uint32_t pt_bch_encode(uint32_t data);
 
@@ -25,3 +30,8 @@ pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]);
 
 uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]);
 int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word);
+
+// The odds that a transmitter sent `word`, against random bits. Under those, 2 to this power
+// averages 1 however wrong the soft values' scale is. So the chance that noise ever gathers n bits
+// of evidence is at most 2^-n. For a word that was chosen freely, take off its 21 data bits.
+int32_t pt_bch_evidence(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word);

@@ -1,7 +1,9 @@
-#include "pocsag/bch.h"
+#include "bch/bch.h"
 
+#include <stdbool.h>
+
+#include "bch/bch_tables.h"
 #include "common/fixed.h"
-#include "pocsag/bch_tables.h"
 
 #define CHASE_BITS 6
 #define MIN_DISTANCE 6
@@ -9,6 +11,12 @@
 #define UNSEEN_ERRORS 3
 #define RANKED_BITS (CHASE_BITS + UNSEEN_ERRORS)
 #define NO_COST (PT_BCH_WORD_BITS * 128)
+
+// Evidence takes no bit to be surer than 32 to 1, so that a wrong one costs a bounded amount.
+#define SUREST_BIT PT_ODDS(5)
+// 16 log2(1 + 2^(-size / 4)): the share of a bit that stays unknown.
+static const uint8_t UNKNOWN_SIXTEENTHS[SUREST_BIT + 1] = {16, 14, 12, 11, 9, 8, 7, 6, 5, 4, 4,
+                                                           3,  3,  2,  2,  2, 1, 1, 1, 1, 1};
 
 static uint32_t remainder_of_data(uint32_t word) {
     return REMAINDERS[0][(word >> 11) & 127] ^ REMAINDERS[1][(word >> 18) & 127] ^
@@ -70,6 +78,16 @@ static int32_t cost_of_flips(const pt_soft_t *soft, uint32_t flips) {
 
 int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
     return cost_of_flips(soft, word ^ pt_bch_slice(soft));
+}
+
+int32_t pt_bch_evidence(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
+    int32_t sixteenths = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+        int32_t size = pt_min(pt_abs(soft[i]), SUREST_BIT);
+        bool is_wrong = (soft[i] < 0) != (word >> 31);
+        sixteenths += 16 - UNKNOWN_SIXTEENTHS[size] - (is_wrong ? 4 * size : 0);
+    }
+    return (sixteenths + 8) >> 2; // the table's last entries are rounded up
 }
 
 typedef struct {

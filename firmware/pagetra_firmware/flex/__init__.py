@@ -1,0 +1,1 @@
+"""FLEX paging: from frames of codewords to pages, groups and the time."""

@@ -1,0 +1,33 @@
+"""Pages as multimon-ng's lines. A mode that has any supplies them in its own `multimon`."""
+
+import sys
+
+from pagetra.boards.board import Event, Options
+from pagetra.errors import InputError
+from pagetra.modes import has_module, mode_module
+from pagetra.receiving.decoding import Modes
+
+
+def lines_of(page: Event, options: Options) -> list[str]:
+    lines: list[str] = mode_module(page["protocol"], "multimon").lines_of(page, options)
+    return lines
+
+
+class MultimonLines:
+    def __init__(self, modes: Modes) -> None:
+        if not any(has_module(mode, "multimon") for mode in modes):
+            raise InputError(
+                f"multimon-ng has no lines for {' or '.join(modes)}; use --output json"
+            )
+        self._modes = modes
+
+    def __call__(self, event: Event) -> str | None:
+        # Whatever reads these lines would take an old page for new.
+        if event["type"] != "page" or "withheld" in event or "old" in event:
+            return None
+        lines = lines_of(event, self._modes.get(event["protocol"], {}))
+        if event["damaged"]:
+            # The format has no mark for it, and its readers would raise an alarm on wrong text.
+            print(f"pagetra: damaged: {lines[0]}", file=sys.stderr, flush=True)
+            return None
+        return "\n".join(lines)

@@ -1,0 +1,76 @@
+"""What the simulations of paging share: their pages, their score, and multimon-ng."""
+
+import shutil
+import subprocess
+from collections.abc import Iterable, Sequence
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+from pagetra.outputs.console import tell
+from pagetra.simulator.tally import Tally
+from pagetra_firmware.protocols import open_receiver
+
+Heard = tuple[int, str]  # an address and a text
+
+PEER = "multimon-ng"
+FILTERED_PEER = f"{PEER} behind sox lowpass"
+PEER_RATE_HZ = 22050
+CHARACTERS = 40
+MAX_TUNING_ERROR_HZ = 500
+
+receiver_option = click.option(
+    "--receiver",
+    "receivers",
+    type=click.Choice(["audio", "iq", PEER]),
+    multiple=True,
+    help="Default: all.",
+)
+
+
+def installed_receivers(named: tuple[str, ...]) -> tuple[str, ...]:
+    receivers = named or ("audio", "iq", PEER)
+    if PEER in receivers and not shutil.which(PEER):
+        tell(f"{PEER} is not installed, so its curves are left out")
+        receivers = tuple(name for name in receivers if name != PEER) or ("audio",)
+    if PEER in receivers and not shutil.which("sox"):
+        tell(f"sox is not installed, so the curve of {FILTERED_PEER} is left out")
+    return receivers
+
+
+def random_text(rng: np.random.Generator) -> str:
+    return rng.integers(ord("!"), ord("~") + 1, CHARACTERS, np.uint8).tobytes().decode()
+
+
+def low_passed(audio: bytes, corner_hz: float) -> bytes:
+    raw = f"-t raw -r {PEER_RATE_HZ} -e signed -b 16 -c 1 -"
+    arguments = f"sox -D {raw} {raw} lowpass {corner_hz:g}".split()
+    return subprocess.run(arguments, input=audio, capture_output=True, check=True).stdout
+
+
+def peer_output(decoder: str, audio: bytes) -> str:
+    """All that it printed, even if it then crashed, as it can on a text with a per cent sign."""
+    arguments = [PEER, "-q", "-c", "-a", decoder, "-t", "raw", "-"]
+    return subprocess.run(arguments, input=audio, capture_output=True).stdout.decode("latin-1")
+
+
+def undamaged_pages(mode: str, source: str, samples: bytes) -> list[Heard]:
+    receiver = open_receiver(mode, source, PEER_RATE_HZ, {})
+    events = [*receiver.feed(samples), *receiver.flush()]
+    return [(e["ric"], e["text"]) for e in events if e["type"] == "page" and not e["damaged"]]
+
+
+def score(sent: Sequence[Heard], heard: Iterable[Heard]) -> Tally:
+    """`wrong` counts pages that were given as undamaged, but were never sent."""
+    heard = set(heard)
+    tally = Tally(counts={"wrong": len(heard - set(sent))})
+    for page in sent:
+        bits = _text_bits(page[1])
+        tally.record(bits, bits if page in heard else None)
+    return tally
+
+
+def _text_bits(text: str) -> NDArray[np.uint8]:
+    bits = np.unpackbits(np.frombuffer(text.encode("latin-1"), np.uint8))
+    return bits.reshape(-1, 8)[:, 1:].ravel()

@@ -3,8 +3,27 @@
 
 #include "binding/call.h"
 #include "flex/demodulator.h"
+#include "flex/fields.h"
 
 #define FRAME_WORDS (PT_FLEX_PHASES * PT_FLEX_PHASE_WORDS)
+
+int32_t pt_entry_flex_cut(pt_call_t *call) {
+    const pt_arg_t *words = &call->args[0], *fields = &call->args[3];
+    int32_t skipped_bits = call->args[1].value, field_bits = call->args[2].value;
+    if (skipped_bits < 0 || skipped_bits >= PT_BCH_DATA_BITS || field_bits < 1 || field_bits > 8) {
+        return pt_refuse(call, "skip 0 to 20 bits, and take fields of 1 to 8");
+    }
+    pt_flex_cut(words->data, words->count, skipped_bits, field_bits, fields->data, fields->count);
+    return 0;
+}
+
+int32_t pt_entry_flex_sum_of_parts(pt_call_t *call) {
+    int32_t checksum_bits = call->args[1].value;
+    if (checksum_bits < 0 || checksum_bits > PT_BCH_DATA_BITS) {
+        return pt_refuse(call, "a checksum has 0 to 21 bits");
+    }
+    return pt_flex_sum_of_parts(call->args[0].data, call->args[0].count, checksum_bits);
+}
 
 int32_t pt_entry_flex_open(pt_call_t *call) {
     int32_t rate_hz = call->args[1].value;

@@ -8,7 +8,7 @@ from pagetra_firmware.flex.phases import BINARY, SECURE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
 
     from pagetra_firmware.protocols import Event
 
@@ -35,7 +35,7 @@ class Fragments:
         self._on_page, self._most_words = on_page, most_words
         self._waiting: list[Message] = []
 
-    def add(self, page: "Event", kind: int, words: "Sequence[int]", now_ms: int) -> None:
+    def add(self, page: "Event", kind: int, words: "array[int]", now_ms: int) -> None:
         checksum_bits = 12 if kind == BINARY else 10
         fields = words[0] >> checksum_bits
         has_more, fragment, number = fields & 1, fields >> 1 & 3, fields >> 3 & 63
@@ -52,7 +52,7 @@ class Fragments:
         else:
             message = Message(page, kind, number, words[0], fragment == _FIRST)
         room = self._most_words - len(message.body)
-        message.body.extend(array("i", words[1 : 1 + room]))
+        message.body.extend(words[1 : 1 + room])
         page["damaged"] |= not (is_good and message.has_start) or len(words) - 1 > room
         if has_more:
             message.next_fragment = 0 if fragment == _FIRST else (fragment + 1) % 3

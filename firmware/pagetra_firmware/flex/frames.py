@@ -30,6 +30,10 @@ def passes_check(word: int) -> bool:
     return (pairs + (pairs >> 8) + (pairs >> 16)) & 15 == 15
 
 
+def count_doubtful(margins: "bytes | memoryview") -> int:
+    return sum(margin < LIKELY for margin in margins) if min(margins) < LIKELY else 0
+
+
 class Frame:
     """One object serves every frame. The phases lie one after another in `words`."""
 

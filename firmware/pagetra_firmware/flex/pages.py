@@ -1,8 +1,10 @@
 """Makes pages of the entries of a frame."""
 
+from array import array
+
 from pagetra_firmware.flex import contents
 from pagetra_firmware.flex.fragments import Fragments
-from pagetra_firmware.flex.frames import LIKELY, SURE
+from pagetra_firmware.flex.frames import LIKELY, SURE, count_doubtful
 from pagetra_firmware.flex.groups import Groups
 from pagetra_firmware.flex.phases import (
     ABSENT,
@@ -16,7 +18,7 @@ from pagetra_firmware.flex.slips import perhaps_swapped
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterator, Sequence
 
     from pagetra_firmware.flex.phases import Entry, Phase
     from pagetra_firmware.protocols import Event
@@ -32,8 +34,11 @@ class PageReader:
 
     def read(
         self, phases: "Sequence[Phase]", facts: "Event", number: "int | None", now_ms: int
-    ) -> None:
-        """`facts` go into every page. `number` is the frame's, from the start of the hour."""
+    ) -> "Iterator[None]":
+        """Works through one entry a step, since a board cannot stop for a whole frame of them.
+
+        `facts` go into every page. `number` is the frame's, from the start of the hour.
+        """
         self._groups.expire(number, now_ms)
         swapped = perhaps_swapped(phases) if 2 * facts["baud"] // facts["levels"] == 3200 else []
         for phase in phases:
@@ -41,12 +46,13 @@ class PageReader:
                 if (
                     entry.kind == INSTRUCTION
                     and number is not None
-                    and _is_addressed_surely(phase, entry)
+                    and phase.address_margin(entry) >= SURE
                 ):
                     self._groups.join(entry.capcode, entry.vector, number, now_ms)
+                    yield
         for phase in phases:
             for entry in phase.entries:
-                is_sure = _is_addressed_surely(phase, entry)
+                is_sure = phase.address_margin(entry) >= SURE
                 # Where neither address nor vector is good, there may have been only noise.
                 if entry.kind != INSTRUCTION and (
                     is_sure or entry.kind not in (ABSENT, UNREADABLE)
@@ -56,47 +62,37 @@ class PageReader:
                     if members := self._groups.take_members(entry.capcode, number):
                         page["members"] = members
                     self._read_message(phase, entry, page, now_ms)
+                    yield
 
     def _read_message(self, phase: "Phase", entry: "Entry", page: "Event", now_ms: int) -> None:
-        words = [phase.words[place] for place in entry.places]
-        places = (
-            list(entry.address_places)
-            + entry.places
-            + [entry.vector_place] * (entry.kind != ABSENT)
-        )
-        page["corrected"] = sum(phase.corrections[place] for place in places)
-        margin = min(phase.margins[place] for place in places)
+        words, margins = phase.message_words(entry), phase.message_margins(entry)
+        page["corrected"] = phase.corrected_bits(entry)
         if entry.kind == UNREADABLE:
             page["kind"], page["damaged"] = "unknown", True
         elif entry.kind == ABSENT:
             page["kind"] = "tone"
         elif entry.kind == SHORT:
             _read_short_message(entry.vector, words, page)
-            page["damaged"] |= margin < SURE
+            page["damaged"] |= min([phase.margins[entry.vector_place]] + list(margins)) < SURE
         elif entry.kind in NUMERIC_KINDS:
             digits = contents.fields_of(words, 4, 10 if entry.kind == NUMBERED else 2)
             page["kind"], page["text"] = "numeric", contents.digits_of(digits)
             # Six bits of checksum are too few to vouch for a doubtful word.
-            page["damaged"] |= margin < LIKELY or not contents.has_good_numeric_checksum(
+            page["damaged"] |= min(margins) < LIKELY or not contents.has_good_numeric_checksum(
                 words, entry.vector
             )
         else:
             # Wrong words can cancel out in a checksum and a signature, which are both sums.
-            doubtful = sum(phase.margins[place] < LIKELY for place in entry.places)
-            page["damaged"] |= doubtful > _MOST_DOUBTFUL_WORDS
+            page["damaged"] |= count_doubtful(margins) > _MOST_DOUBTFUL_WORDS
             self.fragments.add(page, entry.kind, words, now_ms)
             return
         self._on_page(page)
 
 
-def _is_addressed_surely(phase: "Phase", entry: "Entry") -> bool:
-    return min(phase.margins[place] for place in entry.address_places) >= SURE
-
-
-def _read_short_message(vector: int, words: "Sequence[int]", page: "Event") -> None:
+def _read_short_message(vector: int, words: "array[int]", page: "Event") -> None:
     page["kind"] = "tone"
     if vector >> 7 & 3:
         page["source"] = vector >> 9 & 7
     else:
-        digits = contents.fields_of([vector], 4, 9) + contents.fields_of(words, 4)
+        digits = contents.fields_of(array("i", [vector]), 4, 9) + contents.fields_of(words, 4)
         page["text"] = contents.digits_of(digits)

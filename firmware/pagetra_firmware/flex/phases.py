@@ -1,11 +1,11 @@
 """Reads a phase's layout: its block information, and each address with its vector."""
 
+from array import array
+
 from pagetra_firmware.flex.frames import ALL_ONES, LIKELY, PHASE_WORDS, SURE, passes_check
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from pagetra_firmware.flex.frames import Frame
 
 # The kinds of vector, and two of our own.
@@ -19,16 +19,16 @@ _LONG_BASE = 2_068_480
 
 
 class Entry:
-    """What one address has. `places` are those of its message's words in the phase."""
+    """What one address has. Its message's words lie at `head` and then `rest`."""
 
-    def __init__(self, capcode: int, address_places: "Sequence[int]", vector_place: int) -> None:
+    def __init__(self, capcode: int, address_places: range, vector_place: int) -> None:
         self.capcode, self.address_places, self.vector_place = (
             capcode,
             address_places,
             vector_place,
         )
         self.kind, self.vector = UNREADABLE, 0
-        self.places: list[int] = []
+        self.head = self.rest = range(0)
 
 
 class Phase:
@@ -60,6 +60,22 @@ class Phase:
         layouts = self._possible_layouts()
         if len(layouts) == 1:
             self._read_entries(*layouts[0])
+
+    def message_words(self, entry: Entry) -> "array[int]":
+        return array(
+            "i", bytes(_part(self.words, entry.head)) + bytes(_part(self.words, entry.rest))
+        )
+
+    def message_margins(self, entry: Entry) -> bytes:
+        return bytes(_part(self.margins, entry.head)) + bytes(_part(self.margins, entry.rest))
+
+    def address_margin(self, entry: Entry) -> int:
+        return min(_part(self.margins, entry.address_places))
+
+    def corrected_bits(self, entry: Entry) -> int:
+        parts = (entry.address_places, entry.head, entry.rest)
+        in_vector = self.corrections[entry.vector_place] if entry.kind != ABSENT else 0
+        return in_vector + sum([sum(_part(self.corrections, places)) for places in parts])
 
     def passes_check(self, place: int, least_margin: int = LIKELY) -> bool:
         return self.margins[place] >= least_margin and passes_check(self.words[place])
@@ -101,9 +117,9 @@ class Phase:
                 self._read_vector(entry)
                 is_sure = is_sure and self.passes_check(entry.vector_place, SURE)
                 self.used_words = max(self.used_words, entry.vector_place + size)
-                if len(entry.places) >= size:
-                    message_start = min(message_start, entry.places[size - 1])
-                    self.used_words = max(self.used_words, entry.places[-1] + 1)
+                if entry.rest:
+                    message_start = min(message_start, entry.rest.start)
+                    self.used_words = max(self.used_words, entry.rest.stop)
             else:
                 continue
             if capcode and (entry.kind != UNREADABLE or self.margins[0] >= SURE):
@@ -118,14 +134,18 @@ class Phase:
         vector = self.words[entry.vector_place]
         kind, start = vector >> 4 & 7, vector >> 7 & 127
         # A long address has a second vector word, which is its message's first.
-        places = [entry.vector_place + 1] * (len(entry.address_places) - 1)
+        head = range(entry.vector_place + 1, entry.vector_place + len(entry.address_places))
         if _has_message(vector):
             count = (vector >> 14 & 7) + 1 if kind in NUMERIC_KINDS else vector >> 14
-            end = start + count - len(places)
-            if not count or end > PHASE_WORDS or (start < end and start <= entry.vector_place):
+            rest = range(start, start + count - len(head))
+            if not count or rest.stop > PHASE_WORDS or (rest and start < head.stop):
                 return
-            places.extend(range(start, end))
-        entry.kind, entry.vector, entry.places = kind, vector, places
+            entry.rest = rest
+        entry.kind, entry.vector, entry.head = kind, vector, head
+
+
+def _part(view: memoryview, places: range) -> memoryview:
+    return view[places.start : places.stop]
 
 
 def _has_message(vector: int) -> bool:

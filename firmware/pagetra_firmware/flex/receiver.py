@@ -5,10 +5,10 @@ from pagetra_firmware.flex.frames import (
     FRAME_MS,
     FRAMES_A_CYCLE,
     FRAMES_AN_HOUR,
-    LIKELY,
     PHASE_WORDS,
     SURE,
     Frame,
+    count_doubtful,
 )
 from pagetra_firmware.flex.network_time import NetworkTime
 from pagetra_firmware.flex.options import utc_offset_minutes
@@ -18,9 +18,13 @@ from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.protocols import Event, Options
+    from collections.abc import Iterator, Sequence
+
+    from pagetra_firmware.protocols import Event, Options, Samples
 
 _KERNEL_SOURCES = ("audio", "iq", "pin")
+_ENTRY_MS = 15  # of samples, for each entry that is read
+_ALL_ENTRIES = 4 * PHASE_WORDS
 _QUIET_MS = 500  # that an erase of the flash may take
 _ON_TIME_MS = 20  # for a frame to be counted on from an earlier one
 _SYNC_MS = 100  # from a frame's start until it is found
@@ -44,7 +48,15 @@ class Receiver(StreamingReceiver):
         self._number: int | None = None
         self._pages = PageReader(self._emit_for_frame, options["page_words"])
         self._time = NetworkTime(utc_offset_minutes(options["utc_offset"]))
+        self._reading: Iterator[None] | None = None
         self._frame_count = self._good_words = self._bad_words = 0
+
+    def feed(self, samples: "Samples") -> "Sequence[Event]":
+        before = self._samples
+        self._hear(samples)
+        if self._reading:
+            self._read_entries(1 + self._ms_of(self._samples - before) // _ENTRY_MS)
+        return self._take_events()
 
     def skip(self, sample_count: int) -> None:
         """Let time pass without its samples. Any page that this ends comes with the next feed."""
@@ -66,6 +78,7 @@ class Receiver(StreamingReceiver):
             return
         if block == 0:
             self._end_frame()  # if this one has cut the last short
+            self._read_entries()  # before their words are overwritten
         self._frame.take_block(self._state)
         if block == 0:
             self._start_frame()
@@ -108,10 +121,10 @@ class Receiver(StreamingReceiver):
         for phase in phases:
             phase.finish()
             used = min(phase.used_words, PHASE_WORDS)
-            good = sum(margin >= LIKELY for margin in phase.margins[:used])
+            bad = count_doubtful(phase.margins[:used])
             self._good_words, self._bad_words = (
-                self._good_words + good,
-                self._bad_words + used - good,
+                self._good_words + used - bad,
+                self._bad_words + bad,
             )
             for place in range(1, phase.address_start):
                 if phase.passes_check(place, SURE):
@@ -119,10 +132,19 @@ class Receiver(StreamingReceiver):
         self._pages.fragments.expire(now_ms)
         if time := self._time.add(further_words, self._number, now_ms):
             self._emit_for_frame(time)
-        self._pages.read(phases, self._facts, self._number, now_ms)
+        self._reading = self._pages.read(phases, self._facts, self._number, now_ms)
+
+    def _read_entries(self, most: int = _ALL_ENTRIES) -> None:
+        while self._reading and most:
+            most -= 1
+            try:
+                next(self._reading)
+            except StopIteration:
+                self._reading = None
 
     def _finish(self) -> None:
         self._end_frame()
+        self._read_entries()
         self._pages.fragments.expire(None)
 
     def _emit_for_frame(self, event: "Event") -> None:

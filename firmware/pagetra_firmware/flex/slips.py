@@ -28,6 +28,6 @@ def perhaps_swapped(phases: "Sequence[Phase]") -> "list[Entry]":
 
 
 def _fails_without_cause(phase: "Phase", entry: "Entry") -> bool:
-    if entry.kind != ALPHA or min(phase.margins[place] for place in entry.places) < SURE:
+    if entry.kind != ALPHA or min(phase.message_margins(entry)) < SURE:
         return False
-    return not has_good_checksum([phase.words[place] for place in entry.places], 10)
+    return not has_good_checksum(phase.message_words(entry), 10)

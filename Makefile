@@ -9,7 +9,7 @@ packages = @PYTHON=$(PYTHON) boards/toolchain/install-packages.sh
 venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
-C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch])
+C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] tests/*/*.c)
 NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin $(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
 TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test

@@ -58,6 +58,9 @@ for group in "$@"; do
         need dsdcc command -v dsdccx
         need sox command -v sox
         need tshark command -v tshark
+        need qemu-user command -v qemu-aarch64
+        need gcc-aarch64-linux-gnu command -v aarch64-linux-gnu-gcc
+        need libc6-dev-arm64-cross has_library aarch64-linux-gnu-gcc libc.a
         ;;
     x64) ;;
     *)

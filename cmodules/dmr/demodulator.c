@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "common/x86.h"
+#include "common/vectors.h"
 
 #define SENDERS 4
 #define SYNC_MASK ((1u << PT_DMR_SYNC_SYMBOLS) - 1)

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/polar.h"
-#include "common/x86.h"
+#include "common/vectors.h"
 
 // Each filter is symmetric, given from its middle, and has a gain of 8192.
 // A root-raised cosine with roll-off 0.2:

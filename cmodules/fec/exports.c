@@ -2,6 +2,7 @@
 #include "binding/call.h"
 #include "common/packed.h"
 #include "fec/crc.h"
+#include "fec/input_codes.h"
 #include "fec/viterbi.h"
 
 // The number of information bits, or 0 after a refusal.
@@ -32,9 +33,31 @@ int32_t pt_entry_viterbi_decode(pt_call_t *call) {
     return count;
 }
 
-int32_t pt_entry_viterbi_count_errors(pt_call_t *call) {
+static int32_t count_errors(pt_call_t *call, int outputs) {
     int32_t count = viterbi_bits(call, &call->args[0], &call->args[1]);
-    return count ? pt_viterbi_count_errors(call->args[0].data, count, call->args[1].data) : 0;
+    return count ? pt_viterbi_count_errors(call->args[0].data, count, call->args[1].data, outputs)
+                 : 0;
+}
+
+int32_t pt_entry_viterbi_count_errors(pt_call_t *call) {
+    return count_errors(call, PT_VITERBI_OUTPUTS);
+}
+
+int32_t pt_entry_viterbi_count_first_errors(pt_call_t *call) {
+    return count_errors(call, 1);
+}
+
+int32_t pt_entry_soft_from_input(pt_call_t *call) {
+    const pt_arg_t *codes = &call->args[0], *soft = &call->args[3];
+    int32_t input = call->args[1].value, input_bits = call->args[2].value;
+    if (!pt_input_exists(input, input_bits) || soft->count != codes->count) {
+        return pt_refuse(call, "no such input code, or not 1 to 6 bits of it");
+    }
+    for (int32_t i = 0; i < codes->count; i++) {
+        ((pt_soft_t *)soft->data)[i] =
+            pt_soft_from_input(((const uint8_t *)codes->data)[i], (pt_input_t)input, input_bits);
+    }
+    return 0;
 }
 
 int32_t pt_entry_crc16(pt_call_t *call) {

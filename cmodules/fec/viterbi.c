@@ -5,9 +5,7 @@
 #include "common/fixed.h"
 #include "common/packed.h"
 #include "fec/viterbi_steps.h"
-#include "fec/viterbi_x86.h"
-
-#define UNREACHED (-8192) // more than any four rows can make up
+#include "fec/viterbi_vectors.h"
 
 // Follows `count` decisions back from `state`, and returns the state before them. The bit that
 // leaves a state is the input of four steps earlier, so it writes bits from `first` - 4 on.
@@ -34,29 +32,25 @@ static uint32_t best_state(const int16_t *metrics) {
     return best;
 }
 
-static void run_steps(int16_t *metrics, const pt_soft_t *soft, int32_t count,
-                      uint16_t *decisions) {
-#if PT_X86
-    if (pt_has_ssse3()) {
-        pt_viterbi_steps_ssse3(metrics, soft, count, decisions);
+void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
+                       uint16_t *decisions, uint8_t *bits) {
+#if PT_HAS_VECTORS
+    if (depth == PT_VITERBI_WHOLE_BLOCK && pt_has_vectors()) {
+        pt_viterbi_decode_vectors(soft, bit_count, (uint8_t *)decisions, bits);
         return;
     }
 #endif
-    pt_viterbi_steps(metrics, soft, count, decisions);
-}
-
-void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
-                       uint16_t *decisions, uint8_t *bits) {
     int16_t metrics[PT_VITERBI_STATES] = {0};
     for (int state = 1; state < PT_VITERBI_STATES; state++) {
-        metrics[state] = UNREACHED;
+        metrics[state] = PT_VITERBI_UNREACHED;
     }
     memset(bits, 0, (size_t)pt_packed_bytes(bit_count));
     int32_t rows = bit_count + PT_VITERBI_TAIL, memory = pt_viterbi_memory(bit_count, depth);
     int32_t first = 0, held = 0; // the rows whose decisions are in memory
     for (;;) {
         int32_t count = pt_min(memory, rows - first) - held;
-        run_steps(metrics, soft + PT_VITERBI_OUTPUTS * (first + held), count, decisions + held);
+        pt_viterbi_steps(metrics, soft + PT_VITERBI_OUTPUTS * (first + held), count,
+                         decisions + held);
         held += count;
         if (first + held == rows) {
             break;
@@ -71,16 +65,17 @@ void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
     trace_back(0, decisions, held, first, bits);
 }
 
-int32_t pt_viterbi_count_errors(const pt_soft_t *soft, int32_t bit_count, const uint8_t *bits) {
+int32_t pt_viterbi_count_errors(const pt_soft_t *soft, int32_t bit_count, const uint8_t *bits,
+                                int outputs) {
     int32_t errors = 0;
     uint32_t inputs = 0;
-    for (int32_t row = 0; row < bit_count + PT_VITERBI_TAIL; row++) {
+    for (int32_t row = 0; row < bit_count + PT_VITERBI_TAIL; row++, soft += PT_VITERBI_OUTPUTS) {
         inputs = inputs << 1 | (row < bit_count ? pt_packed_bit(bits, row) : 0);
         // Bit n of each constant is that output for the last five inputs n.
         static const uint32_t OUTPUTS[PT_VITERBI_OUTPUTS] = {0x99996666, 0x5AA5A55A, 0x69699696,
                                                              0x66999966};
-        for (int i = 0; i < PT_VITERBI_OUTPUTS; i++, soft++) {
-            errors += (OUTPUTS[i] >> (inputs & 31) & 1 ? *soft : -*soft) > 0;
+        for (int i = 0; i < outputs; i++) {
+            errors += (OUTPUTS[i] >> (inputs & 31) & 1 ? soft[i] : -soft[i]) > 0;
         }
     }
     return errors;

@@ -10,6 +10,7 @@
 #define PT_VITERBI_MIN_BITS 2
 #define PT_VITERBI_MAX_BITS 8188
 #define PT_VITERBI_WHOLE_BLOCK 0
+#define PT_VITERBI_UNREACHED (-8192) // more than any four rows can make up
 
 // How many uint16 `decisions` must hold. With a traceback depth, it does not grow with the block.
 static inline int32_t pt_viterbi_memory(int32_t bit_count, int32_t depth) {
@@ -21,5 +22,6 @@ static inline int32_t pt_viterbi_memory(int32_t bit_count, int32_t depth) {
 void pt_viterbi_decode(const pt_soft_t *soft, int32_t bit_count, int32_t depth,
                        uint16_t *decisions, uint8_t *bits);
 
-// Encodes `bits` again, and counts the soft bits that disagree.
-int32_t pt_viterbi_count_errors(const pt_soft_t *soft, int32_t bit_count, const uint8_t *bits);
+// Encodes `bits` again, and counts the soft bits that disagree among the first `outputs` of a row.
+int32_t pt_viterbi_count_errors(const pt_soft_t *soft, int32_t bit_count, const uint8_t *bits,
+                                int outputs);

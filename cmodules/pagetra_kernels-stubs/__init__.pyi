@@ -38,6 +38,12 @@ def pocsag_flush(state: State, /) -> int:
 def pocsag_take(state: State, record: Buffer, /) -> int:
     """Write the next word as 9 int32 (see pocsag/lane.h) and return 1, or return 0."""
 
+def flex_cut(words: Buffer, skipped_bits: int, field_bits: int, fields: Buffer, /) -> int:
+    """Fill `fields` from the stream of bits in int32 words; see flex/fields.h."""
+
+def flex_sum_of_parts(words: Buffer, checksum_bits: int, /) -> int:
+    """The sum that FLEX's checksums start from."""
+
 def flex_open(source: int, rate_hz: int, /) -> State:
     """Start a demodulator; see flex/demodulator.h."""
 
@@ -127,8 +133,17 @@ def turbo_decide(state: State, bits: Buffer, /) -> int:
 def turbo_repair(state: State, bits: Buffer, candidates: int, /) -> int:
     """Flip some of the least sure bits so that the CRC is good. Returns how many, or 0."""
 
+def turbo_mark_errors(state: State, marks: Buffer, /) -> int:
+    """Write a packed 1 for each systematic input that disagrees with its decision."""
+
 def turbo_count_errors(state: State, /) -> int:
     """Count the systematic inputs that disagree with the decisions."""
+
+def viterbi_count_first_errors(soft: Buffer, bits: Buffer, /) -> int:
+    """The same, for the first of the four outputs only."""
+
+def soft_from_input(codes: Buffer, input: int, input_bits: int, soft: Buffer, /) -> int:
+    """Turn the data sheet's input codes into soft bits; see fec/input_codes.h."""
 
 def crc16(data: Buffer, /) -> int:
     """The remainder by x^16 + x^12 + x^5 + 1, from a register of zeros."""

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/polar.h"
-#include "common/x86.h"
+#include "common/vectors.h"
 
 #define NARROW_CORNER_HZ 6400 // stops from 7.3 kHz; a neighbour's nearer tone is at 8
 #define WIDE_CORNER_HZ 8000
@@ -36,7 +36,7 @@ typedef struct {
     int32_t narrow, wide;
 } sums_t;
 
-#if PT_X86
+#if PT_HAS_VECTORS
 PT_INLINE sums_t convolve(const pt_discriminator_t *self, const int16_t *values) {
     sums_t sums = {0, 0};
     for (int i = 0; i < PT_CHANNEL_TAPS; i++) {

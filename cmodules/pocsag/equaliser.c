@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/least_squares.h"
-#include "common/x86.h"
+#include "common/vectors.h"
 
 enum {
     CONSTANT,

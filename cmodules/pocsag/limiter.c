@@ -1,7 +1,7 @@
 #include "pocsag/limiter.h"
 
 #include "common/fixed.h"
-#include "common/x86.h"
+#include "common/vectors.h"
 
 #define MEMORY_SHIFT 6     // blocks; long against a run of equal bits, short against a preamble
 #define STRETCH_SAMPLES 16 // longer than a click

@@ -1,7 +1,7 @@
 #include "pocsag/sync_search.h"
 
 #include "common/fixed.h"
-#include "common/x86.h"
+#include "common/vectors.h"
 #include "pocsag/verdict.h"
 
 #define SYNC_EDGES ((PT_SYNC_WORD ^ PT_SYNC_WORD >> 1) & 0x7FFFFFFFu)

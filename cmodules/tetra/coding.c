@@ -92,7 +92,8 @@ pt_tetra_result_t pt_tetra_decode(pt_tetra_coder_t *coder, pt_tetra_traffic_t *t
         depuncture(is_traffic ? undo_diagonal(traffic, ordered) : ordered, layout, coder->mother);
         int32_t count = layout->encoded_bits;
         pt_viterbi_decode(coder->mother, count, PT_VITERBI_WHOLE_BLOCK, coder->decisions, bits);
-        result.corrected_bits = pt_viterbi_count_errors(coder->mother, count, bits);
+        result.corrected_bits =
+            pt_viterbi_count_errors(coder->mother, count, bits, PT_VITERBI_OUTPUTS);
         result.is_good = is_traffic || pt_tetra_crc_is_good(bits, count);
     }
     return result;

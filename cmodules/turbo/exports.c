@@ -1,4 +1,6 @@
 // Checks the arguments that Python gives to the turbo decoder.
+#include <string.h>
+
 #include "binding/call.h"
 #include "common/packed.h"
 #include "fec/crc.h"
@@ -24,7 +26,7 @@ int32_t pt_entry_turbo_interleaver(pt_call_t *call) {
 int32_t pt_entry_turbo_open(pt_call_t *call) {
     const pt_arg_t *args = call->args;
     pt_turbo_settings_t settings = {args[0].value, args[1].value, args[2].value,
-                                    (pt_turbo_input_t)args[3].value, args[4].value};
+                                    (pt_input_t)args[3].value, args[4].value};
     if (!is_in(settings.max_bits, PT_TURBO_MIN_BITS, PT_TURBO_MAX_BITS)) {
         return pt_refuse(call, SIZE_RULE);
     }
@@ -32,8 +34,7 @@ int32_t pt_entry_turbo_open(pt_call_t *call) {
         !is_in(settings.c, 0, PT_TURBO_MAX_C)) {
         return pt_refuse(call, "the sliding block is 32 or 64, and C is 0 to 17");
     }
-    if (!is_in(args[3].value, 0, PT_TURBO_INPUTS - 1) ||
-        !is_in(settings.input_bits, 1, PT_TURBO_INPUT_BITS)) {
+    if (!pt_input_exists(args[3].value, settings.input_bits)) {
         return pt_refuse(call, "no such input code, or not 1 to 6 bits of it");
     }
     pt_turbo_t *self = call->allocate(call, pt_turbo_size(settings.max_bits));
@@ -87,6 +88,20 @@ int32_t pt_entry_turbo_repair(pt_call_t *call) {
     return holds_the_bits(call)
                ? pt_turbo_repair(call->state, call->args[1].value, call->args[0].data)
                : 0;
+}
+
+int32_t pt_entry_turbo_mark_errors(pt_call_t *call) {
+    const pt_turbo_t *self = call->state;
+    if (!holds_the_bits(call)) {
+        return 0;
+    }
+    memset(call->args[0].data, 0, (size_t)pt_packed_bytes(self->bit_count));
+    for (int32_t bit = 0; bit < self->bit_count; bit++) {
+        if (pt_turbo_is_error(self, bit)) {
+            pt_packed_flip(call->args[0].data, bit);
+        }
+    }
+    return 0;
 }
 
 int32_t pt_entry_turbo_count_errors(pt_call_t *call) {

@@ -3,9 +3,7 @@
 #include <string.h>
 
 #include "turbo/turbo_interleaver.h"
-#include "turbo/turbo_x86.h"
-
-#define INPUT_LIMIT ((1 << (PT_TURBO_INPUT_BITS - 1)) - 1)
+#include "turbo/turbo_vectors.h"
 
 // For each of four rows in turn, which parities are sent.
 static const uint8_t SENT_PARITIES[PT_TURBO_RATES][4] = {{3, 3, 3, 3}, {1, 2, 1, 2}, {1, 0, 2, 0}};
@@ -14,31 +12,18 @@ static const uint8_t SENT_PARITIES[PT_TURBO_RATES][4] = {{3, 3, 3, 3}, {1, 2, 1,
 static const uint8_t LOG_SUM[] = {177, 147, 121, 99, 80, 64, 52, 41, 32, 26, 20, 16, 12,
                                   10,  8,   6,   5,  4,  3,  2,  2,  1,  1,  1,  1,  0};
 
-static void tabulate_corrections(uint8_t *corrections, int32_t c) {
+// The table reaches three nats or more. Each entry is for the middle of its step.
+static void tabulate_corrections(pt_turbo_corrections_t *corrections, int32_t c) {
     int32_t nat = 2 * c; // in the metrics' scale
-    for (int32_t distance = 0; distance < PT_TURBO_CORRECTIONS; distance++) {
-        int32_t index = 4 * distance / nat, rest = 4 * distance % nat;
+    corrections->shift = pt_bit_length((uint32_t)(3 * nat / PT_TURBO_CORRECTIONS));
+    for (int32_t step = 0; step < PT_TURBO_CORRECTIONS - 1; step++) {
+        int32_t quarters = ((4 * step + 2) << corrections->shift) - 2;
+        int32_t index = quarters / nat, rest = quarters % nat;
         if (index + 1 < (int32_t)sizeof LOG_SUM) {
-            corrections[distance] =
+            corrections->table[step] =
                 (uint8_t)((LOG_SUM[index] * (nat - rest) + LOG_SUM[index + 1] * rest + 128) >> 8);
         }
     }
-}
-
-// Narrow input goes to the top bits, with a 1 after it.
-static int32_t value_of_input(uint32_t byte, pt_turbo_settings_t settings) {
-    if (settings.input == PT_INPUT_SIGNED) {
-        return pt_limit((int8_t)byte, INPUT_LIMIT);
-    }
-    int32_t spare_bits = PT_TURBO_INPUT_BITS - settings.input_bits;
-    int32_t code = (int32_t)((2 * byte + 1) << spare_bits >> 1);
-    int32_t low_bits = code & INPUT_LIMIT;
-    if (!(code & (INPUT_LIMIT + 1))) {
-        return low_bits;
-    }
-    return settings.input == PT_INPUT_SIGN_MAGNITUDE
-               ? -low_bits
-               : pt_limit(low_bits - INPUT_LIMIT - 1, INPUT_LIMIT);
 }
 
 size_t pt_turbo_size(int32_t max_bits) {
@@ -53,10 +38,10 @@ void pt_turbo_init(pt_turbo_t *self, pt_turbo_settings_t settings) {
     self->interleaver = (uint16_t *)(self->rows + rows);
     self->posteriors = (pt_soft_t *)(self->interleaver + rows);
     for (uint32_t byte = 0; byte < 256; byte++) {
-        self->input_values[byte] = (pt_soft_t)value_of_input(byte, settings);
+        self->input_values[byte] = pt_soft_from_input(byte, settings.input, settings.input_bits);
     }
     if (settings.c > 1) {
-        tabulate_corrections(self->corrections, settings.c);
+        tabulate_corrections(&self->corrections, settings.c);
     }
 }
 
@@ -108,12 +93,14 @@ PT_INLINE int32_t scatter(pt_turbo_t *self, int32_t first, int32_t scale, int32_
     pt_soft_t *posteriors = self->posteriors;
     const uint16_t *interleaver = self->interleaver + first;
     const int16_t *doubled = self->window.posteriors;
-    int32_t smallest = PT_SOFT_MAX;
+    int32_t smallest = PT_SOFT_MAX, judged = pt_turbo_judged_bits(self, decoder) - first;
     for (int32_t i = 0, count = self->window.count; i < count; i++) {
         int32_t place = decoder ? interleaver[i] : first + i;
         int32_t news = doubled[i] - 2 * (rows[place].systematic + rows[place].extrinsic);
         int32_t size = pt_min((pt_abs(news) * scale + 32) >> 6, limit);
-        smallest = pt_min(smallest, size);
+        if (size < smallest && (!decoder || i < judged)) {
+            smallest = size;
+        }
         rows[place].extrinsic = (pt_soft_t)(news < 0 ? -size : size);
         posteriors[place] = (pt_soft_t)pt_limit(doubled[i] >> 1, PT_SOFT_MAX);
     }
@@ -131,9 +118,9 @@ int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit) 
     int32_t rows = self->bit_count + PT_TURBO_TAIL, smallest = PT_SOFT_MAX;
     bool is_second = self->is_seconds_turn;
     self->is_seconds_turn = !is_second;
-#if PT_X86
-    if (self->settings.c <= 1 && pt_has_avx2()) {
-        return pt_turbo_max_log_avx2(self, is_second, scale, limit);
+#if PT_HAS_VECTORS
+    if (pt_has_vectors()) {
+        return pt_turbo_half_iteration_vectors(self, is_second, scale, limit);
     }
 #endif
     start_from(window->forward, true);
@@ -149,7 +136,7 @@ int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit) 
                   : gather(self, first + kept, end, window->branches + kept, 0);
         start_from(window->backward, end == rows);
         if (self->settings.c > 1) {
-            pt_turbo_window_log(window, self->corrections);
+            pt_turbo_window_log(window, &self->corrections);
         } else {
             pt_turbo_window_max_log(window);
         }
@@ -175,7 +162,7 @@ void pt_turbo_decide(const pt_turbo_t *self, uint8_t *bits) {
 int32_t pt_turbo_count_errors(const pt_turbo_t *self) {
     int32_t errors = 0;
     for (int32_t i = 0; i < self->bit_count; i++) {
-        errors += self->rows[i].systematic * (self->posteriors[i] | 1) < 0;
+        errors += pt_turbo_is_error(self, i);
     }
     return errors;
 }

@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "common/soft_bit.h"
+#include "fec/input_codes.h"
 #include "turbo/turbo_window.h"
 
 #define PT_TURBO_MIN_BITS 2
@@ -16,26 +16,17 @@
 #endif
 #endif
 #define PT_TURBO_TAIL 3
-#define PT_TURBO_INPUT_BITS 6
+#define PT_TURBO_WEAK_END 8
 #define PT_TURBO_MAX_C 17
 #define PT_TURBO_MAX_FLIPS 12
 
 typedef enum { PT_RATE_1_3, PT_RATE_1_2, PT_RATE_2_3, PT_TURBO_RATES } pt_turbo_rate_t;
 
-// Signed is a plain soft bit, limited to 31. The others are the data sheet's codes, in a byte's
-// low bits.
-typedef enum {
-    PT_INPUT_SIGNED,
-    PT_INPUT_SIGN_MAGNITUDE,
-    PT_INPUT_TWOS_COMPLEMENT,
-    PT_TURBO_INPUTS
-} pt_turbo_input_t;
-
 typedef struct {
     int32_t max_bits;
     int32_t window_steps; // 32 or 64
     int32_t c;            // soft-bit units to a nat; 0 or 1 is max-log-MAP
-    pt_turbo_input_t input;
+    pt_input_t input;
     int32_t input_bits;
 } pt_turbo_settings_t;
 
@@ -49,7 +40,7 @@ typedef struct {
     int32_t bit_count;
     bool is_seconds_turn; // the second constituent decoder runs next
     pt_soft_t input_values[256];
-    uint8_t corrections[PT_TURBO_CORRECTIONS];
+    pt_turbo_corrections_t corrections;
     pt_turbo_window_t window;
     // These point past the end of this struct, into the same allocation.
     pt_turbo_row_t *rows;
@@ -68,13 +59,25 @@ int32_t pt_turbo_coded_bits(int32_t bit_count, pt_turbo_rate_t rate);
 bool pt_turbo_load(pt_turbo_t *self, const uint8_t *input, int32_t bit_count,
                    pt_turbo_rate_t rate);
 
-// Scales the extrinsic values by `scale` / 32 and limits them. Returns the smallest one's size.
+// The second encoder's tail inputs are not sent, so its decoder never learns much about its last
+// bits. They would keep a block that is right from ever stopping early.
+static inline int32_t pt_turbo_judged_bits(const pt_turbo_t *self, bool is_second) {
+    bool has_weak_end = is_second && self->bit_count > 2 * PT_TURBO_WEAK_END;
+    return self->bit_count - has_weak_end * PT_TURBO_WEAK_END;
+}
+
+// Scales the extrinsic values by `scale` / 32 and limits them. Returns the size of the smallest
+// that is judged.
 int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit);
 
 // The decisions so far, packed.
 void pt_turbo_decide(const pt_turbo_t *self, uint8_t *bits);
 
-// How many systematic inputs disagree with those decisions.
+// Whether a systematic input disagrees with its decision.
+static inline bool pt_turbo_is_error(const pt_turbo_t *self, int32_t bit) {
+    return self->rows[bit].systematic * (self->posteriors[bit] | 1) < 0;
+}
+
 int32_t pt_turbo_count_errors(const pt_turbo_t *self);
 
 // For decisions that fail TETRA's CRC: tries every way to flip the `candidates` least sure, and

@@ -6,9 +6,9 @@
 #include "common/fixed.h"
 
 // Each function is inlined twice, so that max-log pays nothing for the corrections.
-PT_INLINE int32_t join(int32_t a, int32_t b, const uint8_t *corrections) {
-    int32_t distance = corrections ? pt_abs(a - b) : PT_TURBO_CORRECTIONS;
-    return pt_max(a, b) + (distance < PT_TURBO_CORRECTIONS ? corrections[distance] : 0);
+PT_INLINE int32_t join(int32_t a, int32_t b, const pt_turbo_corrections_t *corrections) {
+    int32_t steps = corrections ? pt_abs(a - b) >> corrections->shift : PT_TURBO_CORRECTIONS;
+    return pt_max(a, b) + (steps < PT_TURBO_CORRECTIONS ? corrections->table[steps] : 0);
 }
 
 PT_INLINE int32_t branch_of(pt_branch_t branch, int butterfly) {
@@ -17,7 +17,7 @@ PT_INLINE int32_t branch_of(pt_branch_t branch, int butterfly) {
 }
 
 PT_INLINE void step_forward(const int16_t *from, int16_t *to, pt_branch_t branch,
-                            const uint8_t *corrections) {
+                            const pt_turbo_corrections_t *corrections) {
     PT_UNROLL
     for (int j = 0; j < PT_TURBO_STATES / 2; j++) {
         int32_t metric = branch_of(branch, j), even = from[2 * j], odd = from[2 * j + 1];
@@ -27,7 +27,7 @@ PT_INLINE void step_forward(const int16_t *from, int16_t *to, pt_branch_t branch
 }
 
 PT_INLINE void step_backward(const int16_t *from, int16_t *to, pt_branch_t branch,
-                             const uint8_t *corrections) {
+                             const pt_turbo_corrections_t *corrections) {
     PT_UNROLL
     for (int j = 0; j < PT_TURBO_STATES / 2; j++) {
         int32_t metric = branch_of(branch, j), low = from[j], high = from[j + 4];
@@ -36,22 +36,26 @@ PT_INLINE void step_backward(const int16_t *from, int16_t *to, pt_branch_t branc
     }
 }
 
-// The best path through butterfly `j`, on its straight branches or its crossed ones.
-PT_INLINE int32_t best_through(const int16_t *before, const int16_t *after, int j, int crossed,
-                               const uint8_t *corrections) {
-    return join(before[2 * j] + after[j + 4 * crossed],
-                before[2 * j + 1] + after[j + 4 * !crossed], corrections);
-}
-
-// The best path whose input is `bit`. Two butterflies share each branch metric.
+// The paths whose input is `bit`. Log-MAP's result depends on the order of joining, so that is
+// the vector code's.
 PT_INLINE int32_t best_for(int bit, const int16_t *before, const int16_t *after,
-                           pt_branch_t branch, const uint8_t *corrections) {
-    int32_t by_sum = join(best_through(before, after, 0, bit, corrections),
-                          best_through(before, after, 3, !bit, corrections), corrections);
-    int32_t by_difference = join(best_through(before, after, 2, bit, corrections),
-                                 best_through(before, after, 1, !bit, corrections), corrections);
-    int32_t sign = bit ? -1 : 1;
-    return join(by_sum + sign * branch.sum, by_difference + sign * branch.difference, corrections);
+                           pt_branch_t branch, const pt_turbo_corrections_t *corrections) {
+    int32_t paths[PT_TURBO_STATES];
+    PT_UNROLL
+    for (int state = 0; state < PT_TURBO_STATES; state++) {
+        int j = state / 2, is_crossed = bit ^ (j & 1);
+        int32_t metric = branch_of(branch, j);
+        paths[state] = before[state] + after[j + 4 * (is_crossed ^ (state & 1))] +
+                       (is_crossed ? -metric : metric);
+    }
+    PT_UNROLL
+    for (int apart = PT_TURBO_STATES / 2; apart; apart /= 2) {
+        PT_UNROLL
+        for (int state = 0; state < apart; state++) {
+            paths[state] = join(paths[state], paths[state + apart], corrections);
+        }
+    }
+    return paths[0];
 }
 
 // Once a block is enough to keep the metrics within 16 bits.
@@ -61,7 +65,7 @@ static void normalise(const int16_t *from, int16_t *to) {
     }
 }
 
-PT_INLINE void run(pt_turbo_window_t *window, const uint8_t *corrections) {
+PT_INLINE void run(pt_turbo_window_t *window, const pt_turbo_corrections_t *corrections) {
     memcpy(window->stored.narrow[0], window->forward, sizeof window->forward);
     for (int32_t i = 0; i < window->count; i++) {
         step_forward(window->stored.narrow[i], window->stored.narrow[i + 1], window->branches[i],
@@ -94,7 +98,6 @@ void pt_turbo_window_max_log(pt_turbo_window_t *window) {
 }
 #endif
 
-void pt_turbo_window_log(pt_turbo_window_t *window,
-                         const uint8_t corrections[PT_TURBO_CORRECTIONS]) {
+void pt_turbo_window_log(pt_turbo_window_t *window, const pt_turbo_corrections_t *corrections) {
     run(window, corrections);
 }

@@ -13,7 +13,7 @@
 #define PT_TURBO_MAX_WINDOW 64
 #define PT_TURBO_TRAINING 32 // steps past the block, from which the backward pass starts
 #define PT_TURBO_UNREACHED (-4096)
-#define PT_TURBO_CORRECTIONS 160
+#define PT_TURBO_CORRECTIONS 16
 
 // A step's two branch metrics: all that is known of its input bit, plus and minus its parity.
 typedef struct {
@@ -32,8 +32,12 @@ typedef struct {
     } stored;
 } pt_turbo_window_t;
 
+// What log-MAP adds to the larger of two metrics, by their distance shifted down. The last is 0.
+typedef struct {
+    uint8_t table[PT_TURBO_CORRECTIONS];
+    int32_t shift;
+} pt_turbo_corrections_t;
+
 void pt_turbo_window_max_log(pt_turbo_window_t *window);
 
-// `corrections` is what to add to the larger of two metrics, by their distance.
-void pt_turbo_window_log(pt_turbo_window_t *window,
-                         const uint8_t corrections[PT_TURBO_CORRECTIONS]);
+void pt_turbo_window_log(pt_turbo_window_t *window, const pt_turbo_corrections_t *corrections);

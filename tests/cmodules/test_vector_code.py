@@ -1,6 +1,8 @@
 """The vector code against a build of the same sources without it."""
 
+import subprocess
 from importlib.util import module_from_spec, spec_from_file_location
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,11 +39,11 @@ def test_viterbi(builds, k, depth):
 
 
 @pytest.mark.parametrize(("scale", "limit"), [(23, 96), (32, 127), (1, 1)])
-@pytest.mark.parametrize("window", [32, 64])
+@pytest.mark.parametrize(("window", "c"), [(32, 0), (64, 0), (32, 17), (64, 2), (64, 8)])
 @pytest.mark.parametrize("k", [2, 7, 31, 32, 33, 61, 64, 65, 92, 93, 94, 128, 597, 5533, 6144])
-def test_turbo(builds, k, window, scale, limit):
+def test_turbo(builds, k, window, c, scale, limit):
     def half_iterations(kernels, soft):
-        state, bits = kernels.turbo_open(k, window, 0, 0, 6), bytearray(k // 8 + 1)
+        state, bits = kernels.turbo_open(k, window, c, 0, 6), bytearray(k // 8 + 1)
         kernels.turbo_load(state, soft, k, 0)
         for _ in range(12):
             smallest = kernels.turbo_iterate(state, scale, limit)
@@ -50,6 +52,29 @@ def test_turbo(builds, k, window, scale, limit):
 
     for soft in soft_blocks(3 * (k + 3)):
         assert list(half_iterations(builds[0], soft)) == list(half_iterations(builds[1], soft))
+
+
+@pytest.mark.micropython
+@pytest.mark.slow
+def test_neon_under_qemu(require_program, tmp_path):
+    folder = Path(__file__).parents[2] / "cmodules"
+    sources = [Path(__file__).with_name("vector_checksums.c")]
+    sources += [
+        one
+        for name in ("turbo", "fec")
+        for one in (folder / name).glob("*.c")
+        if one.stem != "exports"
+    ]
+
+    def output(compiler, flags, runner=()):
+        strict = ["-std=c99", "-Wall", "-Wextra", "-Werror", f"-I{folder}"]
+        subprocess.run([compiler, *strict, *flags, *sources, "-o", tmp_path / "run"], check=True)
+        return subprocess.check_output([*runner, tmp_path / "run"], text=True).splitlines()
+
+    compiler, qemu = require_program("aarch64-linux-gnu-gcc"), require_program("qemu-aarch64")
+    neon, portable = output(compiler, ["-O3", "-static", "-DPT_VECTORS"], [qemu]), output("cc", [])
+    assert (neon[0], portable[0]) == ("vectors 1", "vectors 0")
+    assert neon[1:] == portable[1:] != []
 
 
 def noisy(traffic, noise_level):

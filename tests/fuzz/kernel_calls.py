@@ -66,6 +66,10 @@ def usual_arguments(rng, name, opened_with):
             return [8 * within(0, rng.choice([9, 999, 2**27 - 1]))]
         case "pocsag_take":
             return [36]
+        case "flex_cut":
+            return [4 * k, within(0, 20), within(1, 8), within(0, 30 * k)]
+        case "flex_sum_of_parts":
+            return [4 * k, within(0, 21)]
         case "flex_open":
             source = rng.randrange(3)
             return [source, 8 * within(*[(2000, 6250), (2400, 6250), (9600, 50000)][source])]
@@ -74,7 +78,9 @@ def usual_arguments(rng, name, opened_with):
         case "viterbi_decode":
             depth = rng.choice([0, 32, 64])
             return [4 * (k + 4), depth, 4 * depth or 2 * (k + 4), (k + 7) // 8]
-        case "viterbi_count_errors":
+        case "soft_from_input":
+            return [k, within(0, 2), within(1, 6), k]
+        case "viterbi_count_errors" | "viterbi_count_first_errors":
             return [4 * (k + 4), (k + 7) // 8]
         case "tetra_take":
             return [20, 462]
@@ -93,7 +99,7 @@ def usual_arguments(rng, name, opened_with):
             return [len(kept_places(k, RATES[rate])), k, rate]
         case "turbo_iterate":
             return [within(1, 32), within(1, 127)]
-        case "turbo_decide":
+        case "turbo_decide" | "turbo_mark_errors":
             return [(opened_with[0] + 7) // 8]
         case "turbo_repair":
             return [(opened_with[0] + 7) // 8, within(0, 12)]

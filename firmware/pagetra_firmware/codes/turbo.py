@@ -1,7 +1,7 @@
 """The controls of the PCD03T turbo decoder. Defaults are its data sheet's recommendations."""
 
 import pagetra_kernels as kernels
-from pagetra_firmware.codes import bit_string
+from pagetra_firmware.codes import INPUTS, bit_string
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Options, Samples
 
 RATES = ("1/3", "1/2", "2/3")
-INPUTS = ("signed", "sign-magnitude", "twos-complement")
 SCALES = {"log-map": 29, "max-log-map": 23}  # each algorithm's SCLZ
 MAX_HALF_ITERATIONS = 64
 DEFAULTS: "Options" = {
@@ -98,9 +97,15 @@ class TurboDecoder:
         """How many of the K systematic inputs had the wrong sign, if the decisions are right."""
         return kernels.turbo_count_errors(self._state)
 
+    def error_bits(self) -> bytearray:
+        """Which those were, packed."""
+        marks = bytearray(len(self.bits))
+        kernels.turbo_mark_errors(self._state, marks)
+        return marks
+
 
 def decode_block(options: "Options", soft: "Samples") -> "dict[str, Any]":
-    """Beside the decoder's options, `k` and `rate`."""
+    """Beside the decoder's options, `k`, `rate` and `error_bits`."""
     k = options.get("k", 0)
     decoder = TurboDecoder(k, options)
     crc_ok = decoder.decode(soft, k, options.get("rate", "1/3"))
@@ -109,6 +114,8 @@ def decode_block(options: "Options", soft: "Samples") -> "dict[str, Any]":
         "half_iterations": decoder.half_iterations,
         "channel_errors": decoder.channel_errors(),
     }
+    if options.get("error_bits"):
+        result["error_bits"] = bit_string(decoder.error_bits(), k)
     if crc_ok is not None:
         result.update({"crc_ok": crc_ok, "flipped_bits": decoder.flipped_bits})
     return result

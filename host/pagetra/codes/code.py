@@ -14,6 +14,12 @@ def _as_given(values: Values) -> Values:
     return values
 
 
+def input_range(options: dict[str, Any]) -> range:
+    """What the PCD03T's decoders take, in the form that the options name."""
+    is_signed = options.get("input", "signed") == "signed"
+    return range(-32, 32) if is_signed else range(1 << options.get("input_bits", 6))
+
+
 @dataclass(frozen=True)
 class Code:
     """One code at one block size. The firmware decodes; encoders are the host's."""

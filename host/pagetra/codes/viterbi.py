@@ -1,9 +1,11 @@
 """TETRA's convolutional mother code: its encoder, and the code as `fec` and `sim` see it."""
 
+from typing import Any
+
 import numpy as np
 
 from pagetra.channel.bit_arrays import Bits
-from pagetra.codes.code import Code
+from pagetra.codes.code import Code, input_range
 from pagetra.errors import InputError
 
 MIN_BITS, MAX_BITS = 2, 8188
@@ -21,14 +23,16 @@ def mother_code(bits: Bits) -> Bits:
     return np.stack(outputs, axis=1).ravel().astype(np.uint8)
 
 
-def viterbi_code(k: int | None, traceback: int | None = None) -> Code:
+def viterbi_code(k: int | None, **given: Any) -> Code:
+    """`given` are the decoder's options, with None for a default."""
+    options = {name: value for name, value in given.items() if value is not None}
     if k is None or not MIN_BITS <= k <= MAX_BITS:
         raise InputError(f"this code needs its block length; give --k, {MIN_BITS} to {MAX_BITS}")
     return Code(
         name="viterbi",
         information_bits=k,
         coded_values=4 * (k + 4),
-        soft_range=range(-32, 32),
+        soft_range=input_range(options),
         encode=lambda bits: mother_code(with_tail(bits)),
-        options={"traceback": traceback} if traceback else {},
+        options=options,
     )

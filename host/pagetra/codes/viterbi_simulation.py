@@ -27,7 +27,7 @@ class ViterbiExperiment:
         return {"k": self.k}
 
     def run(self, ebn0_db: float, frames: int, rng: np.random.Generator) -> Curves:
-        code = viterbi_code(self.k, self.traceback)
+        code = viterbi_code(self.k, traceback=self.traceback)
         variance = noise_variance(ebn0_db, code.information_bits / code.coded_values)
         tally = Tally()
         for bits in rng.integers(0, 2, (frames, self.k), np.uint8):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import click
@@ -20,16 +20,20 @@ from pagetra.codes.turbo.flags import (
     turbo_options,
     warn_of_idle_controls,
 )
+from pagetra.codes.turbo.input_scale import AUTO, ENOUGH_VALUES, with_suitable_c
 from pagetra.codes.viterbi import viterbi_code
 from pagetra.errors import InputError
 from pagetra.files.text_files import read_integers
 from pagetra.outputs.console import tell
 from pagetra_firmware.codes.turbo import RATES
 
+_VITERBI_PARAMETERS = ("traceback", "input", "input_bits")
+
 
 def _turbo(given: dict[str, Any]) -> Code:
     options = gather_turbo_options(given)
     warn_of_idle_controls(options)
+    options |= {"error_bits": True} if given.get("error_bits") else {}
     return turbo_code(given["k"], given["rate"], options)
 
 
@@ -37,10 +41,12 @@ def _turbo(given: dict[str, Any]) -> Code:
 _CODES: dict[str, tuple[tuple[str, ...], Callable[[dict[str, Any]], Code]]] = {
     "bch": ((), lambda given: BCH),
     "viterbi": (
-        ("k", "traceback"),
-        lambda given: viterbi_code(given["k"], given.get("traceback")),
+        ("k", *_VITERBI_PARAMETERS),
+        lambda given: viterbi_code(
+            given["k"], **{one: given.get(one) for one in _VITERBI_PARAMETERS}
+        ),
     ),
-    "turbo": (("k", "rate", *TURBO_PARAMETERS), _turbo),
+    "turbo": (("k", "rate", "error_bits", *TURBO_PARAMETERS), _turbo),
     "trellis": (("crc",), lambda given: trellis_code(given.get("crc", False))),
 }
 
@@ -60,7 +66,10 @@ def command() -> None:
 @command.command()
 @_code_arguments
 def encode(name: str, file: str, **given: Any) -> None:
-    """Encode information bits, and print one coded value a line."""
+    """Encode information bits, and print one coded value a line.
+
+    CODE is bch, viterbi, turbo or trellis.
+    """
     code = _make_code(name, given)
     for bits in _blocks(file, code.information_bits, range(2), code):
         print(*code.encode(bits.astype(np.uint8)), sep="\n")
@@ -72,24 +81,36 @@ def encode(name: str, file: str, **given: Any) -> None:
     "--output", type=click.Choice(["text", "json"]), default="text", help="json: a block a line."
 )
 @click.option("--traceback", type=click.Choice([32, 64]), help="Viterbi: default the whole block.")
+@click.option(
+    "--error-bits", is_flag=True, help="Turbo: beside each bit, 1 if its input had the wrong sign."
+)
 @turbo_options
 @board_option
 def decode(name: str, file: str, output: str, board: str | None, **given: Any) -> None:
-    """Decode soft values, positive for 0, and print one information bit a line."""
+    """Decode soft values, positive for 0, and print one information bit a line.
+
+    CODE is bch, viterbi, turbo or trellis.
+    """
     code = _make_code(name, given)
+    blocks, options = _blocks(file, code.coded_values, code.soft_range, code), code.options
+    if name == "turbo":
+        blocks, options = _with_c_for(blocks, code)
     with connect(board) as connected:
-        for number, values in enumerate(
-            _blocks(file, code.coded_values, code.soft_range, code), 1
-        ):
+        for number, values in enumerate(blocks, 1):
             soft = code.to_soft(values).astype(np.int8).tobytes()
-            result = connected.decode_block(code.name, code.options, soft)
-            print(
-                json.dumps(result, sort_keys=True)
-                if output == "json"
-                else "\n".join(result["bits"])
-            )
+            result = connected.decode_block(code.name, options, soft)
+            columns = [result[key] for key in ("bits", "error_bits") if key in result]
+            lines = map(" ".join, zip(*columns, strict=True))
+            print(json.dumps(result, sort_keys=True) if output == "json" else "\n".join(lines))
             if failure := code.failure(result):
                 tell(f"block {number} is a guess: {failure}")
+
+
+def _with_c_for(blocks: Iterator[Values], code: Code) -> tuple[Iterator[Values], dict[str, Any]]:
+    """`auto` reads ahead. A hint goes by the first block alone, so that no result waits for it."""
+    count = 1 + ENOUGH_VALUES // code.coded_values if code.options.get("c") == AUTO else 1
+    first = list(islice(blocks, count))
+    return chain(first, blocks), with_suitable_c(code.options, np.concatenate(first))
 
 
 def _make_code(name: str, given: dict[str, Any]) -> Code:

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import click
 
@@ -14,7 +14,7 @@ from pagetra.channel.fading import parse_channel
 from pagetra.errors import InputError
 from pagetra.outputs.console import progress_bar
 from pagetra.simulator.checkpoint import Checkpoint
-from pagetra.simulator.engine import Experiment, Plan, Point, simulate
+from pagetra.simulator.engine import Curves, Experiment, Plan, Point, simulate
 from pagetra.simulator.plot import CurvePlot, Plot
 from pagetra.simulator.results import ResultPrinter
 
@@ -90,6 +90,15 @@ def simulation_options(ebn0: str, frames: int) -> Callable[[Function], Function]
     )
 
 
+class Record(Protocol):
+    """A file that follows a run batch by batch."""
+
+    def start(self, point: Point) -> None: ...
+    def add(self, point: Point, batch: Curves) -> None: ...
+    def show(self, labels: dict[str, Any], point: Point) -> None: ...
+    def close(self) -> None: ...
+
+
 def run_experiments(
     title: str,
     experiments: Sequence[Experiment],
@@ -98,11 +107,11 @@ def run_experiments(
     output: str | None,
     plot: str | None,
     checkpoint: Path | None = None,
-    table: Path | None = None,
+    record: Record | None = None,
     make_plot: Callable[[str, str], Plot] = CurvePlot,
     **plan_fields: Any,
 ) -> None:
-    """Results are printed in the form `output`, if any, and also written as text to `table`."""
+    """Results are printed in the form `output`, if any, and also given to `record`."""
     plan = Plan(**plan_fields)
     workers = workers or os.cpu_count() or 1
     curves = make_plot(plot, title) if plot else None
@@ -110,9 +119,19 @@ def run_experiments(
     points_done = 0
     with ExitStack() as stack:
         show = stack.enter_context(progress_bar(title))
-        printers = [ResultPrinter(output)] if output else []
-        if table:
-            printers.append(ResultPrinter("text", stack.enter_context(table.open("w"))))
+        printers: list[ResultPrinter | Record] = [ResultPrinter(output)] if output else []
+        if record:
+            printers.append(stack.enter_context(closing(record)))
+
+        def start(index: int, ebn0_db: float) -> Point:
+            point = saved.point(index, ebn0_db)
+            if record:
+                record.start(point)
+            return point
+
+        def before_counting(point: Point, batch: Curves) -> None:
+            if record:
+                record.add(point, batch)
 
         def on_batch(point: Point) -> None:
             saved.save_if_due()
@@ -122,7 +141,7 @@ def run_experiments(
         for index, experiment in enumerate(experiments):
             points = []
             for point in simulate(
-                experiment, plan, workers, partial(saved.point, index), on_batch
+                experiment, plan, workers, partial(start, index), on_batch, before_counting
             ):
                 saved.save()
                 for printer in printers:

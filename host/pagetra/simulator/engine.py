@@ -82,6 +82,7 @@ def simulate(
     workers: int = 1,
     start: Callable[[float], Point] = Point,
     on_batch: Callable[[Point], None] = lambda point: None,
+    before_counting: Callable[[Point, Curves], None] = lambda point, batch: None,
 ) -> Iterator[Point]:
     """Yield each point when it is done. `start` may give one that is partly done."""
     with ExitStack() as stack:
@@ -95,7 +96,9 @@ def simulate(
             point = start(ebn0_db)
             with closing(_batches(experiment, plan, point, pool, workers)) as batches:
                 while point.fraction_done(plan) < 1:
-                    point.add(next(batches))
+                    batch = next(batches)
+                    before_counting(point, batch)
+                    point.add(batch)
                     on_batch(point)
             yield point
             if plan.is_at_floor(point.own):

@@ -38,8 +38,61 @@ def test_code_txt_stands_for_options(run, tmp_path):
     records = run("\n", "\r\n", *JSON, encoding="utf-16").records
     assert records == pagetra(*SIM, *SAME_AS_OPTIONS, *JSON).records
     assert records[-1]["ber"] <= 5e-2 < records[-2]["ber"]
-    table = (tmp_path / "output" / "k73.dat").read_text()
-    assert len(table.splitlines()) == 1 + 5 * len(records)
+    lines = (tmp_path / "output" / "k73.dat").read_text().splitlines()
+    wrong = [line.split()[1::2] for line in lines if line.startswith("Eb/No")]
+    assert len(lines) - len(wrong) == 1 + 5 * len(records)
+    for record in records:
+        own = [
+            [float(word) for word in line] for line in wrong if float(line[0]) == record["ebn0"]
+        ]
+        assert [line[4] for line in own] == list(range(1, record["frame_errors"] + 1))
+        assert sum(line[2] for line in own) == own[-1][3] == record["bit_errors"]
+
+
+def test_a_run_that_goes_on_keeps_the_lines_of_its_wrong_frames(tmp_path):
+    options = ("--k=73", "--frames=1500", "--out-dir", tmp_path, "--checkpoint", tmp_path / "run")
+    pagetra(*SIM, "--k=73", "--frames=1500", "--out-dir", tmp_path, "--ebn0=1:2:1")
+    unbroken = (tmp_path / "k73.dat").read_text()
+    for sweep in ("1", "1:2:1"):
+        assert pagetra(*SIM, *options, "--ebn0", sweep).status == 0
+    assert (tmp_path / "k73.dat").read_text() == unbroken
+
+
+@pytest.mark.parametrize("code", ["2 3 7 5", "4 3 23 35", "4 2 37 21", "3 3 15 17"])
+def test_other_constituent_codes_are_decoded_in_floating_point(run, code):
+    result = run("3 3 13 15", code, *JSON, "--ebn0=4", "--frames=200", "--iterations=4")
+    (record,) = result.records
+    assert (record["curve"], "no quantisation" in result.err) == ("floating point", True)
+    assert record["ber"] < 2e-3 < record["curves"]["after 0.5"]["ber"]
+
+
+def test_another_code_encodes_as_its_shift_register_does_and_decodes_again(tmp_path):
+    bits, register, expected = [1, 0, 0, 1, 1, 0, 1, 0, 0, 0], [0, 0, 0, 0], []
+    for bit in [*bits, None, None, None, None]:
+        feedback = register[2] ^ register[3]  # 23 is 1 + D^3 + D^4
+        newest = 0 if bit is None else bit ^ feedback
+        expected.append([newest ^ feedback, newest ^ register[0] ^ register[1] ^ register[3]])
+        register = [newest, *register[:3]]
+    (tmp_path / "X_10.dat").write_text("\n".join(map(str, bits)))
+    options = (
+        "--k=10",
+        "--m=4",
+        "--g0=23",
+        "--g1=35",
+        "--in-dir",
+        tmp_path,
+        "--out-dir",
+        tmp_path,
+    )
+    pagetra(*SIM, *options, "--read-x")
+    rows = [
+        list(map(int, line.split())) for line in (tmp_path / "Y_10.dat").read_text().splitlines()
+    ]
+    assert [row[:2] for row in rows] == expected
+    rows[3][0] ^= 1
+    (tmp_path / "R_10.dat").write_text(" ".join(str(20 - 40 * bit) for row in rows for bit in row))
+    pagetra(*SIM, *options, "--read-r")
+    assert (tmp_path / "XD_10.dat").read_text().split() == list(map(str, bits))
 
 
 def test_options_override_it_and_ferrmax_0_is_one_frame(run):
@@ -66,7 +119,7 @@ def test_state_goes_on_from_the_last_run(run):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("13 15", "13 17", "line 2: g1 is '17'; give 15"),
+        ("13 15", "13 19", "line 2: g1 is '19'; give a polynomial"),
         ("0.45", "nan", "line 5: optC"),
         ("0.25", "0", "EbNoinc"),
         ("73 6", "7000 6", "K is '7000'; give 2 to 6144"),

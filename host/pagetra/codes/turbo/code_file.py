@@ -38,8 +38,12 @@ class _Values:
                 return value
         except InputError:
             pass
-        wanted = f"{lowest}, as in TETRA" if lowest == highest else f"{lowest} to {highest}"
-        raise self._refusal(name, word, wanted)
+        raise self._refusal(name, word, f"{lowest} to {highest}")
+
+    def octal(self, name: str) -> int:
+        if not re.fullmatch("[0-7]{1,3}", word := self.word(name)):
+            raise self._refusal(name, word, "a polynomial in octal")
+        return int(word, 8)
 
     def real(self, name: str, lowest: float, highest: float) -> float:
         word = self.word(name)
@@ -84,11 +88,9 @@ def read_code_file(path: Path) -> dict[str, Any]:
 
 
 def _code(values: _Values) -> dict[str, Any]:
-    values.integer("m", 3, 3)
-    outputs = values.integer("nt", 2, 3)
-    values.integer("g0", 13, 13)
-    values.integer("g1", 15, 15)
-    return {"rate": f"1/{outputs}"}
+    memory, outputs = values.integer("m", 2, 4), values.integer("nt", 2, 3)
+    feedback, parity = values.octal("g0"), values.octal("g1")
+    return {"rate": f"1/{outputs}", "memory": memory, "feedback": feedback, "parity": parity}
 
 
 def _sweep(values: _Values) -> dict[str, Any]:

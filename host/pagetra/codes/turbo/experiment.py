@@ -9,15 +9,21 @@ from pagetra.channel import antipodal
 from pagetra.channel.bit_arrays import Bits
 from pagetra.channel.radio import Real
 from pagetra.codes.crc import with_crc
-from pagetra.codes.turbo.encoder import encode
-from pagetra.codes.turbo.reference import decode_exactly
+from pagetra.codes.turbo.encoder import TETRAS, Constituent, encode
+from pagetra.codes.turbo.reference import decisions_in_turn, scales_of
 from pagetra.simulator.engine import Curves
 from pagetra.simulator.tally import Tally
-from pagetra_firmware.codes.turbo import DEFAULTS, SCALES, TurboDecoder
+from pagetra_firmware.codes.turbo import DEFAULTS, TurboDecoder
 
 CRC_BITS = 16
-_FULL_SCALE = 32  # the SCLZ that changes nothing
 _BITS_A_BATCH = 120_000
+
+
+@dataclass
+class FrameByFrame(Tally):
+    """A batch's tally, which also has each frame's bit errors and iterations."""
+
+    each_frame: list[tuple[int, float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,13 @@ class TurboExperiment:
     has_genie: bool = False
     has_reference: bool = False
     after_halves: tuple[int, ...] = ()  # a curve for each of these numbers of half iterations
+    memory: int = TETRAS.memory
+    feedback: int = TETRAS.feedback
+    parity: int = TETRAS.parity
+
+    @property
+    def code(self) -> Constituent:
+        return Constituent(self.memory, self.feedback, self.parity)
 
     @property
     def frames_a_batch(self) -> int:
@@ -44,12 +57,15 @@ class TurboExperiment:
         sent = rng.integers(0, 2, (frames, self.k), np.uint8)
         if self._option("crc"):
             sent = np.array([with_crc(bits[:-CRC_BITS]) for bits in sent])
-        coded = np.array([encode(bits, self.rate) for bits in sent])
+        coded = np.array([encode(bits, self.rate, self.code) for bits in sent])
         variance = antipodal.noise_variance(ebn0_db, self.k / coded.shape[1])
         received = antipodal.send_bits(coded, variance, rng)
+        llrs = 2 * received / variance
+        if self.code != TETRAS:
+            return self._floating_point(sent, llrs, self.after_halves, self.has_genie)
         curves = self._fixed_point(sent, received, variance)
         if self.has_reference:
-            curves["floating point"] = self._floating_point(sent, 2 * received / variance)
+            curves |= self._floating_point(sent, llrs)
         return curves
 
     def _option(self, name: str) -> Any:
@@ -63,19 +79,14 @@ class TurboExperiment:
         soft = antipodal.quantise(received, amplitude, width)
         codes = antipodal.input_codes(soft, self._option("input"), width)
 
-        own, earlier = Tally(), {halves: Tally() for halves in self.after_halves}
+        counts = _Counts(self.k, self.after_halves)
         for bits, block in zip(sent, codes, strict=True):
             crc_ok, errors = self._decode(decoder, block.tobytes(), bits)
-            used = decoder.half_iterations
-            self._count(own, errors[-1], used)
-            for halves, tally in earlier.items():
-                # A frame that has stopped keeps its result.
-                self._count(tally, errors[halves - 1 if halves < used else -1], min(halves, used))
+            counts.add(errors, decoder.half_iterations)
             if crc_ok is not None:
-                own.count("repaired", decoder.flipped_bits > 0 and not errors[-1])
-                own.count("wrong_accepted", crc_ok and errors[-1] > 0)
-        after = {f"after {halves / 2:g}": tally for halves, tally in earlier.items()}
-        return {self._option("algorithm"): own, **after}
+                counts.own.count("repaired", decoder.flipped_bits > 0 and not errors[-1])
+                counts.own.count("wrong_accepted", crc_ok and errors[-1] > 0)
+        return counts.curves(self._option("algorithm"))
 
     def _decode(
         self, decoder: TurboDecoder, soft: bytes, bits: Bits
@@ -93,16 +104,39 @@ class TurboExperiment:
         observe(decoder.bits)
         return crc_ok, errors
 
-    def _count(self, tally: Tally, bit_errors: int, halves: int) -> None:
-        tally.add(Tally(1, int(bit_errors > 0), self.k, bit_errors))
-        tally.total("iterations", halves / 2)
+    def _floating_point(
+        self, sent: Bits, llrs: Real, after_halves: tuple[int, ...] = (), has_genie: bool = False
+    ) -> Curves:
+        scales = scales_of(self.options)
+        turns = decisions_in_turn(
+            llrs, self.k, self.rate, self._option("algorithm"), scales, self.code
+        )
+        counts = _Counts(self.k, after_halves)
+        for errors in np.array([(bits != sent).sum(axis=1) for bits in turns]).T.tolist():
+            used = errors.index(0) + 1 if has_genie and 0 in errors else len(errors)
+            counts.add(errors[:used], used)
+        return counts.curves("floating point")
 
-    def _floating_point(self, sent: Bits, llrs: Real) -> Tally:
-        algorithm = self._option("algorithm")
-        schedule = np.atleast_1d(self.options.get("scale", SCALES[algorithm])) / _FULL_SCALE
-        scales = schedule.take(range(self._option("half_iterations")), mode="clip").tolist()
-        decoded = decode_exactly(llrs, self.k, self.rate, algorithm, scales)
-        tally = Tally()
-        for bits, decided in zip(sent, decoded, strict=True):
-            tally.record(bits, decided)
-        return tally
+
+class _Counts:
+    """A decoder's own result, and those after fewer half iterations."""
+
+    def __init__(self, k: int, after_halves: tuple[int, ...]) -> None:
+        self.own, self._k = FrameByFrame(), k
+        self._earlier = {halves: Tally() for halves in after_halves}
+
+    def add(self, errors: list[int], used_halves: int) -> None:
+        """`errors` ends with the frame's result."""
+        self._count(self.own, errors[-1], used_halves)
+        self.own.each_frame.append((errors[-1], used_halves / 2))
+        for halves, tally in self._earlier.items():
+            # A frame that has stopped keeps its result.
+            so_far = errors[halves - 1 if halves < used_halves else -1]
+            self._count(tally, so_far, min(halves, used_halves))
+
+    def curves(self, name: str) -> Curves:
+        return {name: self.own} | {f"after {n / 2:g}": one for n, one in self._earlier.items()}
+
+    def _count(self, tally: Tally, bit_errors: int, halves: int) -> None:
+        tally.add(Tally(1, int(bit_errors > 0), self._k, bit_errors))
+        tally.total("iterations", halves / 2)

@@ -5,9 +5,11 @@ from typing import Any
 import click
 
 from pagetra.arguments.values import Parsed, number, stacked, was_given
+from pagetra.codes.turbo.input_scale import AUTO, HIGHEST_C
 from pagetra.errors import InputError
 from pagetra.outputs.console import tell
-from pagetra_firmware.codes.turbo import DEFAULTS, INPUTS, MAX_HALF_ITERATIONS, SCALES
+from pagetra_firmware.codes import INPUTS
+from pagetra_firmware.codes.turbo import DEFAULTS, MAX_HALF_ITERATIONS, SCALES
 
 TURBO_PARAMETERS = (*DEFAULTS, "scale", "iterations", "small_log_map")
 
@@ -22,6 +24,14 @@ def _schedule(highest: int) -> Parsed:
     return Parsed("n[,n...]", parse)
 
 
+def _parse_c(text: str) -> int | str:
+    if text.lower() == AUTO:
+        return AUTO
+    if not (text.isascii() and text.isdigit() and len(text) < 9 and int(text) <= HIGHEST_C):
+        raise InputError(f"{text!r} is not 0 to {HIGHEST_C}, or auto")
+    return int(text)
+
+
 turbo_options = stacked(
     click.option("--algorithm", type=click.Choice(list(SCALES)), help="Default log-map."),
     click.option(
@@ -29,7 +39,11 @@ turbo_options = stacked(
         type=number("n", 0.5, MAX_HALF_ITERATIONS / 2),
         help="At most, in steps of 0.5; default 10.",
     ),
-    click.option("--c", type=click.IntRange(0, 17), help="Log-MAP's constant: input units a nat."),
+    click.option(
+        "--c",
+        type=Parsed("0..17|auto", _parse_c),
+        help="Log-MAP's constant: input units a nat. auto finds it from the values.",
+    ),
     click.option("--small-log-map", is_flag=True, help="Limit C to 9, as the smaller core does."),
     click.option("--window", type=click.Choice([32, 64]), help="Sliding block; default 64."),
     click.option(

@@ -1,15 +1,17 @@
 """`pagetra sim turbo`: the PCD03T data sheet's simulation program."""
 
+import re
+from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 import click
 
-from pagetra.arguments.values import number, warn_of_unused, was_given
+from pagetra.arguments.values import Parsed, number, warn_of_unused, was_given
 from pagetra.channel.antipodal import USUAL_SCALING
 from pagetra.codes.turbo.code_file import read_code_file
 from pagetra.codes.turbo.data_files import decode_r_file, encode_x_file
-from pagetra.codes.turbo.encoder import MAX_BITS, MIN_BITS
+from pagetra.codes.turbo.encoder import MAX_BITS, MIN_BITS, TETRAS, Constituent
 from pagetra.codes.turbo.experiment import CRC_BITS, TurboExperiment
 from pagetra.codes.turbo.flags import (
     TURBO_PARAMETERS,
@@ -17,6 +19,8 @@ from pagetra.codes.turbo.flags import (
     turbo_options,
     warn_of_idle_controls,
 )
+from pagetra.codes.turbo.input_scale import AUTO
+from pagetra.codes.turbo.results_file import ResultsFile
 from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra.simulator.command import run_experiments, simulation_options
@@ -25,12 +29,32 @@ from pagetra_firmware.codes.turbo import DEFAULTS, RATES
 _PATH = click.Path(path_type=Path)
 
 
+def _parse_octal(text: str) -> int:
+    if not re.fullmatch("[0-7]{1,3}", text):
+        raise InputError(f"{text!r} is not a polynomial in octal, such as 13")
+    return int(text, 8)
+
+
+_OCTAL = Parsed("octal", _parse_octal)
+
+
 @click.command("turbo")
 @click.argument("code_file", type=_PATH, required=False)
 @click.option(
     "--k", type=click.IntRange(MIN_BITS, MAX_BITS), default=597, help="Default 597 bits."
 )
 @click.option("--rate", type=click.Choice(RATES), default="1/3", help="Default 1/3.")
+@click.option(
+    "--m",
+    "memory",
+    type=click.IntRange(2, 4),
+    default=TETRAS.memory,
+    help="Each encoder's memory; default 3.",
+)
+@click.option(
+    "--g0", "feedback", type=_OCTAL, default=TETRAS.feedback, help="Its feedback; default 13."
+)
+@click.option("--g1", "parity", type=_OCTAL, default=TETRAS.parity, help="Its parity; default 15.")
 @turbo_options
 @click.option(
     "--optc",
@@ -63,19 +87,25 @@ def command(code_file: Path | None, **given: Any) -> None:
         raise InputError(f"a CRC leaves no room in {k} bits; give --k {CRC_BITS + 1} or more")
     read_x, read_r, in_dir, out_dir = map(given.pop, ("read_x", "read_r", "in_dir", "out_dir"))
     _warn_of_idle_flags(options, read_x, read_r)
+    code = Constituent(*map(given.pop, ("memory", "feedback", "parity")))
+    if code != TETRAS and not read_x:
+        tell(
+            "only TETRA's code has a fixed-point decoder; this run has no quantisation, limit or early stop but the genie"
+        )
     if out_dir:
         _make_folder(out_dir)
     if read_x:
-        encode_x_file(in_dir, out_dir or Path(), k, rate)
+        encode_x_file(in_dir, out_dir or Path(), k, rate, code)
     if read_r:
-        decode_r_file(in_dir, out_dir or Path(), k, rate, options)
+        decode_r_file(in_dir, out_dir or Path(), k, rate, options, code)
     if not (read_x or read_r):
-        _simulate(k, rate, options, out_dir, **given)
+        _simulate(k, rate, code, options, out_dir, **given)
 
 
 def _warn_of_idle_flags(options: dict[str, Any], read_x: bool, read_r: bool) -> None:
     if read_x or read_r:
         used = {"k", "rate", "read_x", "read_r", "in_dir", "out_dir", "code_file", "workers"}
+        used |= {"memory", "feedback", "parity"}
         used |= set(TURBO_PARAMETERS if read_r else ())
         warn_of_unused(
             used, "has no effect on --read-r" if read_r else "has no effect on --read-x"
@@ -88,6 +118,7 @@ def _warn_of_idle_flags(options: dict[str, Any], read_x: bool, read_r: bool) -> 
 def _simulate(
     k: int,
     rate: str,
+    code: Constituent,
     options: dict[str, Any],
     out_dir: Path | None,
     *,
@@ -100,12 +131,16 @@ def _simulate(
     out_screen: bool = True,
     **shared: Any,
 ) -> None:
+    if options.get("c") == AUTO:
+        del options["c"]  # A simulation knows the optimum.
     if genie:
         options.setdefault("stop_mode", 0)
     halves = _parse_after(after, (DEFAULTS | options)["half_iterations"])
-    experiment = TurboExperiment(k, rate, options, scaling, amplitude, genie, reference, halves)
+    experiment = TurboExperiment(
+        k, rate, options, scaling, amplitude, genie, reference, halves, *astuple(code)
+    )
     if out_dir:
-        shared["table"] = out_dir / f"k{k}.dat"
+        shared["record"] = ResultsFile(out_dir / f"k{k}.dat", k)
         if resume is not None and not shared["checkpoint"]:
             shared["checkpoint"] = _state_file(out_dir / f"k{k}.state", resume)
     if not out_screen and not was_given("output"):

@@ -18,7 +18,7 @@ from pagetra.receiving.vectors import BlockVector, StreamVector, Vector
 def vectors() -> Iterator[Vector]:
     rng = np.random.default_rng(1)
     for traceback, name in ((None, "whole block"), (32, "traceback 32")):
-        code = viterbi_code(150, traceback)
+        code = viterbi_code(150, traceback=traceback)
         bits = rng.integers(0, 2, 150, np.uint8)
         soft = quantise(send_bits(code.encode(bits), 0.7, rng), 14).tobytes()
         yield BlockVector(f"viterbi, {name}", code.name, soft, text_of(bits), code.options)

@@ -5,8 +5,8 @@ include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
 NAME ?= $(ARCH)
-# An ESP32 cannot load them all at once. FLEX's have their own bundle.
-WITHOUT ?= $(if $(filter xtensawin,$(ARCH)),flex)
+# An ESP32 cannot load them all at once. FLEX's have their own bundle, and TEDS fits none.
+WITHOUT ?= $(if $(filter xtensawin,$(ARCH)),flex teds)
 KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)) $(WITHOUT_FILES),$(KERNEL_SOURCES))
 DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT)) $(MORE_DEFINES)
 ESPRESSIF_GCC := $(shell command -v xtensa-esp32-elf-gcc)

@@ -3,7 +3,7 @@
 import rp2
 from machine import Pin
 
-from pagetra_firmware.peripherals.mcu_port import PageSender
+from pagetra_firmware.peripherals.mcu_port import COUNT_SHIFT, PULSES_DFIN, RAISES_SEND, PageSender
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ _MACHINE = 4  # the first of PIO 1
 _STEP_HZ = 31_250  # An instruction takes 32 µs, and the least of 20 once the clock is 200 MHz.
 _FIFO_FIELDS = 4
 _SEND, _SDAT, _DFIN = 0b0001, 0b0100, 0b1000
+_FIELD_MASK = (1 << COUNT_SHIFT) - 1
 _SET_PINS = 0xE000
 
 
@@ -50,15 +51,18 @@ class PioSender(PageSender):
         self._send_pin = Pin(send_gpio)
 
     def has_work(self) -> bool:
-        return bool(self._pages) and not self._machine.tx_fifo()
+        return bool(self._fields) and not self._machine.tx_fifo()
 
     def is_busy(self) -> bool:
-        return bool(self._pages or self._machine.tx_fifo() or not self._send_pin())
+        return bool(self._fields or self._machine.tx_fifo() or not self._send_pin())
 
     def step(self) -> None:
-        while self._pages and self._machine.tx_fifo() < _FIFO_FIELDS:
-            value, bit_count, is_last = self._take_field()
-            self._machine.put((bit_count - 1) << 22 | is_last << 21 | value << 21 - bit_count, 5)
+        while self._fields and self._machine.tx_fifo() < _FIFO_FIELDS:
+            field = self._fields.pop(0)
+            count = field >> COUNT_SHIFT & 31
+            ending = (field & PULSES_DFIN > 0) << 1 | (field & RAISES_SEND > 0)
+            bits = (field & _FIELD_MASK) << 2 | ending
+            self._machine.put(count << 23 | bits << 21 - count, 4)
 
     def _set(self, line: int, level: int) -> None:
         self._levels = self._levels & ~line | line * level
@@ -66,18 +70,24 @@ class PioSender(PageSender):
 
 
 def _send_fields() -> None:
-    """A field comes as its count of bits less one, whether it ends a page, and its bits."""
+    """A field comes as its count of bits, its bits, and whether DFIN pulses and SEND rises."""
     label("field")
     pull()
     set(pins, 0b1000)
     out(x, 5)
-    out(y, 1)
+    jmp(x_dec, "bit")
+    jmp("ending")
     label("bit")
     out(pins, 1).side(0)
     jmp(x_dec, "bit").side(1)
-    jmp(not_y, "field").side(0)
+    label("ending")
+    out(y, 1).side(0)
+    jmp(not_y, "send")
     set(pins, 0b0000)[4]
     set(pins, 0b1000)
+    label("send")
+    out(y, 1)
+    jmp(not_y, "field")
     set(pins, 0b1001)[4]
 
 

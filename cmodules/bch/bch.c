@@ -4,6 +4,7 @@
 
 #include "bch/bch_tables.h"
 #include "common/fixed.h"
+#include "common/vectors.h"
 
 #define CHASE_BITS 6
 #define MIN_DISTANCE 6
@@ -68,11 +69,17 @@ uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
 
 static int32_t cost_of_flips(const pt_soft_t *soft, uint32_t flips) {
     int32_t cost = 0;
+#if PT_HAS_VECTORS // and so an instruction that finds a bit
+    for (; flips; flips &= flips - 1) {
+        cost += pt_abs(soft[PT_BCH_WORD_BITS - 1 - __builtin_ctz(flips)]);
+    }
+#else
     for (; flips; flips <<= 1, soft++) {
         if (flips >> 31) {
             cost += pt_abs(*soft);
         }
     }
+#endif
     return cost;
 }
 

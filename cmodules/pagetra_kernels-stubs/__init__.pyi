@@ -97,6 +97,9 @@ def viterbi_count_errors(soft: Buffer, bits: Buffer, /) -> int:
 def tetra_open(takes_bits: int, /) -> State:
     """Start a receiver of I/Q at 36000 samples/s, or of bits; see tetra/downlink.h."""
 
+def tetra_expect(state: State, cell: int, /) -> int:
+    """From now on, also lock on normal bursts that have this scrambling code."""
+
 def tetra_feed(state: State, samples: Buffer, offset: int, /) -> int:
     """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
 
@@ -132,6 +135,9 @@ def turbo_decide(state: State, bits: Buffer, /) -> int:
 
 def turbo_repair(state: State, bits: Buffer, candidates: int, /) -> int:
     """Flip some of the least sure bits so that the CRC is good. Returns how many, or 0."""
+
+def turbo_feed_back(state: State, soft: Buffer, rate: int, /) -> int:
+    """Move the block's systematic values towards what is now believed of them."""
 
 def turbo_mark_errors(state: State, marks: Buffer, /) -> int:
     """Write a packed 1 for each systematic input that disagrees with its decision."""
@@ -221,6 +227,9 @@ def teds_expect(state: State, samples_ahead: int, /) -> int:
 
 def teds_header(state: State, /) -> int:
     """The burst's 20 header bits."""
+
+def teds_refine(state: State, axis_bits: int, soft: Buffer, /) -> int:
+    """Improve the gains by these soft bits of the payload."""
 
 def teds_payload(state: State, axis_bits: int, soft: Buffer, /) -> int:
     """Write the payload's soft bits, and return how many."""

@@ -31,7 +31,8 @@ void pt_detector_leave_overshoot(const pt_detector_t *detector, pt_lock_t *candi
     if (!candidate->equaliser.uses_past || pt_history_is_iq(detector->view.history)) {
         return;
     }
-    pt_sync_match_t earlier = {pt_bit_clock_edge(&candidate->clock, -1), !candidate->is_inverted};
+    pt_sync_match_t earlier = {pt_bit_clock_edge(&candidate->clock, -1), !candidate->is_inverted,
+                               false};
     pt_lock_t other;
     pt_verdict_t own = pt_detector_acquire(detector, earlier, &other);
     if (own.margin >= verdict->margin && pt_snr_sixteenths(other.equaliser.quality) >

@@ -4,6 +4,7 @@
 #include "pocsag/framing.h"
 
 #define LOCKING_MARGIN PT_ODDS(9) // of the sync word alone, without its preamble
+#define CLEAR_PREAMBLE PT_ODDS(20)
 #define LOCKING_EVIDENCE PT_ODDS(14)
 #define CONVINCING_EVIDENCE PT_ODDS(26)
 #define STRONG_WORD_EVIDENCE PT_ODDS(6)
@@ -88,8 +89,8 @@ static bool is_on_word_grid(const pt_lock_t *lock, pt_sync_match_t match) {
 }
 
 // Once one detector has a lock, the other trains on the same word, and the better sets the clock.
-static void lock_all(pt_lane_t *lane, pt_detector_t *finder, pt_verdict_t *verdict) {
-    pt_sync_match_t match = {finder->lock.clock.word_start, finder->lock.is_inverted};
+static void lock_all(pt_lane_t *lane, pt_detector_t *finder, pt_sync_match_t match,
+                     pt_verdict_t *verdict) {
     const pt_lock_t *best = &finder->lock;
     finder->standing = 0;
     for (int32_t i = 0; i < lane->detector_count; i++) {
@@ -128,9 +129,13 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     pt_lock_t candidate;
     pt_verdict_t verdict = pt_detector_acquire(detector, match, &candidate);
     pt_detector_leave_overshoot(detector, &candidate, &verdict);
-    match = (pt_sync_match_t){candidate.clock.word_start, candidate.is_inverted};
+    match =
+        (pt_sync_match_t){candidate.clock.word_start, candidate.is_inverted, match.is_by_nibbles};
+    // After a clear preamble, the rule of nibbles is enough.
+    bool is_announced = candidate.preamble_evidence >= CLEAR_PREAMBLE && !is_taken;
     int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
-    if (!(lane->polarities & polarity) || verdict.margin < LOCKING_MARGIN ||
+    if (!(lane->polarities & polarity) ||
+        verdict.margin < (is_announced ? PT_KNOWN_WORD_EVIDENCE : LOCKING_MARGIN) ||
         verdict.evidence < LOCKING_EVIDENCE ||
         (is_taken && (candidate.may_have_slipped || is_on_word_grid(lock_of(lane), match)))) {
         return false;
@@ -145,7 +150,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
         return false;
     }
     detector->lock = candidate;
-    lock_all(lane, detector, &verdict);
+    lock_all(lane, detector, match, &verdict);
     lane->is_locked = true;
     lane->is_searching = lock_of(lane)->may_have_slipped;
     lane->was_preamble = lane->is_slot_guessed = false;

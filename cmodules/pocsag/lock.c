@@ -101,6 +101,14 @@ static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, int32_t
     return halves / 2;
 }
 
+static uint32_t signs_of(const int32_t *levels) {
+    uint32_t word = 0;
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        word = word << 1 | (levels[i] < 0);
+    }
+    return word;
+}
+
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
     lock->is_inverted = match.is_inverted;
@@ -120,7 +128,9 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
     lock->preamble_evidence = PT_ODDS(10) * preamble_words;
 
     pt_lock_levels(lock, &lock->clock, view, 0, levels);
-    pt_equaliser_train(equaliser, levels, PT_SYNC_WORD, cleaned);
+    // So many wrong bits would teach the equaliser an echo that is not there.
+    uint32_t taught = match.is_by_nibbles ? signs_of(levels) : PT_SYNC_WORD;
+    pt_equaliser_train(equaliser, levels, taught, cleaned);
     pt_verdict_t verdict = pt_verdict_on_known(cleaned, equaliser->quality, PT_SYNC_WORD);
     lock->may_have_slipped = verdict.evidence < CLEAR_EVIDENCE;
     return verdict;

@@ -5,17 +5,34 @@
 #include "pocsag/verdict.h"
 
 #define SYNC_EDGES ((PT_SYNC_WORD ^ PT_SYNC_WORD >> 1) & 0x7FFFFFFFu)
-#define MEAN_SHIFT 7 // 32 bits
+#define LENIENT_BITS 48 // after a preamble: the sync word, and the longest time between calls
+#define MEAN_SHIFT 7    // 32 bits
 
 static inline uint32_t drop_one(uint32_t bits) {
     return bits & (bits - 1);
 }
 
-// Either test will do. The directions of the 16 edges do not care about DC or droop; the plain
-// bits bear more errors.
 static inline bool is_near_sync(uint32_t falls, uint32_t lows) {
     return !drop_one((falls ^ PT_SYNC_WORD) & SYNC_EDGES) ||
            !drop_one(drop_one(drop_one(drop_one(lows ^ PT_SYNC_WORD))));
+}
+
+// Either test will do. The directions of the 16 edges do not care about DC or droop; the plain
+// bits bear more errors. Returns 1 for the sync word, -1 for its inverse, and else 0.
+PT_INLINE int32_t nearness(uint32_t falls, uint32_t lows) {
+#if PT_HAS_VECTORS // and so an instruction that counts bits
+    int32_t wrong_edges = pt_count_ones((falls ^ PT_SYNC_WORD) & SYNC_EDGES);
+    int32_t wrong_bits = pt_count_ones(lows ^ PT_SYNC_WORD);
+    if ((uint32_t)(wrong_edges - 2) < 13 && (uint32_t)(wrong_bits - 5) < 23) {
+        return 0;
+    }
+#endif
+    return is_near_sync(falls, lows) ? 1 : -is_near_sync(~falls, ~lows);
+}
+
+static int32_t nearness_by_nibbles(uint32_t lows) {
+    return pt_has_few_wrong_nibbles(lows, PT_SYNC_WORD) -
+           pt_has_few_wrong_nibbles(~lows, PT_SYNC_WORD);
 }
 
 // Whether the levels' or their differences' squared correlation with the sync word passes 1/2.
@@ -46,6 +63,7 @@ PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, p
     pt_time_t end = search->next_end;
     int32_t mean_level = search->mean_level;
     bool is_found = false;
+    match->is_by_nibbles = false;
     for (; !is_found && pt_time_since(limit, end) >= 0; end += length / PT_SEARCH_PHASES) {
         int32_t level = pt_view_integrate_as(source, view, end - length, length);
         mean_level += (level - mean_level) >> MEAN_SHIFT;
@@ -55,9 +73,14 @@ PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, p
         uint32_t lows = phase->lows << 1 | (level < mean_level);
         *phase = (pt_search_phase_t){level, falls, lows};
 
-        bool is_upright = is_near_sync(falls, lows);
-        if (is_upright || is_near_sync(~falls, ~lows)) {
-            *match = (pt_sync_match_t){end - PT_BCH_WORD_BITS * length, !is_upright};
+        int32_t sign = nearness(falls, lows);
+        if (search->lenient_steps > 0) {
+            search->lenient_steps--;
+            match->is_by_nibbles = !sign && (sign = nearness_by_nibbles(lows));
+        }
+        if (sign) {
+            match->start = end - PT_BCH_WORD_BITS * length;
+            match->is_inverted = sign < 0;
             is_found = true;
         }
     }
@@ -71,11 +94,18 @@ PT_ALSO_FOR_AVX2
 bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,
                          pt_sync_match_t *match) {
     pt_source_t source = view->history->source;
+    // Opposite phases cannot both lie on the edges.
+    for (int phase = 0; phase < PT_SEARCH_PHASES; phase += 2) {
+        uint32_t lows = search->phases[phase].lows;
+        if (!drop_one(drop_one(~(lows ^ lows >> 1) << 1))) {
+            search->lenient_steps = LENIENT_BITS * PT_SEARCH_PHASES;
+        }
+    }
     while (source == PT_SOURCE_PIN ? find_candidate(search, view, PT_SOURCE_PIN, limit, match)
            : source == PT_SOURCE_IQ
                ? find_candidate(search, view, PT_SOURCE_IQ, limit, match)
                : find_candidate(search, view, PT_SOURCE_AUDIO, limit, match)) {
-        if (correlates(view, match->start, search->bit_length)) {
+        if (match->is_by_nibbles || correlates(view, match->start, search->bit_length)) {
             return true;
         }
     }

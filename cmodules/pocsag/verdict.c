@@ -5,8 +5,6 @@
 #define MAX_SNR 8 // real noise has clicks, so no bit is surer than this implies
 #define GAIN_SHIFT 12
 #define IDLE_PRIOR PT_ODDS(14) // idle is far commoner than any one address
-#define MAX_WRONG_NIBBLES 3    // which 1 random word in 22000 passes
-#define KNOWN_WORD_EVIDENCE PT_ODDS(7)
 
 // From a level to its odds: 2 amplitude / variance nats, which is 11.5 times in our unit.
 static int32_t gain_of(pt_quality_t quality) {
@@ -61,21 +59,14 @@ static pt_verdict_t weigh(const int32_t *cleaned, pt_quality_t running, const pt
     };
 }
 
-static bool has_few_wrong_nibbles(uint32_t received, uint32_t expected) {
-    uint32_t wrong = received ^ expected;
-    wrong |= wrong >> 2;
-    wrong |= wrong >> 1;
-    return pt_count_ones(wrong & 0x11111111u) <= MAX_WRONG_NIBBLES;
-}
-
 pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected) {
     pt_soft_t soft[PT_BCH_WORD_BITS];
     soften(cleaned, quality, soft);
     pt_verdict_t verdict = weigh(cleaned, quality, soft, expected, 0);
-    if (has_few_wrong_nibbles(verdict.received, expected)) {
-        verdict.evidence = pt_max(verdict.evidence, KNOWN_WORD_EVIDENCE);
+    if (pt_has_few_wrong_nibbles(verdict.received, expected)) {
+        verdict.evidence = pt_max(verdict.evidence, PT_KNOWN_WORD_EVIDENCE);
     }
-    verdict.margin = verdict.evidence >= KNOWN_WORD_EVIDENCE ? verdict.evidence : 0;
+    verdict.margin = verdict.evidence >= PT_KNOWN_WORD_EVIDENCE ? verdict.evidence : 0;
     return verdict;
 }
 
@@ -97,9 +88,9 @@ pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality
 
     // Only after the code has failed, or this would eat real addresses.
     if (!pt_verdict_is_trusted(&verdict) &&
-        has_few_wrong_nibbles(verdict.received, PT_IDLE_WORD)) {
+        pt_has_few_wrong_nibbles(verdict.received, PT_IDLE_WORD)) {
         verdict.word = PT_IDLE_WORD;
-        verdict.margin = verdict.evidence = KNOWN_WORD_EVIDENCE;
+        verdict.margin = verdict.evidence = PT_KNOWN_WORD_EVIDENCE;
     }
     return verdict;
 }

@@ -8,6 +8,7 @@
 #define PT_SYNC_WORD 0x7CD215D8u
 #define PT_IDLE_WORD 0x7A89C197u
 #define PT_PREAMBLE_WORD 0xAAAAAAAAu
+#define PT_KNOWN_WORD_EVIDENCE PT_ODDS(7) // that passing the rule of nibbles gives
 
 typedef struct {
     uint32_t word;
@@ -25,6 +26,14 @@ pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, u
 
 // Judges an address, message or idle word.
 pt_verdict_t pt_verdict_on_codeword(const int32_t *cleaned, pt_quality_t quality);
+
+// The PDI2400's rule for sync and idle words, which 1 random word in 22000 passes.
+static inline bool pt_has_few_wrong_nibbles(uint32_t received, uint32_t expected) {
+    uint32_t wrong = received ^ expected;
+    wrong |= wrong >> 2;
+    wrong |= wrong >> 1;
+    return pt_count_ones(wrong & 0x11111111u) <= 3;
+}
 
 // All zeros and all ones are codewords, and also what a dead data line gives.
 static inline bool pt_is_stuck(uint32_t word) {

@@ -76,7 +76,7 @@ static void demap_pair(mapper_t *mapper, const pt_received_t *received, int32_t 
     }
 }
 
-static mapper_t mapper_for(const pt_received_t *received, int32_t axis_bits, pt_soft_t *soft) {
+static uint32_t mean_strength(const pt_received_t *received) {
     uint32_t sum = 0, count = 0;
     for (int32_t place = 0; place < received->cell_count; place += 27, count++) { // a fair sample
         for (int32_t antenna = 0; antenna < received->antennas; antenna++) {
@@ -85,12 +85,26 @@ static mapper_t mapper_for(const pt_received_t *received, int32_t axis_bits, pt_
                    2;
         }
     }
-    uint32_t mean = sum / count * 2;
+    return sum / count * 2;
+}
+
+int32_t pt_teds_unit(int32_t axis_bits, int32_t antennas) {
+    int32_t unit = UNITS[axis_bits - 1];
+    return antennas == 2 ? unit * UNITS[0] >> 12 : unit; // half the power from each
+}
+
+// A bit that the smallest level decides has odds of 4 unit^2 strength / noise.
+int32_t pt_teds_soft_worth(const pt_received_t *received, int32_t axis_bits, uint32_t noise) {
+    int64_t unit = pt_teds_unit(axis_bits, received->antennas);
+    return pt_limit64((unit * unit * mean_strength(received) >> 14) /
+                          ((int64_t)noise * SIZES[axis_bits - 1] + 1),
+                      1 << 12);
+}
+
+static mapper_t mapper_for(const pt_received_t *received, int32_t axis_bits, pt_soft_t *soft) {
+    uint32_t mean = mean_strength(received);
     mapper_t mapper = {axis_bits, pt_max(0, pt_bit_length(mean) - STRENGTH_BITS),
-                       UNITS[axis_bits - 1], 0, soft};
-    if (received->antennas == 2) {
-        mapper.unit = mapper.unit * UNITS[0] >> 12; // half the power from each
-    }
+                       pt_teds_unit(axis_bits, received->antennas), 0, soft};
     int32_t step = (int32_t)(mean >> mapper.shift) * mapper.unit >> 12;
     mapper.gain = (SIZES[axis_bits - 1] << 10) / pt_max(step, 16);
     return mapper;

@@ -112,28 +112,34 @@ static pt_complex_t known_gain(const pt_estimator_t *self, const pt_iq_t *grid, 
     return pt_quarter_turns_back(z, self->cells[place] >> PT_CELL_TURNS_SHIFT);
 }
 
+void pt_estimator_add_time(const pt_estimator_t *self, int32_t time, const pt_complex_t *values,
+                           pt_complex_t *sums) {
+    pt_complex_t across[PT_MAX_ROW_ORDERS] = {{0, 0}};
+    for (int32_t row = 0; row < self->rows; row++) {
+        for (int32_t order = 0; (values[row].re | values[row].im) && order < self->row_orders;
+             order++) {
+            across[order] =
+                pt_add(across[order], pt_scale(values[row], self->row_basis[row][order], 0));
+        }
+    }
+    for (int32_t order = 0; order < self->row_orders; order++) {
+        pt_complex_t z = pt_scale(across[order], 1, BASIS_SHIFT);
+        for (int time_order = 0; time_order < PT_TIME_ORDERS; time_order++, sums++) {
+            *sums = pt_add(*sums, pt_scale(z, self->time_basis[time][time_order], 0));
+        }
+    }
+}
+
 static void project(const pt_estimator_t *self, const pt_iq_t *grid, int set,
                     pt_complex_t *projections) {
     memset(projections, 0, sizeof *projections * (size_t)self->terms);
     for (int32_t time = 0; time <= PT_TEDS_LAST_PILOT_TIME; time = pt_teds_next_known_time(time)) {
-        pt_complex_t across[PT_MAX_ROW_ORDERS] = {{0, 0}};
+        pt_complex_t values[PT_TEDS_MAX_ROWS];
         for (int32_t row = 0, place = time * self->rows; row < self->rows; row++, place++) {
-            if (is_in_set(self->cells[place], set)) {
-                pt_complex_t z = known_gain(self, grid, place);
-                for (int32_t order = 0; order < self->row_orders; order++) {
-                    across[order] =
-                        pt_add(across[order], pt_scale(z, self->row_basis[row][order], 0));
-                }
-            }
+            values[row] = is_in_set(self->cells[place], set) ? known_gain(self, grid, place)
+                                                             : (pt_complex_t){0, 0};
         }
-        pt_complex_t *projection = projections;
-        for (int32_t order = 0; order < self->row_orders; order++) {
-            pt_complex_t z = pt_scale(across[order], 1, BASIS_SHIFT);
-            for (int time_order = 0; time_order < PT_TIME_ORDERS; time_order++, projection++) {
-                *projection =
-                    pt_add(*projection, pt_scale(z, self->time_basis[time][time_order], 0));
-            }
-        }
+        pt_estimator_add_time(self, time, values, projections);
     }
     for (int32_t term = 0, count = self->known_cells[set]; term < self->terms; term++) {
         pt_complex_t mean = {projections[term].re / count, projections[term].im / count};
@@ -189,6 +195,23 @@ static void synthesise(const pt_estimator_t *self, const pt_complex_t *weights, 
     }
 }
 
+void pt_estimator_correct(pt_estimator_t *self, int32_t antennas, int32_t antenna,
+                          const pt_complex_t *sums, int32_t cells, pt_iq_t *gains) {
+    pt_complex_t *weights = self->weights[antenna];
+    int32_t known_cells = self->known_cells[antennas - 1 + antenna];
+    for (int32_t term = 0; term < self->terms; term++) {
+        // The belief that a term is small is worth so many cells.
+        int32_t excess =
+            pt_max(self->strengths[antennas - 1][term] - NOISE_LEVEL, NOISE_LEVEL / 32);
+        int32_t belief = known_cells * NOISE_LEVEL / excess;
+        pt_complex_t pull =
+            pt_add(pt_scale(sums[term], 1, BASIS_SHIFT), pt_scale(weights[term], -belief, 0));
+        weights[term].re = pt_limit(weights[term].re + pull.re / (cells + belief), PT_GRID_LIMIT);
+        weights[term].im = pt_limit(weights[term].im + pull.im / (cells + belief), PT_GRID_LIMIT);
+    }
+    synthesise(self, weights, gains);
+}
+
 // The summed powers of the known cells, and of what the gains leave of them.
 static void measure(const pt_estimator_t *self, const pt_iq_t *grid, const pt_iq_t *gains, int set,
                     uint64_t *total, uint64_t *residue) {
@@ -219,6 +242,7 @@ int32_t pt_estimate(pt_estimator_t *self, const pt_iq_t *grid, int32_t antennas,
         fit_t fit;
         project(self, grid, set, fit.projections);
         solve(self, set, shares, &fit);
+        memcpy(self->weights[antenna], fit.weights, sizeof *fit.weights * (size_t)self->terms);
         synthesise(self, fit.weights, gains);
         measure(self, grid, gains, set, &total, &residue);
         for (int32_t term = 0; term < self->terms; term++) {
@@ -229,6 +253,7 @@ int32_t pt_estimate(pt_estimator_t *self, const pt_iq_t *grid, int32_t antennas,
     uint32_t noise =
         (uint32_t)(residue / (uint32_t)pt_max(count - spent_256ths / 256, count / 3)) + 1;
     uint32_t mean = (uint32_t)(total / (uint32_t)count);
+    self->noise = noise;
 
     int32_t *bursts = &self->bursts[antennas - 1];
     *bursts = pt_min(*bursts + 1, MEMORY_BURSTS);

@@ -27,6 +27,9 @@ typedef struct {
     // For one antenna and for two: each term's mean power over the noise's, and of how many
     // bursts.
     int32_t strengths[2][PT_MAX_TERMS], bursts[2];
+    // Of the last burst.
+    pt_complex_t weights[2][PT_MAX_TERMS];
+    uint32_t noise;
 } pt_estimator_t;
 
 void pt_estimator_reserve(pt_estimator_t *self, int32_t rows, pt_arena_t *arena);
@@ -35,3 +38,11 @@ void pt_estimator_forget(pt_estimator_t *self);
 
 // Writes a grid of gains for each antenna. Returns the known cells' SNR, in tenths of a decibel.
 int32_t pt_estimate(pt_estimator_t *self, const pt_iq_t *grid, int32_t antennas, pt_iq_t *gains);
+
+// Adds one time's values, a row each, to the sums of their products with each term.
+void pt_estimator_add_time(const pt_estimator_t *self, int32_t time, const pt_complex_t *values,
+                           pt_complex_t *sums);
+
+// Moves an antenna's gains by such sums of errors, which are worth so many known cells.
+void pt_estimator_correct(pt_estimator_t *self, int32_t antennas, int32_t antenna,
+                          const pt_complex_t *sums, int32_t cells, pt_iq_t *gains);

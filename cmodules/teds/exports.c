@@ -143,13 +143,24 @@ int32_t pt_entry_teds_header(pt_call_t *call) {
     return pt_modem_header(call->state);
 }
 
+static bool holds_a_payload(pt_call_t *call) {
+    int32_t axis_bits = call->args[0].value, cells = ((pt_modem_t *)call->state)->payload_cells;
+    return is_in(call, axis_bits, 1, PT_TEDS_MAX_AXIS_BITS) &&
+           is_in(call, call->args[1].count, 2 * axis_bits * cells, INT32_MAX);
+}
+
+int32_t pt_entry_teds_refine(pt_call_t *call) {
+    if (holds_a_payload(call)) {
+        pt_modem_refine(call->state, call->args[0].value, call->args[1].data);
+    }
+    return 0;
+}
+
 int32_t pt_entry_teds_payload(pt_call_t *call) {
     pt_modem_t *self = call->state;
-    int32_t axis_bits = call->args[0].value;
-    if (!is_in(call, axis_bits, 1, PT_TEDS_MAX_AXIS_BITS) ||
-        !is_in(call, call->args[1].count, 2 * axis_bits * self->payload_cells, INT32_MAX)) {
+    if (!holds_a_payload(call)) {
         return 0;
     }
-    pt_modem_payload(self, axis_bits, call->args[1].data);
-    return 2 * axis_bits * self->payload_cells;
+    pt_modem_payload(self, call->args[0].value, call->args[1].data);
+    return 2 * call->args[0].value * self->payload_cells;
 }

@@ -31,6 +31,7 @@ int32_t pt_teds_interleaver_step(int32_t coded_bits) {
 }
 
 // The 50 kHz burst of the paper's figure 1, with its pattern carried over to the other widths.
+// The antennas take turns across the pilots of one time, and change places from time to time.
 static pt_cell_t cell_at(int32_t rows, int32_t time, int32_t row) {
     int32_t from_middle = row < rows / 2 ? rows / 2 - 1 - row : row - rows / 2;
     bool is_pilot_row = from_middle % 2, is_header_row = from_middle == 0 || from_middle == 2;
@@ -39,7 +40,7 @@ static pt_cell_t cell_at(int32_t rows, int32_t time, int32_t row) {
         return PT_CELL_KNOWN;
     }
     if (is_pilot_row && (time == 1 || is_pilot_time)) {
-        bool is_second = time == 1 || row / 2 % 2;
+        bool is_second = time == 1 || (row / 2 + time / PT_TEDS_PILOT_SPACING) % 2;
         return PT_CELL_KNOWN | (is_second ? PT_CELL_SECOND_ANTENNA : 0);
     }
     bool is_header_time = time == 1 || is_pilot_time || time == PT_TEDS_TIMES - 1;

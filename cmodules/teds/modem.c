@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/polar.h"
+#include "teds/refinement.h"
 #include "tetra/scrambler.h"
 
 #define BLOCK_SAMPLES 64 // the receiver runs after each, wherever the caller's buffers end
@@ -108,18 +109,20 @@ static bool find_burst(pt_modem_t *self) {
         }
         self->start += burst_length(self);
     } else {
-        pt_sighting_t found;
+        uint32_t found_sample;
         uint32_t limit = self->count - (uint32_t)(SEARCH_LAG_SYMBOLS * bank->symbol_samples);
         pt_bank_set_delay(bank, 0);
         if (!pt_pilot_search_next(&self->search, bank, self->cells, self->ring, self->mask, limit,
-                                  &found)) {
+                                  &found_sample)) {
             return false;
         }
-        self->start = PT_SAMPLES(found.sample);
-        self->frequency = found.frequency;
+        self->start = PT_SAMPLES(found_sample);
+        self->frequency = 0;
         pt_estimator_forget(&self->estimator);
         pt_modem_analyse(self);
-        self->start += (uint32_t)pt_pilot_search_delay(bank, self->cells, self->grid);
+        pt_alignment_t alignment = pt_pilot_search_align(bank, self->cells, self->grid);
+        self->start += (uint32_t)alignment.delay;
+        self->frequency = alignment.frequency;
     }
     pt_modem_analyse(self);
     return true;
@@ -212,6 +215,14 @@ int32_t pt_modem_header(pt_modem_t *self) {
                  pt_block_decode(&pt_teds_header_code, word, &errors);
     }
     return (int32_t)header;
+}
+
+void pt_modem_refine(pt_modem_t *self, int32_t axis_bits, const pt_soft_t *soft) {
+    int32_t count = 2 * axis_bits * self->payload_cells, step = pt_teds_interleaver_step(count);
+    for (int32_t i = 0, place = step; i < count; i++, place = (place + step) % count) {
+        self->air[place] = (pt_soft_t)(pt_limit(soft[i], PT_SOFT_MAX) * self->signs[place]);
+    }
+    pt_teds_refine(&self->estimator, &self->received, axis_bits, self->air, self->gains);
 }
 
 void pt_modem_payload(pt_modem_t *self, int32_t axis_bits, pt_soft_t *soft) {

@@ -54,5 +54,8 @@ void pt_modem_unlock(pt_modem_t *self);
 // The header's 20 bits.
 int32_t pt_modem_header(pt_modem_t *self);
 
+// Improves the gains by what is now believed of the payload, given as `pt_modem_payload` gives it.
+void pt_modem_refine(pt_modem_t *self, int32_t axis_bits, const pt_soft_t *soft);
+
 // The payload, descrambled and deinterleaved.
 void pt_modem_payload(pt_modem_t *self, int32_t axis_bits, pt_soft_t *soft);

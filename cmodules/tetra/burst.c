@@ -4,10 +4,6 @@
 
 #include "common/fixed.h"
 
-#define TRAINING_N 0x343A74u
-#define TRAINING_P 0x1E90DEu
-#define TRAINING_Q_END 0x1ADu   // opens each burst
-#define TRAINING_Q_START 0x2DCu // closes it
 #define HALF_SLOT_BITS (PT_TETRA_SLOT_BITS / 2)
 
 typedef struct {
@@ -28,10 +24,10 @@ static bool is_close(match_t match) {
 }
 
 pt_burst_kind_t pt_burst_classify(const pt_soft_t soft[PT_BURST_BITS]) {
-    match_t ends = add_match((match_t){0, 0}, soft + 2, TRAINING_Q_END, 10);
-    ends = add_match(ends, soft + 500, TRAINING_Q_START, 10);
-    match_t one = add_match(ends, soft + 244, TRAINING_N, 22);
-    match_t two = add_match(ends, soft + 244, TRAINING_P, 22);
+    match_t ends = add_match((match_t){0, 0}, soft + 2, PT_TRAINING_Q_END, 10);
+    ends = add_match(ends, soft + 500, PT_TRAINING_Q_START, 10);
+    match_t one = add_match(ends, soft + 244, PT_TRAINING_N, 22);
+    match_t two = add_match(ends, soft + 244, PT_TRAINING_P, 22);
     match_t y = add_match((match_t){0, 0}, soft + 214, (uint32_t)(PT_BURST_Y >> 19), 19);
     y = add_match(y, soft + 233, (uint32_t)PT_BURST_Y, 19);
     match_t tone = add_match((match_t){0, 0}, soft + 38, 0, 32); // of frequency correction

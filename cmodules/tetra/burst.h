@@ -11,6 +11,15 @@
 #define PT_BURST_Y_BITS 38
 #define PT_BURST_Y 0x30673A7067ull
 
+// A normal burst has n in its middle for one block, and p for two.
+#define PT_TRAINING_N 0x343A74u
+#define PT_TRAINING_P 0x1E90DEu
+#define PT_TRAINING_BITS 22
+#define PT_TRAINING_LAST_BIT 265
+#define PT_TRAINING_Q_END 0x1ADu   // opens each burst, from its bit 2 on
+#define PT_TRAINING_Q_START 0x2DCu // closes it
+#define PT_TRAINING_Q_BITS 10
+
 // The two half slots, then the access assignment. A sync burst's BSCH starts the first half.
 #define PT_BURST_PAYLOAD_BITS (PT_TETRA_SLOT_BITS + 30)
 

@@ -13,6 +13,13 @@
 #define EIGHTH_TURN (1u << 29)
 #define MIN_MATCH 180 // of 256; a ray with two thirds of the power gives 209
 #define RAY_REACH 2   // samples
+#define SYNC_THRESHOLD (Y_SYMBOLS * UNIT * 2 / 5)
+// A normal burst's training sequence, and the q before it. Chance passes a few times a second.
+#define MIDDLE_SYMBOLS (PT_TRAINING_BITS / 2)
+#define NORMAL_THRESHOLD ((MIDDLE_SYMBOLS + PT_TRAINING_Q_BITS) * UNIT * 72 / 100)
+#define Q_END_BITS_BACK (PT_TRAINING_LAST_BIT - 1 - PT_TRAINING_Q_BITS)
+#define Q_START_BITS_BACK (PT_TRAINING_LAST_BIT + 1)
+#define MAX_WRONG_NORMAL_BITS 4
 
 // Only the direction is kept, which is all the gain control that the search needs.
 static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t sample) {
@@ -25,23 +32,57 @@ static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, ui
     return (pt_complex_t){z.re / UNIT, z.im / UNIT};
 }
 
-// Frequency error turns y and the tone alike, so they add up at any error, and show it.
-static int32_t score_of(const pt_burst_search_t *search, uint32_t sample, pt_tuning_t *tuning) {
-    int32_t mirror = tuning->is_mirrored ? -1 : 1;
+// The steps that end at `sample`, each turned back by what `bits` would have made it.
+PT_INLINE pt_complex_t correlate(const pt_burst_search_t *search, uint32_t sample, uint64_t bits,
+                                 uint32_t symbols, int32_t mirror) {
     pt_complex_t sum = {0, 0};
-    uint64_t bits = PT_BURST_Y;
-    for (uint32_t i = 0; i < Y_SYMBOLS; i++, bits >>= 2) {
+    for (uint32_t i = 0; i < symbols; i++, bits >>= 2) {
         pt_iq_t step = search->steps[(sample - 2 * i) % PT_SEARCH_STEPS];
         int quadrant = (int)((bits & 3) ^ (bits >> 1 & 1)); // Gray code
         sum = pt_add(sum,
                      pt_quarter_turns_back((pt_complex_t){step.re, mirror * step.im}, quadrant));
     }
+    return sum;
+}
+
+static int32_t frequency_of(pt_complex_t steps) {
+    return (int32_t)((uint32_t)pt_angle(steps) - EIGHTH_TURN) / 2;
+}
+
+// Frequency error turns y and the tone alike, so they add up at any error, and show it.
+static int32_t score_of(const pt_burst_search_t *search, uint32_t sample, pt_tuning_t *tuning) {
+    int32_t mirror = tuning->is_mirrored ? -1 : 1;
+    pt_complex_t sum = correlate(search, sample, PT_BURST_Y, Y_SYMBOLS, mirror);
     if (pt_magnitude(sum.re, sum.im) < Y_SYMBOLS * UNIT * 3 / 10) {
         return 0;
     }
     sum = pt_add(sum, (pt_complex_t){search->tone.re / 2, mirror * search->tone.im / 2});
-    tuning->frequency = (int32_t)((uint32_t)pt_angle(sum) - EIGHTH_TURN) / 2;
+    tuning->frequency = frequency_of(sum);
     return pt_magnitude(sum.re, sum.im) - pt_magnitude(search->tone.re, search->tone.im) / 2;
+}
+
+// Scaled so that both kinds of burst have the same threshold.
+static int32_t normal_score(const pt_burst_search_t *search, uint32_t sample,
+                            pt_tuning_t *tuning) {
+    int32_t best = 0;
+    for (int32_t mirror = -1; mirror <= 1; mirror += 2) {
+        pt_complex_t q = pt_add(correlate(search, sample - Q_END_BITS_BACK, PT_TRAINING_Q_END,
+                                          PT_TRAINING_Q_BITS / 2, mirror),
+                                correlate(search, sample - Q_START_BITS_BACK, PT_TRAINING_Q_START,
+                                          PT_TRAINING_Q_BITS / 2, mirror));
+        for (int kind = 0; kind < 2 && pt_magnitude(q.re, q.im) > PT_TRAINING_Q_BITS * UNIT / 2;
+             kind++) {
+            uint32_t middle = kind ? PT_TRAINING_P : PT_TRAINING_N;
+            pt_complex_t sum =
+                pt_add(q, correlate(search, sample, middle, MIDDLE_SYMBOLS, mirror));
+            int32_t score = pt_magnitude(sum.re, sum.im);
+            if (score > pt_max(best, NORMAL_THRESHOLD / 2)) {
+                best = score;
+                *tuning = (pt_tuning_t){0, frequency_of(sum), mirror < 0};
+            }
+        }
+    }
+    return best * SYNC_THRESHOLD / NORMAL_THRESHOLD;
 }
 
 static int32_t best_score(const pt_burst_search_t *search, uint32_t sample, pt_tuning_t *tuning) {
@@ -58,7 +99,7 @@ static int32_t best_score(const pt_burst_search_t *search, uint32_t sample, pt_t
 }
 
 bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
-                        pt_tuning_t *found) {
+                        bool takes_normal, pt_tuning_t *found) {
     while ((int32_t)(limit - search->next) > 0) {
         uint32_t sample = search->next++;
         pt_complex_t step = step_at(search, ring, sample);
@@ -69,14 +110,21 @@ bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32
         search->tone.im += entering.im - leaving.im;
 
         *found = search->candidate;
+        search->has_found_normal = search->is_candidate_normal;
         search->candidate = (pt_tuning_t){0, 0, false};
         int32_t after = best_score(search, sample, &search->candidate);
+        search->is_candidate_normal = takes_normal && !after;
+        if (search->is_candidate_normal) {
+            after = normal_score(search, sample, &search->candidate);
+        }
         int32_t peak = search->scores[0], before = search->scores[1];
         search->scores[1] = peak;
         search->scores[0] = after;
-        if (peak > Y_SYMBOLS * UNIT * 2 / 5 && peak >= before && peak > after) {
+        if (peak > SYNC_THRESHOLD && peak >= before && peak > after) {
             int32_t fraction = (after - before) * (int32_t)PT_SAMPLES(1) / (4 * peak);
-            found->start = PT_SAMPLES(sample - 1 - Y_END_SAMPLE) + (uint32_t)fraction;
+            uint32_t end_sample =
+                search->has_found_normal ? PT_TRAINING_LAST_BIT - 1 : Y_END_SAMPLE;
+            found->start = PT_SAMPLES(sample - 1 - end_sample) + (uint32_t)fraction;
             return true;
         }
     }
@@ -108,7 +156,7 @@ bool pt_burst_search_confirm(const pt_burst_search_t *search, const pt_ring_t *r
     if (pt_magnitude(tone.re, tone.im) < TONE_SAMPLES * UNIT * 2 / 3) {
         return false;
     }
-    found->frequency = (int32_t)((uint32_t)pt_angle(tone) - EIGHTH_TURN) / 2;
+    found->frequency = frequency_of(tone);
     uint32_t first = search->next - 2 - RAY_REACH - 1;
     int32_t matches[2 * RAY_REACH + 3], best = 1;
     for (int32_t i = 0; i < 2 * RAY_REACH + 3; i++) {
@@ -122,15 +170,40 @@ bool pt_burst_search_confirm(const pt_burst_search_t *search, const pt_ring_t *r
     return matches[best] > MIN_MATCH;
 }
 
+static int32_t wrong_bits(const pt_ring_t *ring, uint32_t last, uint32_t bits, int count) {
+    int32_t wrong = 0;
+    for (; count--; bits >>= 1) {
+        wrong += pt_ring_at(ring, last--)->re != (int32_t)(bits & 1);
+    }
+    return wrong;
+}
+
+static bool ends_normal_training(const pt_burst_search_t *search, const pt_ring_t *ring,
+                                 uint32_t place) {
+    uint32_t middle = (uint32_t)search->bits & ((1u << PT_TRAINING_BITS) - 1);
+    int32_t wrong =
+        pt_min(pt_count_ones(middle ^ PT_TRAINING_N), pt_count_ones(middle ^ PT_TRAINING_P));
+    return wrong <= MAX_WRONG_NORMAL_BITS &&
+           wrong +
+                   wrong_bits(ring, place - Q_END_BITS_BACK, PT_TRAINING_Q_END,
+                              PT_TRAINING_Q_BITS) +
+                   wrong_bits(ring, place - Q_START_BITS_BACK, PT_TRAINING_Q_START,
+                              PT_TRAINING_Q_BITS) <=
+               MAX_WRONG_NORMAL_BITS;
+}
+
 bool pt_burst_search_bits(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
-                          pt_tuning_t *found) {
+                          bool takes_normal, pt_tuning_t *found) {
     while ((int32_t)(limit - search->next) > 0) {
         uint32_t place = search->next++;
         search->bits = search->bits << 1 | (uint32_t)pt_ring_at(ring, place)->re;
         uint64_t wrong = search->bits ^ PT_BURST_Y;
         uint32_t oldest = (uint32_t)(wrong >> 32) & ((1u << (PT_BURST_Y_BITS - 32)) - 1);
-        if (pt_count_ones((uint32_t)wrong) + pt_count_ones(oldest) <= MAX_WRONG_BITS) {
-            *found = (pt_tuning_t){PT_SAMPLES(place - PT_BURST_Y_LAST_BIT), 0, false};
+        bool is_sync = pt_count_ones((uint32_t)wrong) + pt_count_ones(oldest) <= MAX_WRONG_BITS;
+        if (is_sync || (takes_normal && ends_normal_training(search, ring, place))) {
+            search->has_found_normal = !is_sync;
+            uint32_t last_bit = is_sync ? PT_BURST_Y_LAST_BIT : PT_TRAINING_LAST_BIT;
+            *found = (pt_tuning_t){PT_SAMPLES(place - last_bit), 0, false};
             return true;
         }
     }

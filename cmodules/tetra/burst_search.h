@@ -1,9 +1,10 @@
-// Finds sync bursts, at any frequency error and with the spectrum either way up.
+// Finds sync bursts, and if asked normal ones, at any frequency error and with the spectrum either
+// way up.
 #pragma once
 
 #include "tetra/detector.h"
 
-#define PT_SEARCH_STEPS 256
+#define PT_SEARCH_STEPS 512
 
 typedef struct {
     uint32_t next; // the sample to try as the end of y
@@ -13,6 +14,7 @@ typedef struct {
     pt_complex_t tone;              // their sum over where frequency correction would lie
     int32_t scores[2];              // of the last two samples, newest first
     pt_tuning_t candidate;          // of the last
+    bool is_candidate_normal, has_found_normal;
 } pt_burst_search_t;
 
 // Under an echo the search errs in frequency and timing, and finds much that is not there. This
@@ -22,6 +24,6 @@ bool pt_burst_search_confirm(const pt_burst_search_t *search, const pt_ring_t *r
 
 // Each looks on until sample `limit`, or until it finds a likely burst.
 bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
-                        pt_tuning_t *found);
+                        bool takes_normal, pt_tuning_t *found);
 bool pt_burst_search_bits(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t limit,
-                          pt_tuning_t *found);
+                          bool takes_normal, pt_tuning_t *found);

@@ -22,12 +22,18 @@
 #define LESSON_SAMPLES (8 * SLOT_SAMPLES)
 #define MAX_SAVED_SAMPLES (4 * LESSON_SAMPLES)
 #define FOLLOWING_BURSTS 2
+#define MAX_ACCESS_ERRORS 2 // A random word is this near one time in 140.
 
 void pt_downlink_init(pt_downlink_t *self, bool takes_bits) {
     self->takes_bits = takes_bits;
     self->given_until = -PT_SAMPLES(4);
     self->saved_samples = MAX_SAVED_SAMPLES;
     pt_tetra_coder_set_cell(&self->coder, 0);
+}
+
+void pt_downlink_expect(pt_downlink_t *self, uint32_t cell) {
+    self->knows_cell = true;
+    pt_tetra_coder_set_cell(&self->coder, cell);
 }
 
 static pt_echoes_t usual_echoes(const pt_downlink_t *self) {
@@ -58,6 +64,11 @@ static pt_findings_t read_burst(pt_downlink_t *self, pt_tuning_t tuning, pt_echo
     return (pt_findings_t){0};
 }
 
+static void correct(pt_tuning_t *tuning, pt_findings_t findings) {
+    tuning->start += (uint32_t)findings.delay;
+    tuning->frequency = pt_limit(tuning->frequency + findings.frequency, MAX_FREQUENCY);
+}
+
 static bool holds_sync_block(pt_downlink_t *self, pt_tuning_t *tuning, pt_echoes_t echoes) {
     for (int pass = 0; pass < ACQUIRING_PASSES; pass++) {
         pt_findings_t findings = read_burst(self, *tuning, echoes);
@@ -68,8 +79,7 @@ static bool holds_sync_block(pt_downlink_t *self, pt_tuning_t *tuning, pt_echoes
         if (pass && pt_burst_classify(self->soft) != PT_BURST_SYNC) {
             return false;
         }
-        tuning->start += (uint32_t)findings.delay;
-        tuning->frequency = pt_limit(tuning->frequency + findings.frequency, MAX_FREQUENCY);
+        correct(tuning, findings);
     }
     uint8_t bits[PT_TETRA_BLOCK_BYTES];
     return pt_tetra_decode(&self->coder, NULL, PT_TETRA_BSCH, self->soft + PT_BURST_BSCH_BIT, bits)
@@ -91,11 +101,38 @@ static bool is_sync_burst(pt_downlink_t *self, pt_tuning_t *tuning) {
     return false;
 }
 
+// Traffic has no CRC, but every burst has the access assignment, scrambled with the cell's code.
+static bool is_from_our_cell(pt_downlink_t *self) {
+    pt_burst_kind_t kind = pt_burst_classify(self->soft);
+    pt_soft_t payload[PT_BURST_PAYLOAD_BITS];
+    uint8_t bits[PT_TETRA_BLOCK_BYTES];
+    pt_burst_payload(kind, self->soft, payload);
+    return kind != PT_BURST_POOR &&
+           pt_tetra_decode(&self->coder, NULL, PT_TETRA_AACH, payload + PT_TETRA_SLOT_BITS, bits)
+                   .corrected_bits <= MAX_ACCESS_ERRORS;
+}
+
+static bool is_second_burst_of_our_cell(pt_downlink_t *self, pt_tuning_t *tuning) {
+    for (int pass = 0; pass < ACQUIRING_PASSES; pass++) {
+        pt_findings_t findings = read_burst(self, *tuning, PT_ECHOES_IGNORE);
+        if (pass && !is_from_our_cell(self)) {
+            return false;
+        }
+        correct(tuning, findings);
+    }
+    pt_tuning_t earlier = *tuning;
+    earlier.start -= SLOT;
+    read_burst(self, earlier, PT_ECHOES_IGNORE);
+    return is_from_our_cell(self);
+}
+
 static void try_to_lock(pt_downlink_t *self, pt_tuning_t tuning) {
+    bool is_normal = self->search.has_found_normal;
     if (pt_time_since(tuning.start + SLOT / 2, self->given_until) < 0 ||
-        !is_sync_burst(self, &tuning)) {
+        !(is_normal ? is_second_burst_of_our_cell(self, &tuning) : is_sync_burst(self, &tuning))) {
         return;
     }
+    self->has_locked_without_sync = is_normal;
     for (int slots = 0; slots < MAX_REWIND_SLOTS; slots++) {
         pt_tuning_t earlier = tuning;
         earlier.start -= SLOT;
@@ -127,6 +164,7 @@ static void track_burst(pt_downlink_t *self) {
     pt_findings_t findings = read_burst(self, tuning, usual_echoes(self));
     pt_burst_kind_t kind = pt_burst_classify(self->soft);
     int32_t flags = self->good_bursts || self->poor_run ? 0 : PT_BURST_FIRST;
+    flags |= self->has_locked_without_sync ? PT_BURST_WITHOUT_SYNC : 0;
     if (kind != PT_BURST_POOR) {
         steer(self, findings);
         self->good_bursts = pt_min(self->good_bursts + 1, LOOP_MEMORY_SLOTS);
@@ -166,8 +204,10 @@ static bool find_burst(pt_downlink_t *self) {
     uint32_t limit = self->ring.count - SEARCH_LAG_SAMPLES;
     // The tracker sees each burst first, so the search finds only what that has missed.
     while (!self->is_locked || (self->poor_run && !holds_next_burst(self))) {
-        if (!(self->takes_bits ? pt_burst_search_bits(&self->search, &self->ring, limit, &found)
-                               : pt_burst_search_iq(&self->search, &self->ring, limit, &found))) {
+        if (!(self->takes_bits ? pt_burst_search_bits(&self->search, &self->ring, limit,
+                                                      self->knows_cell, &found)
+                               : pt_burst_search_iq(&self->search, &self->ring, limit,
+                                                    self->knows_cell, &found))) {
             return false;
         }
         try_to_lock(self, found);

@@ -1,12 +1,13 @@
 // A TETRA carrier, from I/Q or bits to one burst a slot.
 //
 // It locks on a single sync burst whose CRC is good, goes back for the bursts just before it,
-// and then gives every slot, poor ones included, until half a second has been poor.
+// and then gives every slot, poor ones included, until half a second has been poor. Once it has
+// been told a cell's scrambling code, two normal bursts of that cell will do as well.
 #pragma once
 
 #include "tetra/burst_search.h"
 
-enum { PT_BURST_FIRST = 1, PT_BURST_LAST = 2, PT_BURST_MIRRORED = 4 };
+enum { PT_BURST_FIRST = 1, PT_BURST_LAST = 2, PT_BURST_MIRRORED = 4, PT_BURST_WITHOUT_SYNC = 8 };
 
 // What Python is told of each burst.
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
 
 typedef struct {
     bool takes_bits, is_locked, is_flushed, has_burst;
+    bool knows_cell, has_locked_without_sync;
     uint32_t input_end; // once flushed
     pt_tuning_t tuning; // of the next burst
     int32_t drift;      // of the start, a slot
@@ -36,6 +38,8 @@ typedef struct {
 
 // `self` starts as zeros.
 void pt_downlink_init(pt_downlink_t *self, bool takes_bits);
+
+void pt_downlink_expect(pt_downlink_t *self, uint32_t cell);
 
 // Takes samples, or bits in bytes, until a burst is ready. Returns how many it took.
 int32_t pt_downlink_feed(pt_downlink_t *self, const void *samples, int32_t count);

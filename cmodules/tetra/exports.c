@@ -15,6 +15,15 @@ int32_t pt_entry_tetra_open(pt_call_t *call) {
     return 0;
 }
 
+int32_t pt_entry_tetra_expect(pt_call_t *call) {
+    int32_t cell = call->args[0].value;
+    if (cell < 0 || cell >> 30) {
+        return pt_refuse(call, "a cell is 30 bits");
+    }
+    pt_downlink_expect(call->state, (uint32_t)cell);
+    return 0;
+}
+
 int32_t pt_entry_tetra_feed(pt_call_t *call) {
     pt_downlink_t *self = call->state;
     int32_t offset = call->args[1].value, shift = self->takes_bits ? 0 : 2;

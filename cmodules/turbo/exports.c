@@ -90,6 +90,17 @@ int32_t pt_entry_turbo_repair(pt_call_t *call) {
                : 0;
 }
 
+int32_t pt_entry_turbo_feed_back(pt_call_t *call) {
+    const pt_turbo_t *self = call->state;
+    int32_t rate = call->args[1].value;
+    if (!is_in(rate, 0, PT_TURBO_RATES - 1) ||
+        call->args[0].count < pt_turbo_coded_bits(self->bit_count, (pt_turbo_rate_t)rate)) {
+        return pt_refuse(call, "no such rate, or too few soft bits for the block");
+    }
+    pt_turbo_feed_back(self, (pt_turbo_rate_t)rate, call->args[0].data);
+    return 0;
+}
+
 int32_t pt_entry_turbo_mark_errors(pt_call_t *call) {
     const pt_turbo_t *self = call->state;
     if (!holds_the_bits(call)) {

@@ -147,6 +147,14 @@ int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit) 
     return smallest;
 }
 
+void pt_turbo_feed_back(const pt_turbo_t *self, pt_turbo_rate_t rate, pt_soft_t *soft) {
+    for (int32_t i = 0; i < self->bit_count; i++) {
+        // Halfway only, since a decoder that has failed is too sure of itself.
+        *soft = (pt_soft_t)((self->rows[i].systematic + self->posteriors[i]) / 2);
+        soft += 1 + pt_count_ones(SENT_PARITIES[rate][i & 3]);
+    }
+}
+
 void pt_turbo_decide(const pt_turbo_t *self, uint8_t *bits) {
     const pt_soft_t *posterior = self->posteriors;
     for (int32_t left = self->bit_count; left > 0; left -= 8) {

@@ -70,6 +70,9 @@ static inline int32_t pt_turbo_judged_bits(const pt_turbo_t *self, bool is_secon
 // that is judged.
 int32_t pt_turbo_half_iteration(pt_turbo_t *self, int32_t scale, int32_t limit);
 
+// Moves each systematic value in a block, as it was loaded, towards what is now believed of it.
+void pt_turbo_feed_back(const pt_turbo_t *self, pt_turbo_rate_t rate, pt_soft_t *soft);
+
 // The decisions so far, packed.
 void pt_turbo_decide(const pt_turbo_t *self, uint8_t *bits);
 

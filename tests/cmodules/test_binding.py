@@ -176,6 +176,6 @@ def test_cpython_stub_counts_arguments_as_the_kernels_do():
 )
 def test_micropython_behaves_as_cpython(run, require_firmware, require_program, tmp_path):
     report = run(require_firmware, require_program, tmp_path)
-    assert_binding_is_sound(report, ("flex_",) if run is probe_xtensawin else ())
+    assert_binding_is_sound(report, ("flex_", "teds_") if run is probe_xtensawin else ())
     assert all(report["records"]), "the probe's transmission must give words to compare"
     assert report["records"] == binding_probe.probe(pagetra_kernels)["records"]

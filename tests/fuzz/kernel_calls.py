@@ -101,6 +101,8 @@ def usual_arguments(rng, name, opened_with):
             return [within(1, 32), within(1, 127)]
         case "turbo_decide" | "turbo_mark_errors":
             return [(opened_with[0] + 7) // 8]
+        case "turbo_feed_back":
+            return [3 * (opened_with[0] + 3), rng.randrange(3)]
         case "turbo_repair":
             return [(opened_with[0] + 7) // 8, within(0, 12)]
         case "teds_layout":
@@ -119,7 +121,7 @@ def usual_arguments(rng, name, opened_with):
             return [within(-1350, 1350)]
         case "teds_expect":
             return [within(0, 8192)]
-        case "teds_payload":
+        case "teds_payload" | "teds_refine":
             payload_cells = {8: 204, 16: 440, 32: 912, 48: 1384}[opened_with[0]]
             return [axis_bits := within(1, 3), 2 * axis_bits * payload_cells]
         case "dmr_open":

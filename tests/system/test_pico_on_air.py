@@ -63,6 +63,18 @@ def test_programmed_over_pins_it_pages_as_in_figure_10_and_remembers(bench):
     assert client.request("status")["state"] == "WAIT"
 
 
+def test_send_can_frame_each_word_while_the_page_is_still_on_air(bench):
+    settings = {"pager": True, "rics": [8], "bauds": [2400], "mcu_send": "word"}
+    bench.client.request("settings", changes=settings)
+    page = Page(8, "Word by word, as the paper has it.")
+    bench.transmit((1 - bit, BIT_S) for bit in transmission_bits(batch_words([page])))
+    bench.next_event(1)
+    bench.run_until(lambda: bench.mcu.pages, 0.1)
+    assert bench.mcu.pages == [(3, 0, as_sent(page_words(page)))]
+    falls_s = [time_s for time_s, level in bench.edges["send"] if not level][-14:]
+    assert (len(falls_s), falls_s[-1] - falls_s[0] > 8 * WORD_S) == (14, True)
+
+
 def test_a_real_capture_on_the_pin(bench, shared_data):
     text = (shared_data / "pocsag" / "cc1101_1200_four_functions.sub").read_text()
     lines = [line.split()[1:] for line in text.splitlines() if line.startswith("RAW_Data:")]

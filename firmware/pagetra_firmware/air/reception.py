@@ -92,7 +92,7 @@ class Reception:
         self._close_receiver()
 
     def mode(self) -> str:
-        return str(self._receiver.mode) if self._is_pager else "MONITOR"
+        return str(self.receiver.mode) if self._is_pager else "MONITOR"
 
     def is_looking(self) -> bool:
         """Whether RF is on for a brief look, which any other work would prolong."""
@@ -100,9 +100,9 @@ class Reception:
 
     def has_time_for(self, duration_ms: int) -> bool:
         """Whether other work of this length leaves RF on time. The capture covers the rest."""
-        if not self._is_pager or self._receiver.bsa or self._rf_held_until_ms:
+        if not self._is_pager or self.receiver.bsa or self._rf_held_until_ms:
             return True
-        return bool(self._receiver.samples_to_next_change() > self._samples_in(duration_ms))
+        return bool(self.receiver.samples_to_next_change() > self._samples_in(duration_ms))
 
     def may_stall_for(self, duration_ms: int, is_urgent: bool) -> bool:
         """Whether the processor may stop for this long. A pager's RF should stay off meanwhile."""
@@ -112,7 +112,7 @@ class Reception:
             return True
         if self._is_pager:
             return not self._is_rf_on and self.has_time_for(duration_ms)
-        return not self._hardware.erase_loses_samples or bool(self._receiver.is_quiet())
+        return not self._hardware.erase_loses_samples or bool(self.receiver.is_quiet())
 
     def measure_rssi(self) -> "int | None":
         """The level now, or else when the radio was last awake."""
@@ -122,7 +122,7 @@ class Reception:
 
     def wait(self, may_doze: bool) -> None:
         """Until a block of samples has come, or the pager's next move is due."""
-        due = self._receiver.samples_to_next_change() if self._is_pager else None
+        due = self.receiver.samples_to_next_change() if self._is_pager else None
         # A doze may lose count of time, and only in WAIT is there no batch to keep step with.
         if may_doze and due and not self._is_rf_on and self.mode() == "WAIT":
             self.capture.doze(min(due, self._samples_in(_LONGEST_DOZE_MS)))
@@ -138,19 +138,19 @@ class Reception:
         self.has_written_log = False
         samples = self.capture.read()
         self._advance_clock(len(samples) * 8 // self._sample_bits)
-        self._deliver(self._receiver.feed(samples))
+        self._deliver(self.receiver.feed(samples))
         if self.tap and self.tap.is_on:
             self.tap.add(self.capture, samples)
         if 0 < self._rf_held_until_ms < self.now_ms:
             self._rf_held_until_ms = 0
             self._follow_pager()
-        if self.tuner and self.tuner.step(self.now_ms - before_ms, self._receiver):
+        if self.tuner and self.tuner.step(self.now_ms - before_ms, self.receiver):
             self.capture.doze(self._samples_in(_BLOCK_MS))  # These are from the last channel.
         return self.now_ms - before_ms
 
     def pass_over(self, sample_count: int) -> None:
         """Let the time of samples pass that the receiver does not get, and report any loss."""
-        before_ms, receiver = self.now_ms, self._receiver
+        before_ms, receiver = self.now_ms, self.receiver
         is_lost = self.capture.overruns != self._overruns_seen
         self._overruns_seen = self.capture.overruns
         if self._is_pager and not receiver.bsa:
@@ -203,12 +203,12 @@ class Reception:
         receiver.on_page = self._on_page
         if self._is_pager:
             receiver.on_change, receiver.on_long_page = self._follow_pager, self._hold_rf_on
-        self._receiver, self._opened_ms = receiver, self.now_ms
+        self.receiver, self._opened_ms = receiver, self.now_ms
 
     def _close_receiver(self) -> None:
-        self._receiver.on_change = self._receiver.on_long_page = None
-        self._deliver(self._receiver.flush()[:-1])
-        self._receiver = None  # A small heap may not hold two.
+        self.receiver.on_change = self.receiver.on_long_page = None
+        self._deliver(self.receiver.flush()[:-1])
+        self.receiver = None  # A small heap may not hold two.
 
     def _deliver(self, events: "Sequence[Event]") -> None:
         for event in events:
@@ -219,7 +219,7 @@ class Reception:
 
     def _follow_pager(self) -> None:
         if not self._rf_held_until_ms:
-            self._switch_rf(self._receiver.bsa, self._receiver.bsb)
+            self._switch_rf(self.receiver.bsa, self.receiver.bsb)
 
     def _hold_rf_on(self) -> None:
         """While the loop deals with a long page, it would be late to wake the radio."""

@@ -65,6 +65,7 @@ class TurboDecoder:
         k: int,
         rate: str,
         observe: "Callable[[bytearray], bool] | None" = None,
+        most_halves: int = MAX_HALF_ITERATIONS,
     ) -> bool | None:
         """Returns whether the CRC is good, if there is one. `observe` may stop the decoder."""
         if rate not in RATES:
@@ -73,8 +74,7 @@ class TurboDecoder:
         kernels.turbo_load(state, soft, k, RATES.index(rate))
         self.half_iterations = self.flipped_bits = 0
         is_sure = False
-        while self.half_iterations < len(self._scales):
-            number = self.half_iterations
+        for number in range(min(len(self._scales), most_halves)):
             smallest = kernels.turbo_iterate(state, self._scales[number], self._limits[number])
             self.half_iterations += 1
             if self._has_crc or observe:
@@ -92,6 +92,10 @@ class TurboDecoder:
         if not is_good:
             self.flipped_bits = kernels.turbo_repair(state, bits, self._flips)
         return bool(is_good or self.flipped_bits)
+
+    def feed_back(self, soft: "Samples", rate: str) -> None:
+        """Move the last block's systematic values towards what is now believed of them."""
+        kernels.turbo_feed_back(self._state, soft, RATES.index(rate))
 
     def channel_errors(self) -> int:
         """How many of the K systematic inputs had the wrong sign, if the decisions are right."""

@@ -92,6 +92,7 @@ def time_receiver(receiver: "Receiver", request: "Message") -> "Message":
     return {
         "elapsed_us": elapsed_us + collection_us,
         "longest_us": longest_us + collection_us,
+        "collection_us": collection_us,
         "heap_bytes": _heap.mem_alloc() - len(samples),
         "texts": texts,
         "last_text": last_text,

@@ -11,16 +11,21 @@ if TYPE_CHECKING:
 
 class McuProgramming:
     def __init__(self, pins: "McuPins", station: "Station", notices: "Notices") -> None:
-        self.port, station.sender = ProgramPort(pins), pins.sender or PageSender(pins)
+        self.port = ProgramPort(pins)
+        self._sender = station.sender = pins.sender or PageSender(pins)
         self._station, self._notices = station, notices
 
     def step(self, elapsed_ms: int) -> None:
         port, station = self.port, self._station
+        self._sender.frames_words = station.settings["mcu_send"] == "word"
+        if self._sender.frames_words:
+            self._follow_page()
         if not port.is_open:
             if port.is_requested(elapsed_ms):
                 station.go_off_air()
-                while station.sender and station.sender.is_busy():
-                    station.sender.step()
+                self._sender.end_page()
+                while self._sender.is_busy():
+                    self._sender.step()
                 port.open()
         elif port.has_ended(elapsed_ms):
             try:
@@ -31,3 +36,15 @@ class McuProgramming:
             else:
                 port.close(is_stored=True)
             station.go_on_air()
+
+    def _follow_page(self) -> None:
+        """Sends the words of an own page as they arrive."""
+        reception, rics = self._station.reception, self._station.settings["rics"]
+        assemblers = getattr(reception.receiver, "assemblers", {}) if reception else {}
+        for assembler in assemblers.values():
+            page = assembler.page
+            if page and page.is_credible() and (not rics or page.address.ric() in rics):
+                ric, function = page.address.ric(), page.address.function()
+                self._sender.add_words(ric, function, page.payloads, page.bad_words, rics, False)
+                return
+        self._sender.end_page()

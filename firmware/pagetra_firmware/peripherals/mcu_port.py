@@ -13,6 +13,10 @@ _OTHER_ID = 7
 _HALF_CLOCK_US = 20
 _DFIN_PULSE_US = 100
 _MAX_WAITING_FIELDS = 2000  # more than the longest page
+# A waiting field is its bits, how many they are, and what follows them.
+COUNT_SHIFT = 21
+PULSES_DFIN = 1 << 26
+RAISES_SEND = 1 << 27
 
 _ID_COUNT = 6
 _TRANSFER_BITS = 144
@@ -30,20 +34,22 @@ class PageSender:
 
     def __init__(self, pins: "McuPins", sleep_us: "Callable[[int], None]" = _sleep_us) -> None:
         self.dropped_pages = 0
+        self.frames_words = False  # SEND is low for each word, and not for the whole page
         self._pins, self._sleep_us = pins, sleep_us
-        self._pages: list[list[int]] = []  # of each, the header and then the words
-        self._next_field = 0
+        self._fields: list[int] = []
+        self._open_ric: int | None = None  # of a page that is under way
+        self._open_words = 0
         pins.send(1)
         pins.dfin(1)
         pins.sclk(0)
         pins.sdat(0)
 
     def is_busy(self) -> bool:
-        return bool(self._pages)
+        return bool(self._fields)
 
     def has_work(self) -> bool:
         """Whether `step` should be called without delay."""
-        return bool(self._pages)
+        return bool(self._fields)
 
     def add_words(
         self,
@@ -52,38 +58,43 @@ class PageSender:
         payloads: "Sequence[int]",
         bad_words: "Container[int]",
         rics: list[int],
+        is_whole: bool = True,
     ) -> None:
-        """Queue a page. Its ID is the place of `ric` among `rics`."""
-        if sum(map(len, self._pages)) + len(payloads) >= _MAX_WAITING_FIELDS:
-            self.dropped_pages += 1
+        """Queue a page, or what is new of one. Its ID is the place of `ric` among `rics`."""
+        if ric != self._open_ric or len(payloads) < self._open_words:
+            self.end_page()
+        fields, framing = self._fields, RAISES_SEND * self.frames_words
+        if len(fields) + len(payloads) - self._open_words >= _MAX_WAITING_FIELDS:
+            self.dropped_pages += is_whole
             return
-        id_number = min(rics.index(ric), _OTHER_ID) if ric in rics else _OTHER_ID
-        fields = [function << 3 | id_number]
-        for index, payload in enumerate(payloads):
-            fields.append(payload << 1 | (index in bad_words))
-        self._pages.append(fields)
+        if self._open_ric is None:
+            id_number = min(rics.index(ric), _OTHER_ID) if ric in rics else _OTHER_ID
+            fields.append(framing | 5 << COUNT_SHIFT | function << 3 | id_number)
+        framing |= 21 << COUNT_SHIFT
+        for index in range(self._open_words, len(payloads)):
+            fields.append(framing | payloads[index] << 1 | (index in bad_words))
+        self._open_ric, self._open_words = ric, len(payloads)
+        if is_whole:
+            self.end_page()
+
+    def end_page(self) -> None:
+        if self._open_ric is not None:
+            self._fields.append(PULSES_DFIN | RAISES_SEND)
+        self._open_ric, self._open_words = None, 0
 
     def step(self) -> None:
-        if not self._pages:
+        if not self._fields:
             return
-        pins = self._pins
-        value, bit_count, is_last = self._take_field()
+        pins, field = self._pins, self._fields.pop(0)
         pins.send(0)
-        self._shift_out(value, bit_count)
-        if is_last:
+        self._shift_out(field, field >> COUNT_SHIFT & 31)
+        if field & PULSES_DFIN:
             pins.dfin(0)
             self._sleep_us(_DFIN_PULSE_US)
             pins.dfin(1)
+        if field & RAISES_SEND:
             pins.send(1)
             self._sleep_us(_DFIN_PULSE_US)
-
-    def _take_field(self) -> "tuple[int, int, bool]":
-        """Its value, its count of bits, and whether it ends its page."""
-        fields, place = self._pages[0], self._next_field
-        self._next_field = (place + 1) % len(fields)
-        if not self._next_field:
-            self._pages.pop(0)
-        return fields[place], 21 if place else 5, not self._next_field
 
     def _shift_out(self, value: int, bit_count: int) -> None:
         sclk, sdat = self._pins.sclk, self._pins.sdat

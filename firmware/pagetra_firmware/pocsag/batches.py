@@ -70,7 +70,7 @@ class PageAssembler:
     def __init__(self, deliver: "Callable[[Page], None]", max_words: int) -> None:
         self.words_ok = self.words_failed = 0
         self._deliver, self._max_words = deliver, max_words
-        self._page: Page | None = None
+        self.page: Page | None = None  # under way
         self._last: Word | None = None
         self._unreadable: Word | None = None  # may be the page's end, or part of it
 
@@ -84,21 +84,21 @@ class PageAssembler:
         if word.slot != SYNC_SLOT:
             self._continue_page(word, is_readable)
             if is_readable and not word.is_message and word.data != IDLE_DATA:
-                self._page = Page(word, follows_trusted)
+                self.page = Page(word, follows_trusted)
         self._last = word
 
     def interrupt(self, is_end_of_input: bool, has_carrier_gone: bool, is_cut: bool) -> None:
         """No word will follow the last."""
-        page, last = self._page, self._last
+        page, last = self.page, self._last
         if page and last:
             is_last_word = last.slot == LAST_SLOT or (has_carrier_gone and not page.payloads)
             page.needs_padding = is_cut or not is_last_word or self._unreadable is not None
             if page.payloads or not page.needs_padding or is_end_of_input:
                 self._finish(page)
-        self._page = self._last = self._unreadable = None
+        self.page = self._last = self._unreadable = None
 
     def _continue_page(self, word: "Word", is_readable: bool) -> None:
-        page, unreadable = self._page, self._unreadable
+        page, unreadable = self.page, self._unreadable
         if not page:
             return
         page.meet(word)
@@ -120,6 +120,6 @@ class PageAssembler:
             self._finish(page)
 
     def _finish(self, page: Page) -> None:
-        self._page = self._unreadable = None
+        self.page = self._unreadable = None
         if page.is_credible():
             self._deliver(page)

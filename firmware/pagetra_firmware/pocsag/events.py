@@ -26,7 +26,7 @@ EVENTS = {
         TRACE,
         recipient="ric",
         content=("payloads", "bad_words"),
-        metadata=("tick", "function"),
+        metadata=("tick", "function", "whole"),
         asked_by="trace",
     ),
     "summary": summary("rf_on_fraction_ppm", "false_wakes"),

@@ -43,11 +43,11 @@ class Monitor(StreamingReceiver):
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )
         self._reader = PageReader(options)
-        self._assemblers = {
+        self.assemblers = {
             baud: PageAssembler(self._add_page, options["page_words"]) for baud in bauds
         }
         self._checks = {
-            baud: _checked(CarrierGate(self._assemblers[baud]), source, options) for baud in bauds
+            baud: _checked(CarrierGate(self.assemblers[baud]), source, options) for baud in bauds
         }
         self._record = array("i", [0] * RECORD_LENGTH)
         self.on_page: Callable[[Page, Event], None] | None = None
@@ -88,7 +88,7 @@ class Monitor(StreamingReceiver):
             self.on_page(page, event)
 
     def _summary(self) -> "Event":
-        assemblers = self._assemblers.values()
+        assemblers = self.assemblers.values()
         return {
             "type": "summary",
             "blocks_ok": sum(assembler.words_ok for assembler in assemblers),

@@ -34,6 +34,7 @@ class PagerReceiver(Monitor):
         self._bsa_lead = self._whole_samples(options["warm_up_us"])
         self._bsb_lead = self._bsa_lead + self._whole_samples(options["bsb_lead_us"])
         self._is_tracing = options["trace"]
+        self._traces_words = self._is_tracing and options["mcu_send"] == "word"
         self._modes = Modes(options["bauds"][0], self._rics, options["wake_bits"], self._look)
         self._rf_on_samples = 0
         self._listens_from = 0
@@ -119,6 +120,9 @@ class PagerReceiver(Monitor):
 
     def _add_word(self, word: "Word") -> None:
         super()._add_word(word)
+        page = self.assemblers[word.baud].page if self._traces_words else None
+        if page and page.is_credible() and page.address.ric() in self._rics:
+            self._trace_words(page, is_whole=False)
         ticks = self._sample_ticks
         self._modes.heard(word, word.start_sample * ticks, word.length_256ths * ticks)
 
@@ -129,8 +133,11 @@ class PagerReceiver(Monitor):
                 self.on_long_page()
             super()._add_page(page)
             if self._is_tracing:
-                words = {"payloads": page.payloads, "bad_words": page.bad_words}
-                self._trace("words", dict(words, ric=ric, function=page.address.function()))
+                self._trace_words(page, is_whole=True)
+
+    def _trace_words(self, page: "Page", is_whole: bool) -> None:
+        words = {"payloads": page.payloads[:], "bad_words": page.bad_words[:], "whole": is_whole}
+        self._trace("words", dict(words, ric=page.address.ric(), function=page.address.function()))
 
     def _summary(self) -> "Event":
         summary = super()._summary()

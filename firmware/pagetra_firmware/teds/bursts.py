@@ -8,8 +8,11 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_kernels import State
 
-# Ten iterations at most. The CRC stops a good block, and the threshold a block that is stuck.
-_TURBO = {"algorithm": "max-log-map", "half_iterations": 20, "stop_mode": 3, "crc": True}
+_MOST_HALVES = 20  # of iterations
+# The CRC stops a good block, and the threshold a block that is stuck.
+_TURBO = {"algorithm": "max-log-map", "half_iterations": _MOST_HALVES, "stop_mode": 3, "crc": True}
+# A better channel does more for a hard burst than more iterations would.
+_FIRST_HALVES, _FURTHER_HALVES = 8, (6, 6, 8)
 
 
 class BurstDecoder:
@@ -22,23 +25,37 @@ class BurstDecoder:
         self._turbo = TurboDecoder(largest.k, _TURBO)
         self.soft = bytearray(largest.air_bits)
         self.bits = self._turbo.bits
-        self.format = self._formats[0]
+        self.format = self._tried = self._formats[0]
         self.number = 0
 
-    def decode(self, antennas: int, is_locked: bool) -> bool:
+    def decode(self, antennas: int, is_locked: bool, is_last_try: bool = True) -> bool:
         """The channel has been estimated for that many antennas."""
         header = kernels.teds_header(self._modem)
         mode, has_two = divmod(header >> NUMBER_BITS, 2)
         self.number = header & ((1 << NUMBER_BITS) - 1)
+        halves = _MOST_HALVES if is_last_try else _FIRST_HALVES
         is_plausible = mode < len(MODES) and has_two == antennas - 1
-        if is_plausible and self._decode_as(self._formats[mode]):
-            self.format = self._formats[mode]
+        if is_plausible and self._decode_as(self._formats[mode], halves):
             return True
         # A header has no CRC, and in a fade the payload may outlast it.
         is_untried = not is_plausible or self._formats[mode] is not self.format
-        return is_locked and is_untried and self._decode_as(self.format)
+        return is_locked and is_untried and self._decode_as(self.format, halves)
 
-    def _decode_as(self, format: Format) -> bool:
+    def decode_again(self) -> bool:
+        """After a failure: what the decoder has made of the payload improves the channel."""
+        format = self._tried
+        for halves in _FURTHER_HALVES:
+            self._turbo.feed_back(self.soft, format.rate)
+            kernels.teds_refine(self._modem, format.axis_bits, self.soft)
+            if self._decode_as(format, halves):
+                return True
+        return False
+
+    def _decode_as(self, format: Format, halves: int) -> bool:
+        self._tried = format
         kernels.teds_payload(self._modem, format.axis_bits, self.soft)
         soft = memoryview(self.soft)[: format.coded_bits]
-        return bool(self._turbo.decode(soft, format.k, format.rate))
+        is_good = bool(self._turbo.decode(soft, format.k, format.rate, None, halves))
+        if is_good:
+            self.format = format
+        return is_good

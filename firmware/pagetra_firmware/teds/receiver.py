@@ -49,7 +49,8 @@ class TedsReceiver(StreamingReceiver):
 
     def _acquire(self) -> bool:
         """Only a good CRC makes a lock."""
-        kernels.teds_estimate(self._state, 2)
+        if kernels.teds_estimate(self._state, 2) < _MIN_SEARCH_SNR_DB_TENTHS:
+            return False
         offset_hz = kernels.teds_steer(self._state, 0, 0)
         offsets_hz = [offset_hz]
         if abs(offset_hz) > _DOUBTFUL_OFFSET_HZ:
@@ -70,7 +71,9 @@ class TedsReceiver(StreamingReceiver):
         self._snr_db_tenths = kernels.teds_estimate(self._state, self._antennas)
         if self._snr_db_tenths >= _MIN_STEERING_SNR_DB_TENTHS:
             self._tuning_hz = kernels.teds_steer(self._state, _TIMING_SHIFT, _FREQUENCY_SHIFT)
-        return self._decoder.decode(self._antennas, is_locked=True)
+        if self._decoder.decode(self._antennas, is_locked=True, is_last_try=False):
+            return True
+        return self._snr_db_tenths >= _MIN_SEARCH_SNR_DB_TENTHS and self._decoder.decode_again()
 
     def _account_for(self, is_good: bool, sample: int) -> None:
         if is_good:

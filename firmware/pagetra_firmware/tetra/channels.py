@@ -25,6 +25,7 @@ class Channels:
         self._traffic = Traffic(options)
         self.blocks = block.Blocks(self._traffic.depth)
         self.traffic_slots = 0
+        self.may_give_traffic = True
         self._reports_blocks = options["blocks"]
         self._emit = emit
 
@@ -41,7 +42,7 @@ class Channels:
             for event in calls.take_untold(milliseconds_at(clock.frame_count, clock.slot)):
                 self._emit(event)
         may_be_traffic = clock.frame != CONTROL_FRAME
-        is_wanted = may_be_traffic and clock.slot == self._traffic.slot
+        is_wanted = may_be_traffic and clock.slot == self._traffic.slot and self.may_give_traffic
         if kind == POOR_BURST:
             self.mac.lose_block(clock.slot)
             if is_wanted:

@@ -21,9 +21,11 @@ if TYPE_CHECKING:
 
 RATE_HZ = 36000
 _SLOT_SAMPLES = 510
-_FIRST, _LAST, _MIRRORED = 1, 2, 4
+_FIRST, _LAST, _MIRRORED, _WITHOUT_SYNC = 1, 2, 4, 8
 _MAX_EARLY_BURSTS = 8
 _MAX_JUMP_SLOTS = 720  # A greater jump of the cell's clock is no dropout.
+_GRID_SAMPLES = 8  # by which a burst may miss its slot, besides the clocks' drift
+_DRIFT_SLOTS = 20  # in which that drift is a sample at most
 _REMINDER_SLOTS = 4320  # a hyperframe, about a minute
 
 
@@ -47,6 +49,10 @@ class TetraReceiver(StreamingReceiver):
         self._direct: DirectMode | None = None  # once it has been heard
         self._announced_system: object = None
         self._slots_to_reminder = 0
+        self._last_timed: tuple[int, int] | None = None  # a good burst's sample, and its time
+        self._expected_cell = options["cell"]
+        if self._expected_cell >= 0:
+            kernels.tetra_expect(state, self._expected_cell)
 
     def _take_findings(self) -> None:
         while kernels.tetra_take(self._state, self._record, self._blocks.payload):
@@ -59,7 +65,10 @@ class TetraReceiver(StreamingReceiver):
             if self._symbols and kind != POOR_BURST:
                 kernels.tetra_symbols(self._state, self._symbols)
                 self._emit_for_burst({"type": "symbols", "data": self._symbols.hex().upper()})
-            self._channels.clock.tick()
+            clock = self._channels.clock
+            clock.tick()
+            if flags & _FIRST and flags & _WITHOUT_SYNC:
+                self._enter_expected_cell()
             if kind == SYNC_BURST:
                 self._read_sync()
             if self._cell is None:
@@ -68,6 +77,8 @@ class TetraReceiver(StreamingReceiver):
                 if self._direct and kind != SYNC_BURST:
                     self._emit_all(self._direct.add_other_burst(self._now_ms()))
             else:
+                if kind != POOR_BURST and clock.is_known:
+                    self._last_timed = self._burst_sample, clock.time
                 self._channels.add_burst(kind)
                 self._announce_cell(bool(flags & _MIRRORED))
             if self._is_metering:
@@ -105,8 +116,10 @@ class TetraReceiver(StreamingReceiver):
         if cell != self._cell and not self._is_real_change(cell):
             return
         self._rival_cell = None
-        if cell != self._cell or time != self._channels.clock.time:
+        clock = self._channels.clock
+        if cell != self._cell or time != clock.time or not clock.is_known:
             self._enter_cell(cell, time)
+            self._blocks.decode(BSCH, SYNC)
         self._channels.report("BSCH", BSCH)
 
     def _is_real_change(self, cell: int) -> bool:
@@ -119,13 +132,29 @@ class TetraReceiver(StreamingReceiver):
         self._blocks.tune_to(self._cell)
         return is_real
 
-    def _enter_cell(self, cell: int, time: int) -> None:
+    def _enter_expected_cell(self) -> None:
+        """Only a sync burst tells the time, but after a dropout the samples may still count it."""
+        time = None
+        if self._last_timed:
+            sample, time = self._last_timed
+            slots, late = divmod(self._burst_sample - sample + _SLOT_SAMPLES // 2, _SLOT_SAMPLES)
+            is_on_grid = abs(late - _SLOT_SAMPLES // 2) <= _GRID_SAMPLES + slots // _DRIFT_SLOTS
+            time = time + slots if is_on_grid and slots < _MAX_JUMP_SLOTS else None
+        self._enter_cell(self._expected_cell, time or 0, is_timed=time is not None)
+
+    def _enter_cell(self, cell: int, time: int, is_timed: bool = True) -> None:
         blocks, clock = self._blocks, self._channels.clock
+        is_counted = is_timed and clock.is_known
+        clock.is_known = is_timed
+        # Without ever a sync burst, slots count from the first one heard.
+        self._channels.may_give_traffic = is_timed or not self._last_timed
+        self._expected_cell = cell
+        kernels.tetra_expect(self._state, cell)
         if cell != self._last_cell:
             self._channels.mac.leave_cell()
         if cell != self._last_cell or not self._is_metering:
             self._quality.restart()
-        elif 0 < (skipped := clock.slots_until(time)) < _MAX_JUMP_SLOTS:
+        elif is_counted and 0 < (skipped := clock.slots_until(time)) < _MAX_JUMP_SLOTS:
             self._quality.lose_slots(skipped)
         self._cell = self._last_cell = cell
         self._slots_to_reminder, self._is_metering = 0, True
@@ -143,7 +172,6 @@ class TetraReceiver(StreamingReceiver):
         clock.set(time)
         self._burst_sample = sync_sample
         blocks.payload[:] = sync_payload
-        blocks.decode(BSCH, SYNC)
 
     def _announce_cell(self, is_mirrored: bool) -> None:
         system = self._channels.mac.system

@@ -46,6 +46,7 @@ class SlotClock:
 
     def __init__(self) -> None:
         self.frame_count = 0
+        self.is_known = True  # or else it only counts, from wherever it stands
         self.set(0)
 
     def set(self, time: int) -> None:
@@ -62,5 +63,9 @@ class SlotClock:
         return (time - self.time) % (SLOTS * FRAMES * MULTIFRAMES)
 
     def stamp(self, event: "Event") -> "Event":
-        event["slot"], event["frame"], event["multiframe"] = self.slot, self.frame, self.multiframe
+        if self.is_known:
+            event["slot"], event["frame"] = self.slot, self.frame
+            event["multiframe"] = self.multiframe
+        else:
+            event.pop("slot", None)
         return event

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from pagetra.modes.teds import transmitter as teds
 from pagetra.modes.tetra import bursts as tetra
 from pagetra.modes.tetra.signalling import mac_blocks, null_block, text_message
 from pagetra.receiving.streams import Source
-from pagetra_firmware.teds.formats import BURST_SYMBOLS, SYMBOL_RATE, Format
+from pagetra_firmware.teds.formats import BANDS, BURST_SYMBOLS, SYMBOL_RATE, Format
 
 # 3 dB above where `sim teds` loses one frame in ten, in white noise.
 _TEDS_EBN0_DB = {25: 6.4, 50: 5.6}
+_TEDS_TEXT = "Hi"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,17 @@ class BusyChannel:
     text: str  # of every message
     texts_a_loop: int
     options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class HardChannel:
+    """I/Q that is sent once through, since a short loop would miss its rare and costly cases."""
+
+    protocol: str
+    rate_hz: int
+    samples: bytes
+    least_texts: int
+    options: dict[str, Any]
 
 
 def _cut(samples: bytes, lead_in_bytes: int, loop_bytes: int) -> tuple[bytes, bytes]:
@@ -79,18 +92,35 @@ def _dmr(rng: np.random.Generator) -> BusyChannel:
     )
 
 
-def _teds(bandwidth: int, rng: np.random.Generator) -> BusyChannel:
-    """Text messages end to end, each in one burst or two."""
-    text, format = "Hi", Format(bandwidth, 4, "1/2")
-    blocks = mac_blocks(1002, text_message(1001, text), format.mac_bits)
-    payloads = [np.pad(block, (0, format.payload_bits - len(block))) for block in blocks] * 8
+def _teds_samples(
+    bandwidth: int, ebn0_db: float, texts: int, rng: np.random.Generator
+) -> tuple[bytes, int]:
+    """Text messages end to end, and how many bursts each takes."""
+    format = Format(bandwidth, 4, "1/2")
+    blocks = mac_blocks(1002, text_message(1001, _TEDS_TEXT), format.mac_bits)
+    payloads = [np.pad(block, (0, format.payload_bits - len(block))) for block in blocks] * texts
     sent = teds.transmit_bursts([teds.coded_payload(bits, format) for bits in payloads], format, 1)
-    samples = as_samples(Link(_TEDS_EBN0_DB[bandwidth]).carry(sent, rng))
-    symbol_bytes = 4 * sent.rate_hz // SYMBOL_RATE
+    return as_samples(Link(ebn0_db).carry(sent, rng)), len(blocks)
+
+
+def _hard_teds(
+    bandwidth: int, below_db: float, least_share: float, rng: np.random.Generator
+) -> HardChannel:
+    texts = 64
+    samples, _ = _teds_samples(bandwidth, _TEDS_EBN0_DB[bandwidth] - below_db, texts, rng)
+    return HardChannel(
+        "teds", BANDS[bandwidth][1], samples, int(least_share * texts), {"bandwidth": bandwidth}
+    )
+
+
+def _teds(bandwidth: int, rng: np.random.Generator) -> BusyChannel:
+    samples, bursts = _teds_samples(bandwidth, _TEDS_EBN0_DB[bandwidth], 8, rng)
+    rate_hz = BANDS[bandwidth][1]
+    symbol_bytes = 4 * rate_hz // SYMBOL_RATE
     lead_in = symbol_bytes * (teds.TAIL_SYMBOLS + 2 * BURST_SYMBOLS - 7)
     parts = _cut(samples, lead_in, 4 * BURST_SYMBOLS * symbol_bytes)
     return BusyChannel(
-        "teds", "iq", sent.rate_hz, *parts, 9, text, 4 // len(blocks), {"bandwidth": bandwidth}
+        "teds", "iq", rate_hz, *parts, 9, _TEDS_TEXT, 4 // bursts, {"bandwidth": bandwidth}
     )
 
 
@@ -100,4 +130,10 @@ BUSY_CHANNELS: dict[str, Callable[[np.random.Generator], BusyChannel]] = {
     "load.dmr": _dmr,
     "load.teds": lambda rng: _teds(25, rng),
     "load.teds50": lambda rng: _teds(50, rng),
+}
+HARD_CHANNELS: dict[str, Callable[[np.random.Generator], HardChannel]] = {
+    "load.teds-weak": partial(_hard_teds, 25, 3, 0.6),
+    "load.teds-noise": partial(_hard_teds, 25, 60, 0),
+    "load.teds50-weak": partial(_hard_teds, 50, 3, 0.6),
+    "load.teds50-noise": partial(_hard_teds, 50, 60, 0),
 }

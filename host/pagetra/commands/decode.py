@@ -132,7 +132,7 @@ def command(
             decoder=(
                 BandDecoder(by_mode, tuning)
                 if scan or tuning.count > 1
-                else ChannelDecoder(receiving_board, by_mode, tuning)
+                else ChannelDecoder(receiving_board, by_mode, tuning, taps)
             ),
             rics=rics,
             taps=taps,

@@ -1,6 +1,6 @@
 """The two ways to decode a recording: as one channel, or as a band of them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from pagetra.band.decoding import decode_band
@@ -12,6 +12,7 @@ from pagetra.commands.diagnosis import Excerpt
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of, shared_intake
 from pagetra.modes.pocsag.pauses import PauseWatch
+from pagetra.outputs.taps import Tap
 from pagetra.receiving.decoding import Modes, decode_modes
 from pagetra.receiving.envelope import EnvelopeMeter
 from pagetra.receiving.streams import Stream
@@ -43,8 +44,11 @@ class BandDecoder:
 class ChannelDecoder:
     """Several modes can share a channel's audio. Their I/Q is left to `BandDecoder`."""
 
-    def __init__(self, board: Board, modes: Modes, tuning: Tuning) -> None:
+    def __init__(
+        self, board: Board, modes: Modes, tuning: Tuning, taps: Sequence[Tap] = ()
+    ) -> None:
         self._board, self._modes, self._tuning = board, modes, tuning
+        self._watchers = [tap.watched for tap in taps if hasattr(tap, "watched")]
         self.is_pager = any(options.get("pager") for options in modes.values())
         self._excerpt: Excerpt | None = None
 
@@ -57,6 +61,8 @@ class ChannelDecoder:
         progress = _Progress(recording.stream(intake, self._offset_hz(recording)), after_block)
         self._excerpt = Excerpt(progress.stream(recording))
         stream, take = self._measured(self._excerpt.stream, take)
+        for watched in self._watchers:
+            stream = watched(stream)
         if "pocsag" in self._modes and not self.is_pager and recording.fraction_read() is None:
             watch = PauseWatch(stream, self._modes["pocsag"])
             recording.watch_for_pauses(lambda: progress.pause(watch.held_pages(), take))

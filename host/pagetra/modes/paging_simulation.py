@@ -2,7 +2,8 @@
 
 import shutil
 import subprocess
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import click
 import numpy as np
@@ -20,13 +21,12 @@ PEER_RATE_HZ = 22050
 CHARACTERS = 40
 MAX_TUNING_ERROR_HZ = 500
 
-receiver_option = click.option(
-    "--receiver",
-    "receivers",
-    type=click.Choice(["audio", "iq", PEER]),
-    multiple=True,
-    help="Default: all.",
-)
+
+def receiver_option(*more: str) -> Callable[[Any], Any]:
+    """`more` are receivers that run only when they are named."""
+    choices = click.Choice(["audio", "iq", PEER, *more])
+    help = f"May repeat. Default: audio, iq and {PEER}."
+    return click.option("--receiver", "receivers", type=choices, multiple=True, help=help)
 
 
 def installed_receivers(named: tuple[str, ...]) -> tuple[str, ...]:

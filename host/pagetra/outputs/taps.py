@@ -5,6 +5,8 @@ from typing import Any, Protocol
 
 
 class Tap(Protocol):
+    """One that needs the samples too also has `watched(stream)`, which passes them on."""
+
     @property
     def options(self) -> Mapping[str, Any]:
         """What the receiver must be asked for."""

@@ -21,8 +21,8 @@ def inputs(tmp_path):
 @pytest.mark.parametrize(
     ("command", "idle"),
     [
-        ("fec decode viterbi --k 4 values", "--input sign-magnitude"),
-        ("fec decode viterbi --k 4 values", "--input-bits 3"),
+        ("fec decode bch values", "--input sign-magnitude"),
+        ("fec decode viterbi --k 4 values", "--error-bits"),
         ("fec decode bch values", "--crc"),
         ("fec decode turbo --k 2 values", "--traceback 32"),
         ("fec decode turbo --k 2 values", "--flips 3"),

@@ -90,7 +90,8 @@ def command(code_file: Path | None, **given: Any) -> None:
     code = Constituent(*map(given.pop, ("memory", "feedback", "parity")))
     if code != TETRAS and not read_x:
         tell(
-            "only TETRA's code has a fixed-point decoder; this run has no quantisation, limit or early stop but the genie"
+            "only TETRA's code has a fixed-point decoder; "
+            "this run has no quantisation, limit or early stop but the genie"
         )
     if out_dir:
         _make_folder(out_dir)

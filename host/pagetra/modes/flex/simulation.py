@@ -85,7 +85,7 @@ def _receive(name: str, samples: bytes) -> list[Heard]:
     multiple=True,
     help="Bit rate and levels. Default: 1600/2 and 6400/4.",
 )
-@receiver_option
+@receiver_option()
 @simulation_options(ebn0="4:16:1", frames=100)
 def command(speeds: tuple[str, ...], receivers: tuple[str, ...], **options: Any) -> None:
     """FLEX pages that do not arrive exact and undamaged, beside multimon-ng.

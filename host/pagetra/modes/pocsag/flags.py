@@ -74,6 +74,12 @@ OPTION_FLAGS = (
         label="wake",
         describe="every {wake_bits} bits".format_map,
     ),
+    OptionFlag(
+        "mcu_send",
+        "--mcu-send",
+        "SEND on the MCU port is low for a whole page, or for each word",
+        label="MCU SEND",
+    ),
     OptionFlag("charset", "--charset", "national letters"),
     OptionFlag(
         "kinds",
@@ -92,7 +98,7 @@ def _open_trace(path: str, options: Options, is_plot: bool) -> Tap:
     from pagetra.modes.pocsag.pager_trace import PagerTrace
     from pagetra.modes.pocsag.pin_outputs import PinPlot, VcdTrace
 
-    return PagerTrace(options["rics"], PinPlot(path) if is_plot else VcdTrace(path))
+    return PagerTrace(options, PinPlot(path) if is_plot else VcdTrace(path))
 
 
 SIDE_OUTPUTS = (

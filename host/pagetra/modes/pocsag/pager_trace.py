@@ -1,11 +1,15 @@
-"""Follows a pager's mode, BSA and BSB, and plays its pages through the firmware's MCU port."""
+"""Follows a pager's pins and mode, and plays its pages through the firmware's MCU port."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from pagetra.modes.pocsag.pin_outputs import MODES, PinPlot, VcdTrace
+from pagetra.boards.board import Options
+from pagetra.modes.pocsag.input_pins import DataSlicer, transfer_bits
+from pagetra.modes.pocsag.pin_outputs import MODES, PROGRAM_US, PinPlot, VcdTrace
+from pagetra.receiving.streams import Stream
 from pagetra_firmware.hardware import McuPins
 from pagetra_firmware.peripherals.mcu_port import PageSender
 from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
@@ -14,9 +18,9 @@ from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 class PagerTrace:
     """A tap. The port's times are its shortest: a board adds the time that its code takes."""
 
-    def __init__(self, rics: list[int], output: VcdTrace | PinPlot) -> None:
+    def __init__(self, options: Options, output: VcdTrace | PinPlot) -> None:
         self.options = {"trace": True}
-        self._rics = rics
+        self._rics, self._baud = options["rics"], options["bauds"][0]
         self._output = output
         self._levels: dict[str, int] = {}
         self._changes: list[tuple[int, int, str, int]] = []  # a heap: the port runs ahead
@@ -27,18 +31,30 @@ class PagerTrace:
             watch_pclk=lambda handler: None, pdat=int, send=send, sclk=sclk, sdat=sdat, dfin=dfin
         )
         self._sender = PageSender(pins, self._wait)
+        self._sender.frames_words = options.get("mcu_send") == "word"
+        self._add_programming(transfer_bits(options))
+
+    def watched(self, stream: Stream) -> Stream:
+        def blocks() -> Iterator[bytes]:
+            slicer = DataSlicer(stream, self._baud)
+            for block in stream.blocks:
+                for time_us, level in slicer.changes(block):
+                    self._add(time_us, "DATA", level)
+                yield block
+
+        return replace(stream, blocks=blocks())
 
     def take(self, event: dict[str, Any]) -> None:
         if "tick" in event:
             self._now_us = event["tick"] * 1_000_000 // TICK_RATE_HZ
         if event["type"] == "pager":
-            self._add(self._now_us, "MODE", MODES.index(event["mode"]))
+            self._add(max(self._now_us, PROGRAM_US), "MODE", MODES.index(event["mode"]))
             self._add(self._now_us, "BSA", int(event["bsa"]))
             self._add(self._now_us, "BSB", int(event["bsb"]))
         elif event["type"] == "words":
             self._port_us = max(self._port_us, self._now_us)
             page = (event["ric"], event["function"], event["payloads"], event["bad_words"])
-            self._sender.add_words(*page, self._rics)
+            self._sender.add_words(*page, self._rics, event["whole"])
             while self._sender.is_busy():
                 self._sender.step()
         elif event["type"] == "summary":
@@ -49,6 +65,16 @@ class PagerTrace:
         end_us = max(self._now_us, self._port_us)
         self._write_until(end_us)
         self._output.finish(end_us)
+
+    def _add_programming(self, bits: list[int]) -> None:
+        for name in ("MODE", "PCLK", "PDAT"):
+            self._add(0, name, 0)
+        period_us = PROGRAM_US // (len(bits) + 2)
+        for number, bit in enumerate(bits, 1):
+            self._add(number * period_us, "PDAT", bit)
+            self._add(number * period_us + period_us // 4, "PCLK", 1)
+            self._add(number * period_us + period_us * 3 // 4, "PCLK", 0)
+        self._add(PROGRAM_US, "PDAT", 0)
 
     def _port_pin(self, name: str) -> Callable[[int], None]:
         return lambda level: self._add(self._port_us, name, level)

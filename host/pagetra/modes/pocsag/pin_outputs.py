@@ -8,7 +8,9 @@ from pagetra.outputs.overwriting import check_is_earlier_output
 from pagetra.outputs.plotting import new_figure
 
 MODES = ("PROGRAM", "WAIT", "PREAMBLE", "RECEIVE")  # numbered as in the PDI2400
-SIGNALS = ("MODE", "BSA", "BSB", "SEND", "SCLK", "SDAT", "DFIN")
+SIGNALS = ("MODE", "PCLK", "PDAT", "DATA", "BSA", "BSB", "SEND", "SCLK", "SDAT", "DFIN")
+PROGRAM_US = 600  # as in its figure 13; a board needs a far slower clock
+_TITLES = ("Programming", "Whole input", "First page, on the MCU port")
 _MAX_PLOTTED_CHANGES = 200_000
 
 
@@ -40,11 +42,11 @@ class VcdTrace:
 
 
 class PinPlot:
-    """The whole run, and beside it the first transfer to the microcontroller."""
+    """The whole run, between its programming and its first transfer to the microcontroller."""
 
     def __init__(self, path: str) -> None:
         self._path = path
-        self._figure = new_figure(path, 11, 4.5)
+        self._figure = new_figure(path, 13, 5.5)
         self._changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
 
     def change(self, time_us: int, name: str, value: int) -> None:
@@ -54,7 +56,12 @@ class PinPlot:
     def finish(self, time_us: int) -> None:
         heights = [2.2 if name == "MODE" else 1 for name in SIGNALS]
         grid = self._figure.subplots(
-            len(SIGNALS), 2, sharex="col", sharey="row", height_ratios=heights
+            len(SIGNALS),
+            3,
+            sharex="col",
+            sharey="row",
+            height_ratios=heights,
+            width_ratios=(1, 2, 2),
         )
         for row, name in zip(grid, SIGNALS, strict=True):
             changes = self._changes[name] or [(0, 0)]
@@ -66,12 +73,14 @@ class PinPlot:
             row[0].set(yticks=[], ylim=(-0.2, 1.2))
             row[0].set_ylabel(name, rotation=0, ha="right", va="center")
         grid[0][0].set(yticks=range(len(MODES)), yticklabels=MODES, ylim=(-0.4, 3.4), ylabel="")
-        grid[0][0].set_title("Whole input")
-        grid[0][1].set_title("First page, on the MCU port")
+        for axes, title in zip(grid[0], _TITLES, strict=True):
+            axes.set_title(title)
+        grid[0][0].set_xlim(0, 1.1 * PROGRAM_US / 1e6)
+        grid[-1][0].set_xticks([0, PROGRAM_US / 1e6])
         starts, ends = self._changes["SEND"][1:], self._changes["DFIN"][2:]
         if starts and ends:
             margin = (ends[0][0] - starts[0][0]) / 20
-            grid[0][1].set_xlim(starts[0][0] - margin, ends[0][0] + margin)
+            grid[0][2].set_xlim(starts[0][0] - margin, ends[0][0] + margin)
         for axes in grid[-1]:
             axes.set_xlabel("Seconds")
         self._figure.savefig(self._path)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import click
 import numpy as np
 
-from pagetra.arguments.values import number, was_given
+from pagetra.arguments.values import number, warn_of_unused, was_given
 from pagetra.channel.link import Link, as_samples
 from pagetra.channel.radio import Complex, discriminate
 from pagetra.errors import InputError
@@ -28,13 +28,17 @@ from pagetra.modes.paging_simulation import (
 from pagetra.modes.pocsag.condition_plot import ConditionPlot
 from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
 from pagetra.modes.pocsag.encoding import FM_BANDWIDTH_HZ, GAP_S, RATE_HZ, transmit_pages
+from pagetra.modes.pocsag.pager_simulation import heard_by_its_pager, on_a_quiet_channel
 from pagetra.modes.pocsag.request import Request
 from pagetra.modes.pocsag.transmitter import Page
+from pagetra.outputs.records import csv_line, json_line
 from pagetra.simulator.command import run_experiments, simulation_options
 from pagetra.simulator.engine import Curves
 from pagetra_firmware.pocsag.options import BAUDS
 
 _LOWPASS_HZ_A_BAUD = 0.6  # about the best for multimon-ng, which has no filter of its own
+_PAGER = "pager"
+_DIGITS = 10
 _CONDITION_EBN0_DB = 25.0
 _PEER_LINE = re.compile(r"Address: +(\d+)  Function: \d (?: \w+:   ?(.*))?")
 
@@ -49,6 +53,7 @@ class PageExperiment:
     frames_a_batch: int = 20
     condition: str = ""  # none is white noise alone
     strength: float = 0
+    is_numeric: bool = False
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -56,21 +61,35 @@ class PageExperiment:
 
     def run(self, ebn0_db: float, frames: int, rng: np.random.Generator) -> Curves:
         rics = 8 + rng.choice(2_000_000, frames, replace=False)
-        pages = [Page(int(ric), random_text(rng)) for ric in rics]
+        pages = [self._page(int(ric), rng) for ric in rics]
         sent = [(page.ric, page.text) for page in pages]
-        signal = np.concatenate([self._carry(page, ebn0_db, rng) for page in pages])
+        signals = [self._carry(page, ebn0_db, rng) for page in pages]
+        signal = np.concatenate(signals)
         sound = discriminate(signal, FM_BANDWIDTH_HZ, RATE_HZ)
         if self.condition:
             sound = CONDITIONS[self.condition].audio(sound, self.strength)
         audio = as_samples(sound)
-        curves = {
-            name: score(sent, self._receive(name, as_samples(signal) if name == "iq" else audio))
-            for name in self.receivers
-        }
+        curves = {}
+        for name in self.receivers:
+            if name == _PAGER:
+                sounds = np.split(sound, np.cumsum([len(one) for one in signals[:-1]], dtype=int))
+                heard = [
+                    one
+                    for page, own in zip(pages, sounds, strict=True)
+                    for one in heard_by_its_pager(own, page.ric, self.baud, rng)
+                ]
+            else:
+                heard = self._receive(name, as_samples(signal) if name == "iq" else audio)
+            curves[name] = score(sent, heard)
         if PEER in self.receivers and shutil.which("sox"):
             filtered = low_passed(audio, _LOWPASS_HZ_A_BAUD * self.baud)
             curves[FILTERED_PEER] = score(sent, self._receive(PEER, filtered))
         return curves
+
+    def _page(self, ric: int, rng: np.random.Generator) -> Page:
+        if self.is_numeric:
+            return Page(ric, "".join(map(str, rng.integers(0, 10, _DIGITS))), 0, "numeric")
+        return Page(ric, random_text(rng))
 
     def _carry(self, page: Page, ebn0_db: float, rng: np.random.Generator) -> Complex:
         link = Link(ebn0_db, rng.uniform(-1, 1) * MAX_TUNING_ERROR_HZ)
@@ -91,7 +110,19 @@ class PageExperiment:
 
 @click.command("pocsag")
 @click.option("--baud", "bauds", type=click.Choice(BAUDS), multiple=True, help="Default: all.")
-@receiver_option
+@receiver_option(_PAGER)
+@click.option(
+    "--numeric",
+    "is_numeric",
+    is_flag=True,
+    help="Pages of ten digits, as the PDI2400 was tested with.",
+)
+@click.option(
+    "--quiet",
+    "quiet_s",
+    type=number("seconds", 1, 1000),
+    help="Only give a pager this much noise, and count its false wakes.",
+)
 @click.option(
     "--condition",
     "conditions",
@@ -112,15 +143,23 @@ def command(
     receivers: tuple[str, ...],
     conditions: tuple[str, ...],
     strengths: tuple[float, ...],
+    is_numeric: bool,
+    quiet_s: float | None,
     **options: Any,
 ) -> None:
     """Pages that do not arrive exact and undamaged, from audio and I/Q, beside multimon-ng.
 
     multimon-ng has two curves: on the same audio, and at its best, behind a low-pass filter.
     """
+    if quiet_s:
+        warn_of_unused({"bauds", "quiet_s", "seed", "output"}, "has no effect with --quiet")
+        _print_quiet(bauds or BAUDS, quiet_s, options["seed"], options["output"])
+        return
     receivers = installed_receivers(receivers)
-    title = "POCSAG pages of 40 characters"
-    experiments = [PageExperiment(baud, receivers) for baud in bauds or BAUDS]
+    title = f"POCSAG pages of {'ten digits' if is_numeric else '40 characters'}"
+    experiments = [
+        PageExperiment(baud, receivers, is_numeric=is_numeric) for baud in bauds or BAUDS
+    ]
     if conditions:
         experiments = [
             replace(experiment, condition=name, strength=strength)
@@ -134,6 +173,19 @@ def command(
     elif strengths:
         raise InputError("--strength is that of a condition; add --condition")
     run_experiments(title, experiments, **options)
+
+
+def _print_quiet(bauds: tuple[int, ...], seconds: float, seed: int, output: str) -> None:
+    rows = [
+        on_a_quiet_channel(baud, seconds, np.random.default_rng([seed, baud])) for baud in bauds
+    ]
+    if output == "csv":
+        print(csv_line(rows[0]))
+    for row in rows:
+        text = "{baud:4} bit/s: {false_wakes} false wakes, RF on {rf_on_fraction:.1%}".format_map(
+            row
+        )
+        print({"json": json_line(row), "csv": csv_line(row.values())}.get(output, text))
 
 
 def _checked_strengths(name: str, strengths: tuple[float, ...]) -> tuple[float, ...]:

@@ -22,6 +22,10 @@ PT_INLINE void put(mapper_t *mapper, int32_t difference) {
 
 // `value` is `step` times the level sent, plus noise whose variance grows with `step`.
 PT_INLINE void demap_axis(mapper_t *mapper, int32_t value, int32_t step, int bits) {
+    if (bits == 1) { // the same, in short
+        put(mapper, 4 * value);
+        return;
+    }
     int32_t fits[1 << PT_TEDS_MAX_AXIS_BITS];
     PT_UNROLL
     for (int label = 0; label < 1 << bits; label++) {

@@ -12,7 +12,10 @@ _MOST_HALVES = 20  # of iterations
 # The CRC stops a good block, and the threshold a block that is stuck.
 _TURBO = {"algorithm": "max-log-map", "half_iterations": _MOST_HALVES, "stop_mode": 3, "crc": True}
 # A better channel does more for a hard burst than more iterations would.
-_FIRST_HALVES, _FURTHER_HALVES = 8, (6, 6, 8)
+_FIRST_HALVES, _FURTHER_HALVES = 6, (8, 16, 20, 20)
+# Further passes are paid for from what every burst saves, so a weak signal cannot swamp a board.
+_SAVED_HALVES, _MOST_SAVED_HALVES = 3, 150
+_REFINING_HALVES = 6  # that take as long as a new estimate of the channel
 
 
 class BurstDecoder:
@@ -27,9 +30,11 @@ class BurstDecoder:
         self.bits = self._turbo.bits
         self.format = self._tried = self._formats[0]
         self.number = 0
+        self._saved_halves = _MOST_SAVED_HALVES
 
     def decode(self, antennas: int, is_locked: bool, is_last_try: bool = True) -> bool:
         """The channel has been estimated for that many antennas."""
+        self._saved_halves = min(self._saved_halves + _SAVED_HALVES, _MOST_SAVED_HALVES)
         header = kernels.teds_header(self._modem)
         mode, has_two = divmod(header >> NUMBER_BITS, 2)
         self.number = header & ((1 << NUMBER_BITS) - 1)
@@ -45,6 +50,9 @@ class BurstDecoder:
         """After a failure: what the decoder has made of the payload improves the channel."""
         format = self._tried
         for halves in _FURTHER_HALVES:
+            if self._saved_halves < halves + _REFINING_HALVES:
+                break
+            self._saved_halves -= halves + _REFINING_HALVES
             self._turbo.feed_back(self.soft, format.rate)
             kernels.teds_refine(self._modem, format.axis_bits, self.soft)
             if self._decode_as(format, halves):

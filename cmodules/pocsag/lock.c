@@ -42,10 +42,14 @@ static void set_scale(pt_lock_t *lock, const pt_view_t *view) {
 
 // Only in a clean signal do the two halves of the word say anything about the bit rate.
 // Returns the word's SNR, in sixteenths.
-static int32_t align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_time_t start,
+static int32_t align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
     pt_bit_clock_t *clock = &lock->clock;
-    pt_bit_clock_start(clock, start, bit_length);
+    pt_bit_clock_start(clock, match.start, bit_length);
+    if (match.is_by_nibbles) { // Its edges may be anywhere, so the preamble alone sets the clock.
+        set_scale(lock, view);
+        return GUESSED_SNR_SIXTEENTHS;
+    }
     pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, 0, PT_BCH_WORD_BITS),
                        GUESSED_SNR_SIXTEENTHS);
     set_scale(lock, view);
@@ -113,7 +117,7 @@ pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_mat
                              uint32_t bit_length) {
     lock->is_inverted = match.is_inverted;
     lock->last_word = PT_SYNC_WORD;
-    int32_t snr = align_to_sync(lock, view, match.start, bit_length);
+    int32_t snr = align_to_sync(lock, view, match, bit_length);
     uint32_t pattern;
     int32_t preamble_words = align_to_preamble(lock, view, snr, &pattern);
 

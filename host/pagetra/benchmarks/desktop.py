@@ -17,6 +17,7 @@ _USUAL: _Benchmarks = {
     "turbo.log-map": partial(desktop_codes.turbo, algorithm="log-map"),
     "trellis": desktop_codes.trellis,
     "decode.pocsag": desktop_decoding.pocsag,
+    "decode.pocsag-idle": partial(desktop_decoding.pocsag, is_half_idle=True),
     "decode.dmr": desktop_decoding.dmr,
     "decode.start": desktop_decoding.start,
     "decode.cu8": desktop_decoding.cu8,

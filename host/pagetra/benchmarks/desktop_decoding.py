@@ -25,16 +25,17 @@ _LEAST_SHARE_FOR_A_PEER = 0.9
 _DEBIAN_PACKAGES = {"multimon-ng": "multimon-ng", "dsdccx": "dsdcc"}
 
 
-def pocsag(rng: np.random.Generator, seconds: float = _HOUR_S) -> Figure:
+def pocsag(rng: np.random.Generator, seconds: float = _HOUR_S, is_half_idle: bool = False) -> Figure:
+    name = "decode.pocsag-idle" if is_half_idle else "decode.pocsag"
     rates = ("-a", "POCSAG512", "-a", "POCSAG1200", "-a", "POCSAG2400")
-    with _recorded(traffic.pocsag_audio(rng), seconds) as (path, texts, duration_s):
+    with _recorded(traffic.pocsag_audio(rng, is_half_idle), seconds) as (path, texts, duration_s):
 
         def has_heard(output: str) -> bool:
             return output.count(traffic.TEXT) >= _LEAST_SHARE_FOR_A_PEER * texts
 
         # Version 1.2.0 spends nine tenths of its time in a BCH repair that later ones have cured.
         peer = ("multimon-ng", "-q", "-b", "0", "-t", "raw", *rates, path)
-        figure = _race("decode.pocsag", (*_DECODE, path), texts, peer, has_heard)
+        figure = _race(name, (*_DECODE, path), texts, peer, has_heard)
     return _with_length(figure, duration_s)
 
 

@@ -51,9 +51,11 @@ def _as_audio(transmissions: list[Complex], pages: int, rng: np.random.Generator
     return Traffic(as_samples(audio), len(audio) / pocsag.RATE_HZ, pages)
 
 
-def pocsag_audio(rng: np.random.Generator) -> Traffic:
+def pocsag_audio(rng: np.random.Generator, is_half_idle: bool = False) -> Traffic:
     """Five pages a transmission, at each rate in turn, with open squelch between."""
     transmissions = [_paging(baud, 5, rng) for baud in BAUDS * 4]
+    if is_half_idle:
+        transmissions = [np.pad(one, (0, len(one))) for one in transmissions]
     return _as_audio(transmissions, 5 * len(transmissions), rng)
 
 

@@ -29,6 +29,15 @@ def test_the_layout_has_the_fact_sheets_counts(bandwidth):
     assert [kernels.teds_interleaver_step(bits) for bits in (16, 408)] == [5, 23]
 
 
+def test_the_antennas_change_places_between_pilot_times():
+    cells = np.zeros((34, 16), np.uint8)
+    kernels.teds_layout(cells.ravel(), bytearray(24), bytearray(10))
+    pilots = cells[2:][cells[2:] & 3 == 2].reshape(-1, 8)
+    is_second = pilots & 4 > 0
+    assert (is_second[1:] != is_second[:-1]).all()
+    assert (is_second[:, 1:] != is_second[:, :-1]).all()
+
+
 @pytest.mark.parametrize("antennas", [1, 2])
 @pytest.mark.parametrize("bandwidth", BANDS)
 def test_cutting_the_input_changes_nothing(bandwidth, antennas):

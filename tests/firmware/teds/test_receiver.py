@@ -94,7 +94,7 @@ def frame_errors(channel, antennas, ebn0_db, curve="estimated", batches=8):
 
 @pytest.mark.parametrize(
     ("channel", "antennas", "ebn0_db", "allowed_db"),
-    [("TU50", 2, 10, 1.5), ("HT200", 1, 9, 2.5), ("HT200", 2, 6.5, 2.5)],
+    [("TU50", 2, 10, 1.5), ("HT200", 1, 9, 1.5), ("HT200", 2, 6.5, 1.5)],
 )
 def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed_db):
     known = frame_errors(channel, antennas, ebn0_db, "known")

@@ -18,7 +18,7 @@ PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 .NOTPARALLEL:
 .PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
-	rp2040-emu esp32-emu bundles portability desktop-tests
+	rp2040-emu esp32-emu bundles portability desktop-tests pictures
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -85,6 +85,9 @@ fuzz: venv-dev native native-sanitized unix
 	@echo "make fuzz FUZZ_SEED=$$FUZZ_SEED FUZZ_SCALE=$$FUZZ_SCALE"
 	$(SANITIZED_PYTEST) $(KERNEL_FUZZ)
 	$(PYTEST) $(addprefix --ignore=,$(KERNEL_FUZZ)) tests/fuzz
+
+pictures: venv-dev native
+	$(VENV)/bin/python docs/images/draw.py
 
 firmware: mpy unix natmod rv32 pico stock-pico esp32-emu bundles
 

@@ -22,6 +22,7 @@ _COMMANDS = (
     "flash",
     "deploy",
     "selftest",
+    "checkup",
     "fec",
     "sim",
     "bench",
@@ -37,7 +38,12 @@ _INTERRUPTED = 130
 )
 @click.version_option(VERSION)
 def pagetra() -> None:
-    """Receive pager and trunked-radio data, on a board or from recordings."""
+    """Receive pager and trunked-radio data, on a board or from recordings.
+
+    \b
+    Example:
+      pagetra decode page.wav
+    """
 
 
 def run(arguments: list[str] | None = None) -> int:

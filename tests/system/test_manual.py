@@ -17,7 +17,7 @@ from support.command_line import pagetra
 CHECKOUT = Path(__file__).resolve().parents[2]
 README = CHECKOUT / "README.md"
 DOCS = CHECKOUT / "docs"
-PAGES = [README, *sorted(DOCS.glob("*.md")), *CHECKOUT.glob("boards/*/README.md")]
+PAGES = [README, *sorted(DOCS.rglob("*.md")), *CHECKOUT.glob("boards/*/README.md")]
 NEEDS_A_BOARD = ("flash", "program", "listen")
 
 

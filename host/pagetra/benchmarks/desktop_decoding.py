@@ -25,7 +25,9 @@ _LEAST_SHARE_FOR_A_PEER = 0.9
 _DEBIAN_PACKAGES = {"multimon-ng": "multimon-ng", "dsdccx": "dsdcc"}
 
 
-def pocsag(rng: np.random.Generator, seconds: float = _HOUR_S, is_half_idle: bool = False) -> Figure:
+def pocsag(
+    rng: np.random.Generator, seconds: float = _HOUR_S, is_half_idle: bool = False
+) -> Figure:
     name = "decode.pocsag-idle" if is_half_idle else "decode.pocsag"
     rates = ("-a", "POCSAG512", "-a", "POCSAG1200", "-a", "POCSAG2400")
     with _recorded(traffic.pocsag_audio(rng, is_half_idle), seconds) as (path, texts, duration_s):

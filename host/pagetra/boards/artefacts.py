@@ -19,7 +19,7 @@ def find_artefact(relative_path: str) -> Path:
             return folder / relative_path
     raise BoardError(
         f"{folders[-1] / relative_path} is missing; run `make firmware` in pagetra's checkout, "
-        "and from elsewhere point PAGETRA_FIRMWARE at its build/firmware"
+        "or unpack its download here, or point PAGETRA_FIRMWARE at its build/firmware"
     )
 
 

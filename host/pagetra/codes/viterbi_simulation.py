@@ -47,5 +47,10 @@ class ViterbiExperiment:
 @click.option("--traceback", type=click.Choice([32, 64]), help="Default: the whole block.")
 @simulation_options(ebn0="0:5:0.5", frames=2000)
 def command(k: int, traceback: int | None, **options: Any) -> None:
-    """The 16-state code of rate 1/4, with 6-bit soft input."""
+    """The 16-state code of rate 1/4, with 6-bit soft input.
+
+    \b
+    Example:
+      pagetra sim viterbi --ebn0 0:4:1
+    """
     run_experiments("Viterbi decoder, rate 1/4", [ViterbiExperiment(k, traceback)], **options)

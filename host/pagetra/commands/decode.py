@@ -97,7 +97,13 @@ def command(
     board: str | None,
     **flags: Any,
 ) -> int:
-    """Decode recordings. - is standard input, decoded as it arrives."""
+    """Decode recordings. - is standard input, decoded as it arrives.
+
+    \b
+    Examples:
+      pagetra decode page.wav
+      pagetra decode band.cu8 --rate 2.4M --scan --log heard.db
+    """
     tuning = Tuning(offsets_hz, frequencies_hz, centre_hz, ppm, scan)
     by_mode = _options_by_mode(_chosen_modes(modes, scan), RECEIVER_FLAGS.take(flags))
     mode = "pocsag" if "pocsag" in by_mode else next(iter(by_mode))

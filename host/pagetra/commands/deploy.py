@@ -31,6 +31,10 @@ def command(name: str | None, board: str | None, mode: str | None) -> None:
 
     BUNDLE is pico, esp32c3, lilygo_t3, heltec_v2 or a folder; the first two are recognised by
     their processor. Only files that differ are sent, and the board keeps its settings.
+
+    \b
+    Example:
+      pagetra deploy lilygo_t3
     """
     if board in _BUILT_BOARDS:
         raise InputError(f"{board} always runs what `make firmware` built; name a serial port")

@@ -63,7 +63,12 @@ def command(
     iq: bool,
     **flags: Any,
 ) -> None:
-    """Write a test signal to FILE, optionally through noise, offset and fading."""
+    """Write a test signal to FILE. It may pass through noise, an offset and fading.
+
+    \b
+    Example:
+      pagetra encode --ric 1234567 --text "Hello" --ebn0 14 page.wav
+    """
     source = source_for_output(file, format, iq)
     if source == "audio" and "audio" not in intake_of(mode):
         source = source_for_output(file, format, iq=True)

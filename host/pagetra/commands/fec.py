@@ -60,7 +60,12 @@ _code_arguments = stacked(
 
 @click.group("fec")
 def command() -> None:
-    """Run one error-correcting code on numbers in a file."""
+    """Run the bch, viterbi, turbo or trellis code on a file.
+
+    \b
+    Example:
+      pagetra fec decode turbo soft.txt --k 597
+    """
 
 
 @command.command()
@@ -69,6 +74,10 @@ def encode(name: str, file: str, **given: Any) -> None:
     """Encode information bits, and print one coded value a line.
 
     CODE is bch, viterbi, turbo or trellis.
+
+    \b
+    Example:
+      pagetra fec encode bch bits.txt
     """
     code = _make_code(name, given)
     for bits in _blocks(file, code.information_bits, range(2), code):
@@ -87,9 +96,13 @@ def encode(name: str, file: str, **given: Any) -> None:
 @turbo_options
 @board_option
 def decode(name: str, file: str, output: str, board: str | None, **given: Any) -> None:
-    """Decode soft values, positive for 0, and print one information bit a line.
+    """Decode soft values, positive for 0. It prints one information bit a line.
 
     CODE is bch, viterbi, turbo or trellis.
+
+    \b
+    Example:
+      pagetra fec decode turbo soft.txt --k 597 --c auto
     """
     code = _make_code(name, given)
     blocks, options = _blocks(file, code.coded_values, code.soft_range, code), code.options

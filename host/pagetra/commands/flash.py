@@ -27,6 +27,10 @@ def command(image: Path | None, drive: Path | None, board: str | None, erase: bo
 
     IMAGE is a .uf2 for a Pico that was plugged in with BOOTSEL held, or MicroPython's .bin for an
     ESP32, which `pagetra deploy` then completes. Default: the Pico image from `make firmware`.
+
+    \b
+    Example:
+      pagetra flash pagetra.uf2
     """
     image = image or find_artefact("pico/pagetra.uf2")
     content = image.read_bytes()

@@ -55,9 +55,13 @@ def command(
     record_path: str | None,
     station: StationOptions,
 ) -> None:
-    """Print what a board receives on air, with the settings that `program` stored.
+    """Print what a board receives on air. It uses the settings that `program` stored.
 
     If the board goes away, wait for it, and fetch what was missed from its log.
+
+    \b
+    Example:
+      pagetra listen --log heard.db
     """
     has_log = station.log_path is not None
     with ExitStack() as stack:

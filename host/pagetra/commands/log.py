@@ -11,4 +11,9 @@ _COMMANDS = ("export", "prune", "pull", "report", "salvage")
     "log", cls=LazyGroup, modules={name: f"pagetra.commands.log_{name}" for name in _COMMANDS}
 )
 def command() -> None:
-    """Work with receive logs."""
+    """Export, report, prune, pull or salvage a log.
+
+    \b
+    Example:
+      pagetra log report heard.db --to report.html
+    """

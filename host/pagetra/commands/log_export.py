@@ -29,7 +29,12 @@ _ENDINGS = {
 @click.option("--to", "target", metavar="FILE", default="-", help="Write to a private file.")
 @selection_options
 def command(path: str, output: str, target: str, selection: Selection) -> None:
-    """Print the events of a log, oldest first. GeoJSON has only those with a position."""
+    """Print the events of a log, oldest first. GeoJSON has only those with a position.
+
+    \b
+    Example:
+      pagetra log export heard.db --output csv --since 24h
+    """
     _warn_of_misleading_name(target, output)
     with read_log(path, selection) as reader, open_private(target) as file:
         events = (event for _, event in reader.oldest_first())

@@ -25,7 +25,12 @@ def _parse_bytes(text: str) -> int:
 @click.option("--size", "most_bytes", type=Parsed("size", _parse_bytes), help="Such as 200M.")
 @click.option("--unsent", is_flag=True, help="Even events that a broker has not had.")
 def command(path: str, before_ms: int | None, most_bytes: int | None, unsent: bool) -> None:
-    """Remove a log's oldest events. A station may go on writing to it."""
+    """Remove a log's oldest events. A station may go on writing to it.
+
+    \b
+    Example:
+      pagetra log prune heard.db --older-than 90d
+    """
     if before_ms is None and most_bytes is None:
         raise InputError("say what should go, with --older-than 30d or --size 200M")
     pruned = prune(path, before_ms, most_bytes, unsent)

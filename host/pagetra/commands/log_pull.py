@@ -18,7 +18,12 @@ from pagetra_firmware.log.records import NUMBERS_A_BOOT
 @board_on_air_option
 @station_options
 def command(path: str | None, board: str | None, station: StationOptions) -> int:
-    """Add what is new in a board's log to the log FILE. It can be interrupted and run again."""
+    """Add what is new in a board's log to the log FILE. It can be interrupted and run again.
+
+    \b
+    Example:
+      pagetra log pull heard.db
+    """
     if (path is None) == (station.log_path is None):
         raise InputError("name one log to fill, as in `pagetra log pull heard.db`")
     path = station.log_path if path is None else path

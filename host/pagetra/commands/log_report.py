@@ -25,7 +25,12 @@ from pagetra.station.report.page import write_report
 )
 @selection_options
 def command(path: str, target: str, rows: int, selection: Selection) -> None:
-    """Sum a log up as one HTML page."""
+    """Sum a log up as one HTML page.
+
+    \b
+    Example:
+      pagetra log report heard.db --to report.html
+    """
     if target == "-" and sys.stdout.isatty():
         raise InputError("the report is HTML, for a browser; add --to report.html")
     with read_log(path, selection) as reader, open_private(target) as file:

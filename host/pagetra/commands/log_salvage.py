@@ -10,6 +10,11 @@ from pagetra.station.damage import salvage
 @click.argument("path", metavar="FILE")
 @click.argument("new_path", metavar="NEW")
 def command(path: str, new_path: str) -> None:
-    """Copy the events that can still be read from a damaged log into a new one."""
+    """Copy what is readable in a damaged log into a new one.
+
+    \b
+    Example:
+      pagetra log salvage damaged.db new.db
+    """
     copied, has_gaps = salvage(path, new_path)
     tell(f"events copied to {new_path}: {copied}{'; others could not be read' * has_gaps}")

@@ -31,7 +31,7 @@ _PLAIN_MARKS = " .,:;-/!?()\r\n"
 @click.argument("words", metavar="[OPTIONS] FILE...", nargs=-1, type=click.UNPROCESSED)
 @click.pass_context
 def command(context: click.Context, words: tuple[str, ...]) -> None:
-    """Decode POCSAG and FLEX with multimon-ng's arguments, and print its lines.
+    """Stand in for multimon-ng, with its arguments and its lines.
 
     \b
       -a NAME, -s NAME  Add or subtract POCSAG512, POCSAG1200, POCSAG2400 or FLEX.
@@ -48,6 +48,10 @@ def command(context: click.Context, words: tuple[str, ...]) -> None:
 
     -i, -b, -v and multimon-ng's other options are taken, and have no effect: either polarity is
     received, and each word is corrected as far as is safe. - is standard input.
+
+    \b
+    Example:
+      pagetra multimon -a POCSAG1200 -f alpha -t raw page.raw
     """
     arguments = parse_arguments(words)
     if "-h" in arguments.values:

@@ -78,7 +78,12 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
 def command(
     board: str | None, calibrate: bool, reset: bool, output: str, **parameters: Any
 ) -> None:
-    """Store the settings given, keep the others, and print them all with the board's state."""
+    """Store settings on a board. It keeps the others, and prints them all with its state.
+
+    \b
+    Example:
+      pagetra program --front-end sx127x --frequency 439.9875M --pager --baud 1200 --ric 1234567
+    """
     given = RECEIVER_FLAGS.take(parameters)
     changes = _undone(given, parameters) | _changes_from(given, parameters["mode"])
     changes |= {name: parameters[name] for name in _BOARD if parameters.get(name) is not None}

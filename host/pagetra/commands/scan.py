@@ -45,7 +45,12 @@ def command(
     output: str,
     plot: str | None,
 ) -> None:
-    """List the signals in I/Q. For a pipe, Ctrl-C ends the scan and gives the list."""
+    """List the signals in I/Q. For a pipe, Ctrl-C ends the scan and gives the list.
+
+    \b
+    Example:
+      pagetra scan band.cu8 --rate 2.4M --plot band.png
+    """
     figure = new_figure(plot, 11, 7) if plot else None
     tuning, survey = Tuning(centre_hz=centre_hz, ppm=ppm, scans=True), Survey()
     with (

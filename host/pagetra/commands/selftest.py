@@ -5,11 +5,10 @@ import json
 import click
 
 from pagetra.arguments.values import board_option
-from pagetra.boards import Board, connect
-from pagetra.errors import InputError
+from pagetra.boards import connect
 from pagetra.modes import mode_module
 from pagetra.outputs.console import tell
-from pagetra.receiving.vectors import Vector
+from pagetra.receiving.vectors import check
 from pagetra_firmware.protocols import PROTOCOLS
 
 
@@ -24,7 +23,12 @@ from pagetra_firmware.protocols import PROTOCOLS
 )
 @click.option("--output", type=click.Choice(["text", "json"]), default="text")
 def command(board: str | None, modes: tuple[str, ...], output: str) -> int:
-    """Stream test vectors to a board. Each answer must be right, and equal to the desktop's."""
+    """Stream test vectors to a board. Each answer must be right, and equal to the desktop's.
+
+    \b
+    Example:
+      pagetra selftest --board /dev/ttyACM0
+    """
     passed = failed = 0
     with connect(board) as connected, connect(None) as desktop:
         for mode in modes:
@@ -34,7 +38,7 @@ def command(board: str | None, modes: tuple[str, ...], output: str) -> int:
         tell(f"testing {connected.description}, which holds {', '.join(held)}")
         for mode in modes or held:
             for vector in mode_module(mode, "vectors").vectors():
-                answer, fault = _check(vector, connected, desktop)
+                answer, fault = check(vector, connected, desktop)
                 passed, failed = passed + (not fault), failed + bool(fault)
                 if output == "json":
                     record = {"name": vector.name, "ok": not fault, "answer": answer}
@@ -49,13 +53,3 @@ def command(board: str | None, modes: tuple[str, ...], output: str) -> int:
     if output == "text":
         print(f"{passed} passed, {failed} failed")
     return 1 if failed else 0
-
-
-def _check(vector: Vector, board: Board, desktop: Board) -> tuple[object, str | None]:
-    try:
-        answer = vector.run(board)
-    except InputError as refusal:
-        return None, f"the board refused it: {refusal}"
-    if not vector.is_right(answer):
-        return answer, "the answer is wrong"
-    return answer, None if answer == vector.run(desktop) else "the desktop's answer differs"

@@ -20,4 +20,9 @@ _EXPERIMENTS = {
 
 @click.group("sim", cls=LazyGroup, modules=_EXPERIMENTS)
 def command() -> None:
-    """Measure error rates against Eb/N0, with the firmware's own receivers."""
+    """Measure error rates against Eb/N0. It runs the firmware's own receivers.
+
+    \b
+    Example:
+      pagetra sim pocsag --baud 1200 --plot curves.png
+    """

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pagetra.boards import Board
+from pagetra.errors import InputError
 from pagetra.receiving.decoding import decode_stream
 from pagetra.receiving.streams import Stream
 
@@ -44,3 +45,14 @@ class StreamVector:
 
 
 Vector = BlockVector | StreamVector
+
+
+def check(vector: Vector, board: Board, desktop: Board) -> tuple[object, str | None]:
+    """The board's answer, and what is wrong with it."""
+    try:
+        answer = vector.run(board)
+    except InputError as refusal:
+        return None, f"the board refused it: {refusal}"
+    if not vector.is_right(answer):
+        return answer, "the answer is wrong"
+    return answer, None if answer == vector.run(desktop) else "the desktop's answer differs"

@@ -79,6 +79,10 @@ def command(code_file: Path | None, **given: Any) -> None:
     """The TEDS turbo code in white noise.
 
     CODE_FILE is the data sheet's code.txt. Options override what it says.
+
+    \b
+    Example:
+      pagetra sim turbo --k 597 --ebn0 0:2:0.25 --plot turbo.png
     """
     if code_file:
         given |= _not_overridden(read_code_file(code_file))

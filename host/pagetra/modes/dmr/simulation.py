@@ -84,6 +84,11 @@ def _score(contents: list[tuple[int, bytes]], heard: dict[int, str]) -> Tally:
 )
 @simulation_options(ebn0="7:11:0.5", frames=2000)
 def command(channels: tuple[str, ...], receivers: tuple[str, ...], **options: Any) -> None:
-    """Confirmed rate 3/4 blocks lost, from audio and I/Q. Eb is that of a channel bit."""
+    """Confirmed rate 3/4 blocks lost, from audio and I/Q. Eb is that of a channel bit.
+
+    \b
+    Example:
+      pagetra sim dmr --ebn0 7:11:1
+    """
     experiments = [PacketExperiment(name, receivers or _SOURCES) for name in channels]
     run_experiments("DMR, confirmed rate 3/4 blocks", experiments, **options)

@@ -86,5 +86,10 @@ def _decode(sent: Bits, tenths: np.ndarray, uses_list: bool) -> Tally:
 )
 @simulation_options(ebn0="5:13:0.5", frames=10_000)
 def command(is_confirmed: bool, **options: Any) -> None:
-    """DMR's rate 3/4 code, beside its paper's decoder and uncoded four-level signalling."""
+    """DMR's rate 3/4 code. Beside it are its paper's decoder and uncoded four-level signalling.
+
+    \b
+    Example:
+      pagetra sim trellis --ebn0 6:12:1
+    """
     run_experiments("DMR rate 3/4 trellis code", [TrellisExperiment(is_confirmed)], **options)

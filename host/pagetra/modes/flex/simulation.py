@@ -88,9 +88,13 @@ def _receive(name: str, samples: bytes) -> list[Heard]:
 @receiver_option()
 @simulation_options(ebn0="4:16:1", frames=100)
 def command(speeds: tuple[str, ...], receivers: tuple[str, ...], **options: Any) -> None:
-    """FLEX pages that do not arrive exact and undamaged, beside multimon-ng.
+    """FLEX pages lost or damaged, beside multimon-ng.
 
     multimon-ng has two curves: on the same audio, and behind the best of five low-pass filters.
+
+    \b
+    Example:
+      pagetra sim flex --ebn0 4:16:2
     """
     receivers = installed_receivers(receivers)
     experiments = [PageExperiment(speed, receivers) for speed in speeds or ("1600/2", "6400/4")]

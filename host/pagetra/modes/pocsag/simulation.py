@@ -147,9 +147,13 @@ def command(
     quiet_s: float | None,
     **options: Any,
 ) -> None:
-    """Pages that do not arrive exact and undamaged, from audio and I/Q, beside multimon-ng.
+    """POCSAG pages lost or damaged, beside multimon-ng.
 
     multimon-ng has two curves: on the same audio, and at its best, behind a low-pass filter.
+
+    \b
+    Example:
+      pagetra sim pocsag --baud 1200 --ebn0 6:17:1 --plot curves.png
     """
     if quiet_s:
         warn_of_unused({"bauds", "quiet_s", "seed", "output"}, "has no effect with --quiet")

@@ -187,7 +187,12 @@ def command(
     known_channel: bool,
     **options: Any,
 ) -> None:
-    """TEDS frame errors. Eb is a payload bit's share of the whole burst, from all antennas."""
+    """TEDS frame errors. Eb is a payload bit's share of the whole burst, from all antennas.
+
+    \b
+    Example:
+      pagetra sim teds --channel TU50 --antennas 1 --antennas 2 --ebn0 8:16:2
+    """
     experiments = [
         BurstExperiment(bandwidth, qam, rate, *pair, known_channel)
         for pair in product(channels, antennas)

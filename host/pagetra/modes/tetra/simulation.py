@@ -65,5 +65,10 @@ class BlockExperiment:
 @channel_option
 @simulation_options(ebn0="2:6:0.5", frames=3000)
 def command(channels: tuple[str, ...], **options: Any) -> None:
-    """SCH/F block errors. Eb is that of a channel bit, so Es/N0 is 3 dB more."""
+    """SCH/F block errors. Eb is that of a channel bit, so Es/N0 is 3 dB more.
+
+    \b
+    Example:
+      pagetra sim tetra --channel TU50 --ebn0 8:16:2
+    """
     run_experiments("TETRA SCH/F", [BlockExperiment(name) for name in channels], **options)

@@ -1,0 +1,119 @@
+"""Draws the manual's pictures from test signals, into this folder. `make pictures` runs it."""
+
+import contextlib
+import io
+import json
+import shlex
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from matplotlib.figure import Figure
+from rich.console import Console
+from rich.live import Live
+
+from pagetra.channel.radio import detune
+from pagetra.cli import run
+from pagetra.listening.live_view import LiveView
+
+HERE = Path(__file__).resolve().parent
+BAND = "band_439.5M_1200k.cf32"
+# Each signal's offset in kHz, its amplitude, and what `encode` is told.
+SIGNALS = (
+    (487.5, 1.0, '--ric 1234567 --text "Club meeting tonight at eight"'),
+    (250, 0.1, '--ric 2000 --baud 2400 --text "Repeater back on air"'),
+    (112.5, 0.3, '--mode dmr --src 2345001 --dst 9 --group --text "Net starts in ten minutes"'),
+    (-175, 0.2, '--mode tetra --text "Gate four is open"'),
+    (-400, 0.5, '--mode flex --ric 1180000 --text "Weekly test"'),
+)
+WIRES = (
+    ("3V3, pin 36", "VCC"),
+    ("GND, pin 38", "GND"),
+    ("GP21, pin 27", "DIO2"),
+    ("GP20, pin 26", "RESET"),
+    ("GP19, pin 25", "MOSI"),
+    ("GP18, pin 24", "SCK"),
+    ("GP17, pin 22", "NSS"),
+    ("GP16, pin 21", "MISO"),
+)
+BUZZER_WIRES = (("GP15, pin 20", "+"), ("GND, pin 18", "-"))
+
+
+def pagetra(arguments: str) -> str:
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        if run(shlex.split(arguments)):
+            raise SystemExit(f"pagetra {arguments} failed")
+    return output.getvalue()
+
+
+def write_band() -> None:
+    rng = np.random.default_rng(1)
+    band = 0.02 * rng.standard_normal(2 * 4_800_000, np.float32).view(np.complex64)
+    for number, (offset_khz, amplitude, options) in enumerate(SIGNALS):
+        pagetra(f"encode {options} {number}_1200k.cf32")
+        start = 360_000 * number
+        signal = np.fromfile(f"{number}_1200k.cf32", np.complex64)[: len(band) - start]
+        band[start : start + len(signal)] += amplitude * detune(
+            signal, 1000 * offset_khz, 1_200_000
+        )
+    band.tofile(BAND)
+
+
+def draw_report() -> None:
+    pagetra(f"decode {BAND} --scan --log heard.db")
+    pagetra("log report heard.db --to report.html")
+    browser = ["chromium", "--headless", "--no-sandbox", "--hide-scrollbars"]
+    picture = ["--window-size=1100,530", f"--screenshot={HERE / 'report.png'}"]
+    subprocess.run([*browser, *picture, "report.html"], check=True, capture_output=True)
+
+
+def draw_pager_and_live_view() -> None:
+    pagetra('encode --ric 1234561 --text "Wake up" --ric 1234565 --text "Lunch" --ebn0 20 a.s16')
+    noise = np.random.default_rng(1).integers(-8000, 8000, 40_000, np.int16).tobytes()
+    Path("a.s16").write_bytes(noise + Path("a.s16").read_bytes() + 2 * noise)
+    pager = "--pager --baud 1200 --ric 1234561 --ric 1234565"
+    pagetra(f"decode a.s16 {pager} --plot {shlex.quote(str(HERE / 'pager-trace.png'))}")
+
+    screen = io.StringIO()
+    live = Live(console=Console(file=screen), auto_refresh=False)
+    view = LiveView(live)
+    view.begin({"mode": "pocsag", "pager": False})
+    view.show_status({"state": "MONITOR", "rssi_dbm": -97, "overruns": 0})
+    for line in pagetra("decode a.s16 --output json").splitlines()[:-1]:
+        view.show(json.loads(line))
+    figure = Figure((9, 1.1), facecolor="black")
+    lines = "$ pagetra listen\n" + screen.getvalue()
+    figure.text(0.01, 0.92, lines, color="white", family="monospace", va="top")
+    bar = {"facecolor": "white", "pad": 2}
+    figure.text(0.01, 0.2, str(live.renderable), family="monospace", bbox=bar)
+    figure.savefig(HERE / "live-view.png")
+
+
+def draw_wiring() -> None:
+    figure = Figure((7, 3.6), layout="tight")
+    axes = figure.subplots()
+    axes.set(xlim=(0, 10), ylim=(11.6, -1.8))
+    axes.axis("off")
+
+    def box(left: float, top: float, bottom: float, name: str) -> None:
+        axes.fill_between([left, left + 3], top - 1.4, bottom + 0.5, color="#e3ecf3")
+        axes.text(left + 1.5, top - 0.7, name, ha="center", weight="bold")
+
+    box(0.5, 0, 11, "Pico")
+    for first, name, wires in ((0, "SX1278 module", WIRES), (10, "Piezo buzzer", BUZZER_WIRES)):
+        box(6.5, first, first + len(wires) - 1, name)
+        for row, (pin, signal) in enumerate(wires, first):
+            axes.plot([3.5, 6.5], [row, row], marker="o")
+            axes.text(3.3, row, pin, ha="right", va="center")
+            axes.text(6.7, row, signal, va="center")
+    figure.savefig(HERE / "wiring.png")
+
+
+if __name__ == "__main__":
+    with TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_band()
+        pagetra(f"scan {BAND} --plot {shlex.quote(str(HERE / 'scan.png'))}")
+        draw_report()
+        draw_pager_and_live_view()
+        draw_wiring()

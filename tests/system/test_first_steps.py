@@ -1,0 +1,140 @@
+"""The walk-throughs, typed into a shell. A file stands in for the air, and an emulator for a board."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pagetra.boards import artefacts
+from pagetra.channel.radio import detune
+from pagetra.installing.bundle import BOARDS, Bundle
+from pagetra.modes.pocsag.transmitter import Page
+from support import tetra_signals
+from support.command_line import PAGETRA, pagetra
+from support.emulated_boards import IMAGES, write_replay
+from support.sx1255_bench import write_iq
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+# test_installing.py and test_flash.py have these steps.
+SETTING_UP = re.compile(r"^(sudo|pipx|make|export|pagetra flash --erase) .*", re.M)
+# They do what the reader does: plug a board in, and press Ctrl-C after a message.
+STAND_INS = f"""
+pagetra() {{
+    case "$1 $2" in
+    flash*) set -- "$@" --drive RPI-RP2 ;;
+    listen*|checkup*) set -- "$@" --board "$BOARD" --count 1 --duration 900 ;;
+    program*|"log pull") set -- "$@" --board "$BOARD" ;;
+    deploy*) set -- "$@" --board esp32-emu ;;
+    esac
+    {shlex.join(PAGETRA)} "$@"
+}}
+pagetra-multimon() {{ pagetra multimon "$@"; }}
+rtl_fm() {{ cat air.s16; }}
+rtl_sdr() {{ if [ "${{!#}}" = - ]; then cat air.cu8; else cp air.cu8 "${{!#}}"; fi; }}
+node() {{ cat; }}
+"""
+
+pytestmark = pytest.mark.usefixtures("in_an_empty_folder")
+
+
+def follow(page, board=""):
+    typed = "".join(
+        re.findall(r"^```sh\n(.*?)^```", (CHECKOUT / "docs" / page).read_text(), re.M | re.S)
+    )
+    shell = ["bash", "-e", "-o", "pipefail", "-c", STAND_INS + SETTING_UP.sub("", typed)]
+    result = subprocess.run(
+        shell, env={**os.environ, "BOARD": board}, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def make_drive():
+    Path("RPI-RP2").mkdir()
+    Path("RPI-RP2/INFO_UF2.TXT").write_text("Board-ID: RPI-RP2\n")
+
+
+def test_a_dongle():
+    pagetra("encode", "--ric", 8, "--text", "One channel", "air.s16")
+    pagetra("encode", "--ric", 8, "--text", "The band", "--rate=2.4M", "channel.cf32")
+    band = detune(np.fromfile("channel.cf32", np.complex64), 487_500, 2_400_000).astype(complex)
+    noise = np.random.default_rng(1).normal(0, 4, 2 * len(band))
+    (128 + 30 * band.view(float) + noise).astype(np.uint8).tofile("air.cu8")
+    shown = follow("first-steps/dongle.md")
+    assert all(text in shown for text in ("A first page", "One channel", "The band", "439.98"))
+    assert Path("band.png").read_bytes().startswith(b"\x89PNG")
+    assert "The band" in Path("report.html").read_text()
+
+
+def test_pagermon():
+    pagetra("encode", "--ric", 8, "--text", "Hello", "air.s16")
+    assert follow("first-steps/other-programs.md").startswith(
+        "POCSAG1200: Address:       8  Function: 3  Alpha:   Hello"
+    )
+
+
+def test_a_pager_and_its_checkup(require_firmware, monkeypatch, tmp_path):
+    image = require_firmware("pico/pagetra.uf2")
+    require_firmware(IMAGES["esp32-emu"])
+    air = write_replay(
+        tmp_path / "air", *[1.5, [Page(2000, "Not for us"), Page(1234567, "Lunch")]] * 300
+    )
+    monkeypatch.setenv("PAGETRA_REPLAY", str(air))
+    make_drive()
+    shown = follow("first-steps/pager.md", "esp32-emu")
+    assert ("state       WAIT" in shown, "Lunch" in shown, "Not for us" in shown) == (
+        True,
+        True,
+        False,
+    )
+    assert Path("RPI-RP2/pagetra.uf2").read_bytes() == image.read_bytes()
+
+    follow("first-power-up.md", "esp32-emu")
+    report = Path("checkup.txt").read_text()
+    assert re.search(
+        r"^heard .*page 1\b.*\nstatus .*overruns.*\nselftest +[1-9]\d* passed", report, re.M
+    )
+    assert not re.search("Lunch|1234567|FAULT", report)
+
+
+def test_a_checkup_reports_a_board_that_is_not_receiving_or_not_there(require_firmware):
+    require_firmware(IMAGES["esp32c3-emu"])
+    for board in ("esp32c3-emu", "absent-port"):
+        result = pagetra("checkup", "--board", board)
+        assert (result.status, result.out[:4], result.out.count("\nFAULT")) == (1, "host", 1)
+
+
+def test_a_tetra_survey(require_firmware, monkeypatch, tmp_path):
+    require_firmware("pico/pagetra.uf2")
+    cell = tetra_signals.on_air(tetra_signals.downlink(texts=["Hallo"]) * 4, 30)
+    monkeypatch.setenv("PAGETRA_REPLAY", str(write_iq(tmp_path / "air", cell, 36000, rms=60)))
+    monkeypatch.setenv("PAGETRA_REPLAY_HZ", "420012500")
+    assert "Hallo" in follow("first-steps/tetra-survey.md", "rp2040-emu")
+    assert all(text in Path("survey.html").read_text() for text in ("Hallo", "9999"))
+
+
+def test_a_test_bench(require_firmware):
+    require_firmware("unix/micropython")
+    shown = follow("first-steps/test-bench.md", "unix")
+    assert all(
+        text in shown
+        for text in (" 0 failed", "Through the board", '"10110010", "channel_errors": 2')
+    )
+
+
+def test_the_workflows_download_serves_without_a_checkout(require_firmware, monkeypatch, tmp_path):
+    workflow = (CHECKOUT / ".github/workflows/build.yml").read_text()
+    for name in re.findall(r"^ +build/firmware/(\S+)$", workflow, re.M):
+        built, copy = require_firmware(name), Path("build/firmware", name)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        (shutil.copytree if built.is_dir() else shutil.copy)(built, copy)
+    monkeypatch.setattr(artefacts, "_CHECKOUT", tmp_path / "no-checkout")
+    monkeypatch.delenv("PAGETRA_FIRMWARE", raising=False)
+    make_drive()
+    assert pagetra("flash", "--drive", "RPI-RP2").status == 0
+    assert all(Bundle.load(board, mode).files for board in BOARDS for mode in ("pocsag", "flex"))

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import shlex
 import subprocess
 from pathlib import Path
@@ -63,7 +64,9 @@ def write_band() -> None:
 def draw_report() -> None:
     pagetra(f"decode {BAND} --scan --log heard.db")
     pagetra("log report heard.db --to report.html")
-    browser = ["chromium", "--headless", "--no-sandbox", "--hide-scrollbars"]
+    browser = ["chromium", "--headless", "--hide-scrollbars", "--disable-background-networking"]
+    if os.geteuid() == 0:
+        browser.append("--no-sandbox")  # It will not start as root otherwise.
     picture = ["--window-size=1100,530", f"--screenshot={HERE / 'report.png'}"]
     subprocess.run([*browser, *picture, "report.html"], check=True, capture_output=True)
 

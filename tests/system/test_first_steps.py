@@ -1,4 +1,4 @@
-"""The walk-throughs, typed into a shell. A file stands in for the air, and an emulator for a board."""
+"""The walk-throughs, typed into a shell, with a file for the air and an emulator for a board."""
 
 import os
 import re
@@ -16,7 +16,7 @@ from pagetra.installing.bundle import BOARDS, Bundle
 from pagetra.modes.pocsag.transmitter import Page
 from support import tetra_signals
 from support.command_line import PAGETRA, pagetra
-from support.emulated_boards import IMAGES, write_replay
+from support.emulated_boards import STOCK_IMAGES, write_replay
 from support.sx1255_bench import write_iq
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -80,7 +80,7 @@ def test_pagermon():
 
 def test_a_pager_and_its_checkup(require_firmware, monkeypatch, tmp_path):
     image = require_firmware("pico/pagetra.uf2")
-    require_firmware(IMAGES["esp32-emu"])
+    require_firmware(STOCK_IMAGES["esp32-emu"])
     air = write_replay(
         tmp_path / "air", *[1.5, [Page(2000, "Not for us"), Page(1234567, "Lunch")]] * 300
     )
@@ -103,7 +103,7 @@ def test_a_pager_and_its_checkup(require_firmware, monkeypatch, tmp_path):
 
 
 def test_a_checkup_reports_a_board_that_is_not_receiving_or_not_there(require_firmware):
-    require_firmware(IMAGES["esp32c3-emu"])
+    require_firmware(STOCK_IMAGES["esp32c3-emu"])
     for board in ("esp32c3-emu", "absent-port"):
         result = pagetra("checkup", "--board", board)
         assert (result.status, result.out[:4], result.out.count("\nFAULT")) == (1, "host", 1)

@@ -7,6 +7,7 @@ from pagetra.modes.teds.encoding import transmit
 from pagetra.modes.teds.request import Request
 from pagetra.modes.teds.simulation import BurstExperiment
 from pagetra_firmware.protocols import open_receiver
+from pagetra_firmware.teds.bursts import BurstDecoder
 from pagetra_firmware.teds.formats import BANDS, MODES, Format
 from support.command_line import decoded, pagetra
 from support.events import of_type, texts
@@ -113,6 +114,19 @@ def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed
 def test_one_burst_in_a_thousand_is_lost(channel, antennas, published_db):
     """Five errors are expected, and chance gives more than twelve once in 500 tries."""
     assert frame_errors(channel, antennas, published_db + 0.5, batches=20) <= 12
+
+
+def test_the_known_channel_receiver_keeps_its_format_after_a_false_header(monkeypatch):
+    decode = BurstDecoder.decode
+
+    def misled(decoder, *arguments, **options):
+        is_good = decode(decoder, *arguments, **options)
+        decoder.format = Format(50, 16, "1/2")
+        return is_good
+
+    monkeypatch.setattr(BurstDecoder, "decode", misled)
+    curves = BurstExperiment(with_bound=True).run(20, 4, np.random.default_rng(1))
+    assert curves["known, uncoded"].bit_errors == 0
 
 
 def test_two_antennas_beat_one_with_4_db_less():

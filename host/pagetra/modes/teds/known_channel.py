@@ -20,11 +20,12 @@ class KnownChannelReceiver(TedsReceiver):
             "iq", BANDS[format.bandwidth][1], {"bandwidth": format.bandwidth, "blocks": True}
         )
         kernels.teds_expect(self._state, first_sample)
-        self._antennas, self._decoder.format = antennas, format
+        self._antennas, self._format = antennas, format
         self._gains = iter(gains)
         self.soft_bits: list[bytes] = []  # of each burst, before the turbo decoder
 
     def _track(self) -> bool:
+        self._decoder.format = self._format  # A wrong header may have passed the CRC by chance.
         gains = next(self._gains)
         kernels.teds_impose(
             self._state, np.rint(gains.view(gains.real.dtype)).astype("<i2").tobytes()

@@ -10,6 +10,7 @@ SUFFIX := $(addprefix -,$(MODE))
 # A mode's kernels are in a folder of its name, and perhaps in others.
 ALSO_dmr := fec bits
 NEEDED := bch binding capture common $(foreach mode,$(MODES),$(mode) $(ALSO_$(mode)))
+NEEDED += $(if $(filter pico,$(BOARD)),adc)
 WITHOUT := $(filter-out $(NEEDED),$(sort $(notdir $(patsubst %/,%,$(dir $(wildcard cmodules/*/*.c))))))
 ifneq ($(BOARD),pico)
 # With no I/Q front end, these boards do without POCSAG's second I/Q detector.

@@ -6,6 +6,7 @@
 #include "common/fixed.h"
 #include "common/vectors.h"
 
+#define GENERATOR 0x769u
 #define CHASE_BITS 6
 #define MIN_DISTANCE 6
 // A codeword that the search misses has at least three wrong bits outside the flipped ones.
@@ -20,8 +21,16 @@ static const uint8_t UNKNOWN_SIXTEENTHS[SUREST_BIT + 1] = {16, 14, 12, 11, 9, 8,
                                                            3,  3,  2,  2,  2, 1, 1, 1, 1, 1};
 
 static uint32_t remainder_of_data(uint32_t word) {
+#ifdef PT_SMALLEST // long division, to spare the table
+    word &= ~0u << PT_BCH_CHECK_BITS;
+    for (int i = PT_BCH_CHECK_BITS; i < PT_BCH_WORD_BITS; i++) {
+        word = (word ^ (word >> 31 ? GENERATOR << 21 : 0)) << 1;
+    }
+    return word >> 22;
+#else
     return REMAINDERS[0][(word >> 11) & 127] ^ REMAINDERS[1][(word >> 18) & 127] ^
            REMAINDERS[2][word >> 25];
+#endif
 }
 
 static uint32_t syndrome_of(uint32_t word) {

@@ -71,7 +71,7 @@ def pack_signs(words: Buffer, packed: Buffer, /) -> int:
     """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
 
 def adc_iq_open() -> State:
-    """Start turning an ADC's alternating conversions into I/Q; see capture/adc_iq.h."""
+    """Start turning an ADC's alternating conversions into I/Q; see adc/adc_iq.h."""
 
 def adc_iq_convert(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
     """Fill `samples` with int16 I/Q from a ring of uint16 conversions, from index `first` on."""

@@ -4,7 +4,7 @@
 // number of samples, so no error of timing can build up.
 #pragma once
 
-#include "capture/bias.h"
+#include "common/bias.h"
 
 #define PT_RESAMPLER_MAX_TAPS 64
 #define PT_RESAMPLER_TAP_SHIFT 14

@@ -54,7 +54,8 @@ def write_band() -> None:
     for number, (offset_khz, amplitude, options) in enumerate(SIGNALS):
         pagetra(f"encode {options} {number}_1200k.cf32")
         start = 360_000 * number
-        signal = np.fromfile(f"{number}_1200k.cf32", np.complex64)[: len(band) - start]
+        signal = np.fromfile(f"{number}_1200k.cf32", np.complex64).astype(complex)
+        signal = signal[: len(band) - start]
         band[start : start + len(signal)] += amplitude * detune(
             signal, 1000 * offset_khz, 1_200_000
         )

@@ -73,7 +73,7 @@ class Journal:
         self._last = max(self._last, self._header.boot * NUMBERS_A_BOOT) + 1
         try:
             kept = event if self._keeps_content else metadata_of(event, declared.is_metadata)
-            self._writer.add(self._last, encode_record(self._last, kept))
+            self._writer.add(encode_record(self._last, kept))
         except MemoryError as error:
             self._note(describe_failure(error))
         event["board"], event["sequence"] = self._header.board, self._last

@@ -38,7 +38,11 @@ def sequence_of(line: bytes) -> int:
     body = line[_CRC_BYTES:]
     if not body or not line.startswith(_crc_of(body)):
         return 0
-    return int(body[: body.find(b" ")])
+    return unchecked_sequence_of(line)
+
+
+def unchecked_sequence_of(line: bytes) -> int:
+    return int(line[_CRC_BYTES : line.find(b" ", _CRC_BYTES)])
 
 
 def event_of(line: bytes) -> "Event":

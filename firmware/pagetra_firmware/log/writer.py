@@ -4,6 +4,8 @@ An erase stops the processor for tens of milliseconds while the capture fills up
 once at most, and the receiver catches up before the next.
 """
 
+from pagetra_firmware.log.records import unchecked_sequence_of
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
@@ -41,7 +43,7 @@ class Writer:
         self._ring, self._on_problem, self._may_stall_for = ring, on_problem, may_stall_for
         self._overdue_ms = _LOSSY_OVERDUE_MS if erase_loses_samples else _OVERDUE_MS
         self._step_ms = _LOSSY_STEP_MS if erase_loses_samples else _STEP_MS
-        self._waiting: list[tuple[int, bytes]] = []  # oldest first, until they are safe
+        self._waiting: list[bytes] = []  # oldest first, until they are safe
         self._waiting_bytes = 0
         self.shed_records = 0  # which came faster than they could be written
         self._batch_last = 0
@@ -50,11 +52,11 @@ class Writer:
         self._batch_age_ms = 0  # since the batch was closed
         self._pause_ms = 0
 
-    def add(self, sequence: int, line: bytes) -> None:
-        self._waiting.append((sequence, line))
+    def add(self, line: bytes) -> None:
+        self._waiting.append(line)
         self._waiting_bytes += len(line)
         while self._waiting_bytes > _MAX_WAITING_BYTES:
-            self.shed_records += not (self._steps and self._waiting[0][0] <= self._batch_last)
+            self.shed_records += not (self._steps and self._oldest() <= self._batch_last)
             self._forget_oldest()
 
     def step(self, elapsed_ms: int) -> bool:
@@ -82,8 +84,8 @@ class Writer:
         """The next few records after that one, whether or not they are in flash yet."""
         lines = self._ring.read(after, enough_bytes)
         if not lines:
-            for sequence, line in self._waiting:
-                if sequence > after and len(lines) < enough_bytes:
+            for line in self._waiting:
+                if len(lines) < enough_bytes and unchecked_sequence_of(line) > after:
                     lines += line
         return lines
 
@@ -92,13 +94,12 @@ class Writer:
         self._pause_ms = _PAUSE_MS
         try:
             if not self._steps:
-                lines = [line for _, line in self._waiting]
-                self._batch_last = self._waiting[-1][0]
-                self._steps = self._ring.append(lines, self._batch_last)
+                self._batch_last = unchecked_sequence_of(self._waiting[-1])
+                self._steps = self._ring.append(self._waiting[:], self._batch_last)
                 self._batch_age_ms = 0
             next(self._steps)
         except StopIteration:
-            while self._waiting and self._waiting[0][0] <= self._ring.last:
+            while self._waiting and self._oldest() <= self._ring.last:
                 self._forget_oldest()
             self._steps = None
             self._age_ms = self._batch_age_ms if self._waiting else 0
@@ -109,8 +110,12 @@ class Writer:
             return False
         return True
 
+    def _oldest(self) -> int:
+        """Its sequence number. Kept beside each line, those would take 2 kB more of the heap."""
+        return unchecked_sequence_of(self._waiting[0])
+
     def _forget_oldest(self) -> None:
-        self._waiting_bytes -= len(self._waiting.pop(0)[1])
+        self._waiting_bytes -= len(self._waiting.pop(0))
 
 
 def describe_failure(error: Exception) -> str:

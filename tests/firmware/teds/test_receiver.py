@@ -107,8 +107,8 @@ def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed
 @pytest.mark.parametrize(
     ("channel", "antennas", "published_db"),
     [
-        *(("TU50", 1, 21.5), ("TU200", 1, 16.8), ("HT50", 1, 18.1), ("HT200", 1, 14.9)),
-        *(("TU50", 2, 15.0), ("TU200", 2, 11.9), ("HT50", 2, 13.1), ("HT200", 2, 11.8)),
+        *(("TU50", 1, 21.1), ("TU200", 1, 16.2), ("HT50", 1, 17.6), ("HT200", 1, 13.7)),
+        *(("TU50", 2, 14.5), ("TU200", 2, 10.7), ("HT50", 2, 12.5), ("HT200", 2, 10.5)),
     ],
 )
 def test_one_burst_in_a_thousand_is_lost(channel, antennas, published_db):

@@ -1,7 +1,7 @@
 // I/Q from one 12-bit ADC that converts I and Q in turn, so that Q is half a sample late.
 #pragma once
 
-#include "capture/bias.h"
+#include "common/bias.h"
 
 #define PT_ADC_IQ_TAPS 12
 

@@ -1,4 +1,4 @@
-#include "capture/adc_iq.h"
+#include "adc/adc_iq.h"
 
 #define ADC_MASK 0xFFF
 #define MID_SCALE 0x800

@@ -28,6 +28,13 @@ uint64_t __muldi3(uint64_t a, uint64_t b) {
     return (uint64_t)(upper_half_of_product(a_low, b_low) + crosses) << 32 | a_low * b_low;
 }
 
+// GCC 13 and later call this too.
+#if __GNUC__ >= 13
+uint64_t __umulsidi3(uint32_t a, uint32_t b) {
+    return (uint64_t)upper_half_of_product(a, b) << 32 | a * b;
+}
+#endif
+
 uint64_t __udivdi3(uint64_t dividend, uint64_t divisor) {
     if ((dividend | divisor) >> 32 == 0) {
         return __udivsi3((uint32_t)dividend, (uint32_t)divisor);

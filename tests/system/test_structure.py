@@ -159,7 +159,7 @@ def test_only_the_emulated_boards_and_benchmarks_need_posix():
 
 def test_kernels_include_only_each_other_and_freestanding_headers():
     kernels = CHECKOUT / "cmodules"
-    allowed = {"stdbool.h", "stddef.h", "stdint.h", "string.h", "immintrin.h"}
+    allowed = {"stdbool.h", "stddef.h", "stdint.h", "string.h", "immintrin.h", "arm_neon.h"}
     for path in kernels.glob("*/*.[ch]"):
         if path.parent.name != "binding":
             for name in re.findall(r'#include [<"](.+)[>"]', path.read_text()):

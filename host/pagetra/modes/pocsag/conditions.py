@@ -66,9 +66,8 @@ def high_passed(values: Real, corner_hz: float, order: int) -> Real:
 
 def next_channel(wide: Complex, level_db: float, rng: Generator) -> Complex:
     """What our receiver's band holds of a signal on the channel above or below."""
-    moved = detune(wide, float(rng.choice([-1, 1])) * _SPACING_HZ, _WIDE_RATE_HZ) * 10 ** (
-        level_db / 20
-    )
+    offset_hz = float(rng.choice([-1, 1])) * _SPACING_HZ
+    moved = detune(wide, offset_hz, _WIDE_RATE_HZ) * 10 ** (level_db / 20)
     pairs = soxr.resample(moved.view(np.float64).reshape(-1, 2), _WIDE_RATE_HZ, RATE_HZ)
     return np.asarray(np.ascontiguousarray(pairs).view(np.complex128)[:, 0])
 

@@ -123,7 +123,8 @@ static bool is_denied(const pt_lane_t *lane, const pt_detector_t *finder, pt_syn
 static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_t match,
                         pt_word_t *word) {
     bool is_taken = pt_lane_is_steady(lane);
-    if (is_taken && is_on_word_grid(lock_of(lane), match)) {
+    bool would_repeat = is_taken || (match.is_by_nibbles && lane->is_locked);
+    if (would_repeat && is_on_word_grid(lock_of(lane), match)) {
         return false;
     }
     pt_lock_t candidate;
@@ -134,7 +135,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     // After a clear preamble, the rule of nibbles is enough.
     bool is_announced = candidate.preamble_evidence >= CLEAR_PREAMBLE && !is_taken;
     int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
-    if (!(lane->polarities & polarity) ||
+    if (!(lane->polarities & polarity) || (match.is_by_nibbles && !is_announced) ||
         verdict.margin < (is_announced ? PT_KNOWN_WORD_EVIDENCE : LOCKING_MARGIN) ||
         verdict.evidence < LOCKING_EVIDENCE ||
         (is_taken && (candidate.may_have_slipped || is_on_word_grid(lock_of(lane), match)))) {

@@ -70,16 +70,17 @@ PT_INLINE bool find_candidate(pt_sync_search_t *search, const pt_view_t *view, p
 
         pt_search_phase_t *phase = &search->phases[step++ % PT_SEARCH_PHASES];
         uint32_t falls = phase->falls << 1 | (level < phase->last_level);
-        uint32_t lows = phase->lows << 1 | (level < mean_level);
+        uint32_t earlier_lows = phase->lows, lows = earlier_lows << 1 | (level < mean_level);
         *phase = (pt_search_phase_t){level, falls, lows};
 
         int32_t sign = nearness(falls, lows);
         if (search->lenient_steps > 0) {
             search->lenient_steps--;
-            match->is_by_nibbles = !sign && (sign = nearness_by_nibbles(lows));
+            // A bit late, so that the stricter tests have had all four timings first.
+            match->is_by_nibbles = !sign && (sign = nearness_by_nibbles(earlier_lows));
         }
         if (sign) {
-            match->start = end - PT_BCH_WORD_BITS * length;
+            match->start = end - (PT_BCH_WORD_BITS + match->is_by_nibbles) * length;
             match->is_inverted = sign < 0;
             is_found = true;
         }

@@ -76,19 +76,21 @@ uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
     return word;
 }
 
+static int32_t lowest_one(uint32_t bits) {
+#if PT_HAS_VECTORS // and so an instruction that finds it
+    return __builtin_ctz(bits);
+#else
+    return pt_bit_length(bits & -bits) - 1;
+#endif
+}
+
 static int32_t cost_of_flips(const pt_soft_t *soft, uint32_t flips) {
     int32_t cost = 0;
-#if PT_HAS_VECTORS // and so an instruction that finds a bit
-    for (; flips; flips &= flips - 1) {
-        cost += pt_abs(soft[PT_BCH_WORD_BITS - 1 - __builtin_ctz(flips)]);
-    }
-#else
     for (; flips; flips <<= 1, soft++) {
         if (flips >> 31) {
             cost += pt_abs(*soft);
         }
     }
-#endif
     return cost;
 }
 
@@ -108,12 +110,30 @@ int32_t pt_bch_evidence(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
 
 typedef struct {
     int32_t size;
-    uint32_t mask;
+    uint32_t place; // in the word; 31 is sent first
 } weak_bit_t;
 
-static void rank_weakest(const pt_soft_t *soft, weak_bit_t weakest[RANKED_BITS]) {
+// Of equal bits, the earlier counts as the weaker.
+PT_INLINE void rank_weakest(const pt_soft_t *soft, weak_bit_t weakest[RANKED_BITS]) {
+#if PT_HAS_VECTORS // To compare all with all is quicker there, as it needs no branch.
+    int16_t keys[PT_BCH_WORD_BITS], ranks[PT_BCH_WORD_BITS] = {0}, ranked[PT_BCH_WORD_BITS];
     for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        weak_bit_t bit = {pt_abs(soft[i]), 0x80000000u >> i};
+        keys[i] = (int16_t)(pt_abs(soft[i]) * PT_BCH_WORD_BITS + i);
+    }
+    for (int other = 0; other < PT_BCH_WORD_BITS; other++) {
+        for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+            ranks[i] += keys[other] < keys[i];
+        }
+    }
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        ranked[ranks[i]] = keys[i];
+    }
+    for (int rank = 0; rank < RANKED_BITS; rank++) {
+        weakest[rank] = (weak_bit_t){ranked[rank] >> 5, ~(uint32_t)ranked[rank] & 31};
+    }
+#else
+    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
+        weak_bit_t bit = {pt_abs(soft[i]), (uint32_t)(PT_BCH_WORD_BITS - 1 - i)};
         int rank = pt_min(i, RANKED_BITS);
         for (; rank > 0 && weakest[rank - 1].size > bit.size; rank--) {
             if (rank < RANKED_BITS) {
@@ -124,6 +144,7 @@ static void rank_weakest(const pt_soft_t *soft, weak_bit_t weakest[RANKED_BITS])
             weakest[rank] = bit;
         }
     }
+#endif
 }
 
 static int32_t sum_sizes(const weak_bit_t *bits, int count) {
@@ -134,6 +155,46 @@ static int32_t sum_sizes(const weak_bit_t *bits, int count) {
     return sum;
 }
 
+// Returns the cheapest codeword, with the cost of the next as its margin. Each step flips one bit,
+// in Gray order, so that syndrome, parity and cost follow from the last.
+PT_INLINE pt_bch_choice_t chase(const pt_soft_t *soft, uint32_t received,
+                                const weak_bit_t *weakest) {
+    int16_t prices[PT_BCH_WORD_BITS]; // of flipping each place of the trial
+    for (int place = 0; place < PT_BCH_WORD_BITS; place++) {
+        prices[place] = (int16_t)pt_abs(soft[PT_BCH_WORD_BITS - 1 - place]);
+    }
+    uint32_t syndromes[CHASE_BITS];
+    for (int rank = 0; rank < CHASE_BITS; rank++) {
+        syndromes[rank] = syndrome_of(1u << weakest[rank].place);
+    }
+    pt_bch_choice_t best = {~received, NO_COST, NO_COST};
+    uint32_t trial = received, syndrome = syndrome_of(trial), parity = parity_of(trial);
+    int32_t trial_cost = 0;
+    for (uint32_t step = 1;; step++) {
+        uint32_t places = ERROR_PLACES[syndrome], first = places & 31, second = places >> 5;
+        int32_t has_first = first != 0, has_second = second != 0;
+        int32_t is_odd = (int32_t)parity ^ has_first ^ has_second;
+        uint32_t word = trial ^ pattern_of(places) ^ (uint32_t)is_odd;
+        int32_t cost = trial_cost + has_first * prices[first] + has_second * prices[second] +
+                       is_odd * prices[0];
+        cost += 2 * NO_COST * ((!places & (syndrome != 0)) | (word == best.word));
+        best.margin = pt_min(best.margin, pt_max(cost, best.cost));
+        best.word = cost < best.cost ? word : best.word;
+        best.cost = pt_min(cost, best.cost);
+        if (step == 1u << CHASE_BITS) {
+            return best;
+        }
+        int32_t rank = lowest_one(step);
+        uint32_t place = weakest[rank].place;
+        trial ^= 1u << place;
+        syndrome ^= syndromes[rank];
+        parity ^= 1;
+        trial_cost += prices[place];
+        prices[place] = (int16_t)-prices[place];
+    }
+}
+
+PT_ALSO_FOR_AVX2
 pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
     weak_bit_t weakest[RANKED_BITS];
     rank_weakest(soft, weakest);
@@ -145,31 +206,11 @@ pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
         return (pt_bch_choice_t){received, 0, nearest_rival};
     }
 
-    pt_bch_choice_t best = {received, NO_COST, 0};
-    int32_t rival_cost = NO_COST;
-    uint32_t trial = received;
-    for (uint32_t step = 1;; step++) {
-        uint32_t syndrome = syndrome_of(trial);
-        uint32_t places = ERROR_PLACES[syndrome];
-        uint32_t word = trial ^ pattern_of(places);
-        word ^= parity_of(word);
-        if ((places || !syndrome) && (word != best.word || best.cost == NO_COST)) {
-            int32_t cost = cost_of_flips(soft, word ^ received);
-            rival_cost = pt_min(rival_cost, pt_max(cost, best.cost));
-            if (cost < best.cost) {
-                best.word = word;
-                best.cost = cost;
-            }
-        }
-        if (step == 1u << CHASE_BITS) {
-            break;
-        }
-        trial ^= weakest[pt_bit_length(step & -step) - 1].mask; // Gray order: one flip a step
-    }
+    pt_bch_choice_t best = chase(soft, received, weakest);
+    int32_t rival_cost = best.margin;
     if (best.cost == NO_COST) {
-        best.word = pt_bch_encode(received >> PT_BCH_CHECK_BITS);
-        best.cost = cost_of_flips(soft, best.word ^ received);
-        return best;
+        uint32_t word = pt_bch_encode(received >> PT_BCH_CHECK_BITS);
+        return (pt_bch_choice_t){word, cost_of_flips(soft, word ^ received), 0};
     }
     // The cheapest pattern outside the search is seldom a codeword, hence the extra quarter.
     // With three corrections or more, though, equally near codewords are the rule.

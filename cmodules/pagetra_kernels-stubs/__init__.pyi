@@ -18,7 +18,7 @@ def pocsag_open(source: int, rate_hz: int, lanes: int, polarities: int, /) -> St
     """Start a demodulator; see pocsag/demodulator.h."""
 
 def pocsag_feed(state: State, samples: Buffer, offset: int, /) -> int:
-    """Take bytes from `offset` on, until a word is ready. Returns the offset reached."""
+    """Take bytes from `offset` on, until there is something to take. Returns the offset."""
 
 def pocsag_skip(state: State, count: int, /) -> int:
     """Let the time of `count` samples pass without them."""
@@ -37,6 +37,15 @@ def pocsag_flush(state: State, /) -> int:
 
 def pocsag_take(state: State, record: Buffer, /) -> int:
     """Write the next word as 9 int32 (see pocsag/lane.h) and return 1, or return 0."""
+
+def pocsag_gather_pages(state: State, style: int, max_words: int, /) -> int:
+    """From now on, gather the words into pages; see pocsag/receiver.h."""
+
+def pocsag_take_finding(state: State, record: Buffer, /) -> int:
+    """Write 26 int32, and return 1 for a piece of a page, 2 for a word, or else 0."""
+
+def pocsag_take_unfinished(state: State, record: Buffer, lane: int, /) -> int:
+    """Write what has come of a lane's page under way and return 1, or return 0."""
 
 def flex_cut(words: Buffer, skipped_bits: int, field_bits: int, fields: Buffer, /) -> int:
     """Fill `fields` from the stream of bits in int32 words; see flex/fields.h."""

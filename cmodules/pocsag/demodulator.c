@@ -186,8 +186,16 @@ static int32_t delay_of(const pt_pocsag_t *self) {
 static bool find_word(pt_pocsag_t *self) {
     int32_t past_the_input = self->padding - delay_of(self);
     pt_time_t end = pt_history_now(&self->history) - PT_SAMPLES(pt_max(past_the_input, 0));
+    const pt_lane_t *owner = NULL;
+    for (int32_t i = 0; i < self->lane_count; i++) {
+        owner = pt_lane_owns_channel(&self->lanes[i]) ? &self->lanes[i] : owner;
+    }
     for (int32_t i = 0; i < self->lane_count; i++) {
         pt_lane_t *lane = &self->lanes[i];
+        if (owner && !lane->is_locked) {
+            pt_lane_rest_behind(lane, owner);
+            continue;
+        }
         pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->bit_length : 0);
         if (pt_lane_next_word(lane, horizon, &self->word)) {
             int32_t age = self->word.age - past_the_input * (1 << PT_TIME_SHIFT);

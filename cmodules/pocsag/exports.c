@@ -1,6 +1,21 @@
 // Checks the arguments that Python gives to the POCSAG kernels.
 #include "binding/call.h"
-#include "pocsag/demodulator.h"
+#include "pocsag/receiver.h"
+
+#define MAX_PAGE_WORDS 10000 // Its doubt must fit an integer.
+
+static pt_pocsag_t *demodulator_of(const pt_call_t *call) {
+    return ((pt_receiver_t *)call->state)->demodulator;
+}
+
+static bool refuses_finding(pt_call_t *call) {
+    if (!((pt_receiver_t *)call->state)->gathers_pages) {
+        pt_refuse(call, "call pocsag_gather_pages first");
+    } else if (call->args[0].count != sizeof(pt_finding_t) / sizeof(int32_t)) {
+        pt_refuse(call, "a finding's record is 26 integers");
+    }
+    return call->refusal;
+}
 
 int32_t pt_entry_pocsag_open(pt_call_t *call) {
     pt_source_t source = (pt_source_t)call->args[0].value;
@@ -12,15 +27,15 @@ int32_t pt_entry_pocsag_open(pt_call_t *call) {
     if (lanes < 1 || lanes >> PT_POCSAG_LANES || polarities < 1 || polarities > 3) {
         return pt_refuse(call, "choose at least one bit rate and one polarity");
     }
-    pt_pocsag_t *self = call->allocate(call, pt_pocsag_size(source, rate_hz, lanes));
+    pt_receiver_t *self = call->allocate(call, pt_receiver_size(source, rate_hz, lanes));
     if (self) {
-        pt_pocsag_init(self, source, rate_hz, lanes, polarities);
+        pt_receiver_init(self, source, rate_hz, lanes, polarities);
     }
     return 0;
 }
 
 int32_t pt_entry_pocsag_feed(pt_call_t *call) {
-    pt_pocsag_t *self = call->state;
+    pt_pocsag_t *self = demodulator_of(call);
     int32_t size_bytes = call->args[0].count, offset = call->args[1].value;
     pt_source_t source = self->history.source;
     int32_t sample_bytes = source == PT_SOURCE_PIN ? 1 : source == PT_SOURCE_IQ ? 4 : 2;
@@ -29,33 +44,33 @@ int32_t pt_entry_pocsag_feed(pt_call_t *call) {
     if (!samples) {
         return 0;
     }
-    return offset + pt_pocsag_feed(self, samples, size_bytes - offset);
+    return offset + pt_receiver_feed(call->state, samples, size_bytes - offset);
 }
 
 int32_t pt_entry_pocsag_skip(pt_call_t *call) {
-    pt_pocsag_t *self = call->state;
+    pt_pocsag_t *self = demodulator_of(call);
     int32_t count = call->args[0].value;
     if (count < 0 || count >= 1 << 30 || (self->history.source == PT_SOURCE_PIN && count % 8)) {
         return pt_refuse(call, "cannot skip that many samples");
     }
-    pt_pocsag_skip(self, count);
+    pt_receiver_skip(call->state, count);
     return 0;
 }
 
 int32_t pt_entry_pocsag_look(pt_call_t *call) {
-    return (int32_t)pt_pocsag_look(call->state);
+    return (int32_t)pt_pocsag_look(demodulator_of(call));
 }
 
 int32_t pt_entry_pocsag_is_quiet(pt_call_t *call) {
-    return pt_pocsag_is_quiet(call->state);
+    return pt_pocsag_is_quiet(demodulator_of(call));
 }
 
 int32_t pt_entry_pocsag_offset(pt_call_t *call) {
-    return pt_pocsag_offset(call->state);
+    return pt_pocsag_offset(demodulator_of(call));
 }
 
 int32_t pt_entry_pocsag_flush(pt_call_t *call) {
-    pt_pocsag_t *self = call->state;
+    pt_pocsag_t *self = demodulator_of(call);
     if (!self->padding) {
         pt_pocsag_flush(self);
     }
@@ -66,5 +81,31 @@ int32_t pt_entry_pocsag_take(pt_call_t *call) {
     if (call->args[0].count != sizeof(pt_word_t) / sizeof(int32_t)) {
         return pt_refuse(call, "a word's record is 9 integers");
     }
-    return pt_pocsag_take(call->state, call->args[0].data);
+    return pt_pocsag_take(demodulator_of(call), call->args[0].data);
+}
+
+int32_t pt_entry_pocsag_gather_pages(pt_call_t *call) {
+    pt_receiver_t *self = call->state;
+    int32_t style = call->args[0].value, max_words = call->args[1].value;
+    if (self->gathers_pages) {
+        return pt_refuse(call, "it gathers pages already");
+    }
+    if (style < 0 || style >= 2 * PT_GIVES_WORDS || max_words < 1 || max_words > MAX_PAGE_WORDS) {
+        return pt_refuse(call, "no such style, or length of page");
+    }
+    pt_receiver_gather_pages(self, style, max_words);
+    return 0;
+}
+
+int32_t pt_entry_pocsag_take_finding(pt_call_t *call) {
+    return refuses_finding(call) ? 0 : (int32_t)pt_receiver_take(call->state, call->args[0].data);
+}
+
+int32_t pt_entry_pocsag_take_unfinished(pt_call_t *call) {
+    int32_t lane = call->args[1].value;
+    if (lane < 0 || lane >= demodulator_of(call)->lane_count) {
+        return pt_refuse(call, "no such lane");
+    }
+    return !refuses_finding(call) &&
+           pt_receiver_take_unfinished(call->state, lane, call->args[0].data);
 }

@@ -38,7 +38,7 @@ static void set_clocks(pt_lane_t *lane, pt_bit_clock_t clock) {
 
 static void search_from(pt_lane_t *lane, pt_time_t first_end) {
     for (int32_t i = 0; i < lane->detector_count; i++) {
-        lane->detectors[i].search.next_end = first_end;
+        pt_sync_search_from(&lane->detectors[i].search, first_end);
     }
 }
 
@@ -79,6 +79,10 @@ void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption) {
         move_on(lane);
     }
     lane->is_searching |= !lane->is_locked;
+}
+
+void pt_lane_rest_behind(pt_lane_t *lane, const pt_lane_t *owner) {
+    search_from(lane, pt_bit_clock_edge(&lock_of(owner)->clock, -REWIND_BITS));
 }
 
 // An address can equal the sync word, so one on the present grid is left to the tracker.

@@ -51,6 +51,15 @@ static inline bool pt_lane_is_steady(const pt_lane_t *lane) {
     return lane->is_locked && !lane->missed_syncs && !lane->probation_words;
 }
 
+// Whether its last word was so strong that no other rate can be on the channel. In I/Q each rate
+// has its own tones, and one might be.
+static inline bool pt_lane_owns_channel(const pt_lane_t *lane) {
+    return lane->is_locked && !lane->is_searching && !lane->tones;
+}
+
+// Passes over what the channel's owner has read, in place of a search.
+void pt_lane_rest_behind(pt_lane_t *lane, const pt_lane_t *owner);
+
 // `bit_length` is in the history's time. The caller has laid out its detectors.
 void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t polarities);
 

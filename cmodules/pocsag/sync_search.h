@@ -6,17 +6,14 @@
 #define PT_SEARCH_PHASES 4
 
 typedef struct {
-    int32_t last_level;
-    uint32_t falls, lows; // a bit a level: below the last one, and below the mean
-} pt_search_phase_t;
-
-typedef struct {
     uint32_t bit_length;
-    pt_time_t next_end; // of the next bit to look at
-    uint32_t step;
-    int32_t mean_level;
-    int32_t lenient_steps; // left, since a preamble was last seen
-    pt_search_phase_t phases[PT_SEARCH_PHASES];
+    pt_time_t next_end;      // of the next bit to look at, in its first phase
+    int32_t unjudged_phases; // of the last bit
+    int32_t lenient_bits;    // left, since a preamble was last seen
+    int32_t last_levels[PT_SEARCH_PHASES], mean_levels[PT_SEARCH_PHASES];
+    // A bit for each level: below the last one, and below the mean.
+    uint32_t falls[PT_SEARCH_PHASES], lows[PT_SEARCH_PHASES];
+    uint32_t earlier_lows[PT_SEARCH_PHASES]; // as they were a bit ago, while it is lenient
 } pt_sync_search_t;
 
 typedef struct {
@@ -24,6 +21,11 @@ typedef struct {
     bool is_inverted;
     bool is_by_nibbles; // It follows a preamble, and has passed only the rule of nibbles.
 } pt_sync_match_t;
+
+static inline void pt_sync_search_from(pt_sync_search_t *search, pt_time_t first_end) {
+    search->next_end = first_end;
+    search->unjudged_phases = 0;
+}
 
 // Looks on until `limit`, or until something is enough like a sync word to deserve a close look.
 bool pt_sync_search_next(pt_sync_search_t *search, const pt_view_t *view, pt_time_t limit,

@@ -66,6 +66,12 @@ def usual_arguments(rng, name, opened_with):
             return [8 * within(0, rng.choice([9, 999, 2**27 - 1]))]
         case "pocsag_take":
             return [36]
+        case "pocsag_gather_pages":
+            return [within(0, 7), within(1, 10000)]
+        case "pocsag_take_finding":
+            return [104]
+        case "pocsag_take_unfinished":
+            return [104, within(0, opened_with[2].bit_count() - 1)]
         case "flex_cut":
             return [4 * k, within(0, 20), within(1, 8), within(0, 30 * k)]
         case "flex_sum_of_parts":

@@ -74,7 +74,8 @@ def opening_of(signal):
 @pytest.mark.parametrize("signal", [one for one in SIGNALS if "pager" not in one.options], ids=str)
 def test_calls_out_of_turn_never_stall_a_stream(rounds, signal):
     caller, opener, opened_with = Caller(), f"{signal.mode}_open", opening_of(signal)
-    feed, flush, take = (f"{signal.mode}_{verb}" for verb in ("feed", "flush", "take"))
+    feed, flush = f"{signal.mode}_feed", f"{signal.mode}_flush"
+    takes = [name for name in methods_of(opener) if name.endswith(("_take", "_take_finding"))]
     others = [name for name in methods_of(opener) if name != flush]
     for rng in rounds(2):
         state, samples = getattr(kernels, opener)(*opened_with), signal.spoiled(rng)
@@ -88,7 +89,8 @@ def test_calls_out_of_turn_never_stall_a_stream(rounds, signal):
                 assert offset <= reached <= len(piece)
                 assert stalls < 200
                 offset = reached
-                caller.call(rng, take, state, opened_with)
+                for take in takes:
+                    caller.call(rng, take, state, opened_with)
                 if rng.random() < 0.3:
                     caller.call(rng, rng.choice(others), state, opened_with)
         getattr(kernels, flush)(state)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from pagetra_firmware.air.sample_tap import SampleTap
     from pagetra_firmware.hardware import Hardware
-    from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
 

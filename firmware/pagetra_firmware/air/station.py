@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.link.server import Server
     from pagetra_firmware.peripherals.mcu_port import PageSender
-    from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
 

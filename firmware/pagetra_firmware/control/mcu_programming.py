@@ -40,11 +40,10 @@ class McuProgramming:
     def _follow_page(self) -> None:
         """Sends the words of an own page as they arrive."""
         reception, rics = self._station.reception, self._station.settings["rics"]
-        assemblers = getattr(reception.receiver, "assemblers", {}) if reception else {}
-        for assembler in assemblers.values():
-            page = assembler.page
-            if page and page.is_credible() and (not rics or page.address.ric() in rics):
-                ric, function = page.address.ric(), page.address.function()
-                self._sender.add_words(ric, function, page.payloads, page.bad_words, rics, False)
+        receiver = reception.receiver if reception else None
+        for page in getattr(receiver, "pages_under_way", list)():
+            if not rics or page.ric in rics:
+                words, bad_words = page.payloads, page.bad_words
+                self._sender.add_words(page.ric, page.function, words, bad_words, rics, False)
                 return
         self._sender.end_page()

@@ -3,32 +3,23 @@
 from array import array
 
 import pagetra_kernels as kernels
-from pagetra_firmware.pocsag.batches import PageAssembler
-from pagetra_firmware.pocsag.carrier import CarrierGate
 from pagetra_firmware.pocsag.options import BAUDS, POLARITIES
 from pagetra_firmware.pocsag.pages import PageReader
-from pagetra_firmware.pocsag.words import RECORD_LENGTH, Word
+from pagetra_firmware.pocsag.pieces import BAUD, Page, starts_page
 from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from pagetra_firmware.pocsag.batches import Page
-    from pagetra_firmware.pocsag.framing import FrameCheck
     from pagetra_firmware.protocols import Event, Options
 
 _KERNEL_SOURCES = ("audio", "iq", "pin")
 _NO_OFFSET = 32768
-
-
-def _checked(gate: CarrierGate, source: str, options: "Options") -> "CarrierGate | FrameCheck":
-    if not options["checks_framing"]:
-        return gate
-    from pagetra_firmware.pocsag import framing
-
-    # A board knows when it loses ticks, but a sound card does not say.
-    return framing.FrameCheck(gate, holds_all=options["holds_batches"] and source != "pin")
+# See pocsag/receiver.h.
+_CHECKS_FRAMING, _HOLDS_BATCHES, _GIVES_WORDS = 1, 2, 4
+_FOUND_PIECE = 1
+_WORDS_OK, _WORDS_FAILED, _FINDING_LENGTH = 24, 25, 26
 
 
 class Monitor(StreamingReceiver):
@@ -42,14 +33,15 @@ class Monitor(StreamingReceiver):
         super().__init__(
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )
+        style = _CHECKS_FRAMING * options["checks_framing"] | _GIVES_WORDS * options["pager"]
+        # A board knows when it loses ticks, but a sound card does not say.
+        style |= _HOLDS_BATCHES * (options["holds_batches"] and source != "pin")
+        kernels.pocsag_gather_pages(state, style, options["page_words"])
+        self._lane_count = len(set(bauds))
         self._reader = PageReader(options)
-        self.assemblers = {
-            baud: PageAssembler(self._add_page, options["page_words"]) for baud in bauds
-        }
-        self._checks = {
-            baud: _checked(CarrierGate(self.assemblers[baud]), source, options) for baud in bauds
-        }
-        self._record = array("i", [0] * RECORD_LENGTH)
+        self._pages: dict[int, Page] = {}  # under way, by bit rate
+        self._words_ok = self._words_failed = 0
+        self._record = array("i", [0] * _FINDING_LENGTH)
         self.on_page: Callable[[Page, Event], None] | None = None
 
     def skip(self, sample_count: int) -> None:
@@ -64,33 +56,58 @@ class Monitor(StreamingReceiver):
         offset = kernels.pocsag_offset(self._state)
         return None if offset == _NO_OFFSET else offset * self._rate_hz >> 16
 
-    def _finish(self) -> None:
-        for baud in sorted(self._checks):
-            self._checks[baud].close(is_end_of_input=True)
+    def pages_under_way(self) -> "list[Page]":
+        """Those that are credible, as far as they have come."""
+        pages = []
+        for lane in range(self._lane_count):
+            if kernels.pocsag_take_unfinished(self._state, self._record, lane):
+                page = self._add_piece()
+                if page.is_credible():
+                    pages.append(page)
+        return pages
 
     def _withhold(self, sample_count: int) -> None:
         kernels.pocsag_skip(self._state, sample_count)
-        for baud in sorted(self._checks):
-            self._checks[baud].pause()
         self._samples += sample_count
+        self._take_findings()
 
     def _take_findings(self) -> None:
-        while kernels.pocsag_take(self._state, self._record):
-            self._add_word(Word(self._record, self._samples))
+        record = self._record
+        while True:
+            found = kernels.pocsag_take_finding(self._state, record)
+            self._words_ok += record[_WORDS_OK]
+            self._words_failed += record[_WORDS_FAILED]
+            if not found:
+                return
+            if found != _FOUND_PIECE:
+                self._add_word(record)
+                continue
+            page = self._add_piece()
+            if page.has_ended():
+                del self._pages[page.baud]
+                if page.is_credible():
+                    self._add_page(page)
 
-    def _add_word(self, word: Word) -> None:
-        self._checks[word.baud].add(word)
+    def _add_piece(self) -> Page:
+        piece = self._record
+        if starts_page(piece):
+            self._pages[piece[BAUD]] = Page(piece, self._samples)
+        page = self._pages[piece[BAUD]]
+        page.add(piece)
+        return page
 
-    def _add_page(self, page: "Page") -> None:
+    def _add_word(self, record: "array[int]") -> None:
+        """Only the pager is given words."""
+
+    def _add_page(self, page: Page) -> None:
         event = self._reader.read(page)
-        self._emit(event, page.address.start_sample)
+        self._emit(event, page.start_sample)
         if self.on_page:
             self.on_page(page, event)
 
     def _summary(self) -> "Event":
-        assemblers = self.assemblers.values()
         return {
             "type": "summary",
-            "blocks_ok": sum(assembler.words_ok for assembler in assemblers),
-            "blocks_failed": sum(assembler.words_failed for assembler in assemblers),
+            "blocks_ok": self._words_ok,
+            "blocks_failed": self._words_failed,
         }

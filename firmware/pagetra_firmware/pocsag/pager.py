@@ -8,13 +8,14 @@ import pagetra_kernels as kernels
 from pagetra_firmware.pocsag.monitor import Monitor
 from pagetra_firmware.pocsag.options import CAPTURE_RATES_HZ
 from pagetra_firmware.pocsag.pager_modes import PROGRAM, TICK_RATE_HZ, Modes
+from pagetra_firmware.pocsag.words import Word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from collections.abc import Callable, Sequence
 
-    from pagetra_firmware.pocsag.batches import Page
-    from pagetra_firmware.pocsag.words import Word
+    from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event, Options, Samples
 
 # Each source has one rate, at which a sample is a whole number of ticks.
@@ -118,17 +119,17 @@ class PagerReceiver(Monitor):
     def _trace(self, kind: str, fields: "Event") -> None:
         self._emit(dict(fields, type=kind, tick=self._samples * self._sample_ticks), self._samples)
 
-    def _add_word(self, word: "Word") -> None:
-        super()._add_word(word)
-        page = self.assemblers[word.baud].page if self._traces_words else None
-        if page and page.is_credible() and page.address.ric() in self._rics:
-            self._trace_words(page, is_whole=False)
+    def _add_word(self, record: "array[int]") -> None:
+        word = Word(record, self._samples)
+        if self._traces_words:
+            for page in self.pages_under_way():
+                if page.ric in self._rics:
+                    self._trace_words(page, is_whole=False)
         ticks = self._sample_ticks
         self._modes.heard(word, word.start_sample * ticks, word.length_256ths * ticks)
 
     def _add_page(self, page: "Page") -> None:
-        ric = page.address.ric()
-        if ric in self._rics:
+        if page.ric in self._rics:
             if self.on_long_page and len(page.payloads) > _LONG_PAGE_WORDS:
                 self.on_long_page()
             super()._add_page(page)
@@ -137,7 +138,7 @@ class PagerReceiver(Monitor):
 
     def _trace_words(self, page: "Page", is_whole: bool) -> None:
         words = {"payloads": page.payloads[:], "bad_words": page.bad_words[:], "whole": is_whole}
-        self._trace("words", dict(words, ric=page.address.ric(), function=page.address.function()))
+        self._trace("words", dict(words, ric=page.ric, function=page.function))
 
     def _summary(self) -> "Event":
         summary = super()._summary()

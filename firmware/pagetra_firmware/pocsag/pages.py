@@ -4,7 +4,7 @@ from pagetra_firmware.pocsag import dapnet, text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.pocsag.batches import Page
+    from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event, Options
 
 
@@ -14,17 +14,16 @@ class PageReader:
         self._kinds = {int(ric): kind for ric, kind in options["kinds"].items()}
 
     def read(self, page: "Page") -> "Event":
-        address = page.address
         event = {
             "type": "page",
-            "ric": address.ric(),
-            "function": address.function(),
-            "baud": address.baud,
+            "ric": page.ric,
+            "function": page.function,
+            "baud": page.baud,
             "kind": "tone",
             "text": "",
             "corrected": page.corrected_bits,
-            "damaged": page.is_in_doubt() or page.needs_padding,
-            "inverted": address.is_inverted(),
+            "damaged": page.is_in_doubt() or page.needs_padding(),
+            "inverted": page.is_inverted(),
         }
         if page.payloads:
             self._add_message(page, event)
@@ -41,7 +40,7 @@ class PageReader:
         plain = raw.rstrip(" " if kind == "numeric" else text.TEXT_PADDING)
         # Bits left over from a character that never came also show that something is missing.
         is_cut_short = plain == raw and (
-            page.needs_padding or (bool(spare_bits) and not page.ends_with_idle)
+            page.needs_padding() or (bool(spare_bits) and not page.ends_with_idle())
         )
         event["damaged"] = page.is_in_doubt() or is_cut_short
         event["kind"] = "numeric" if kind == "numeric" else "alpha"

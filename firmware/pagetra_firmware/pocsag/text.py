@@ -1,8 +1,8 @@
 """From payload bits to characters."""
 
 from pagetra_firmware.pocsag.options import CHARSETS
-from pagetra_firmware.pocsag.words import PAYLOAD_BITS
 
+PAYLOAD_BITS = 20
 DIGITS = "0123456789.U -]["
 TEXT_PADDING = "\x00\x03\x04\x17"  # NUL, ETX, EOT, ETB
 

@@ -1,0 +1,52 @@
+// Gathers words into pages, and keeps account of what is in doubt.
+#pragma once
+
+#include "pocsag/word_queue.h"
+
+#define PT_PIECE_WORDS 16
+
+enum {
+    PT_PAGE_STARTS = 1, // with this piece
+    PT_PAGE_ENDS = 2,
+    PT_PAGE_CREDIBLE = 4,
+    PT_PAGE_IN_DOUBT = 8,
+    PT_PAGE_NEEDS_PADDING = 16, // No word marked its end: only padding can show that it is whole.
+    PT_PAGE_ENDS_WITH_IDLE = 32,
+    PT_PAGE_INVERTED = 64,
+};
+
+// What Python is told of a page: all that is known so far, and the payloads since the last piece.
+typedef struct {
+    int32_t baud, ric, function;
+    int32_t flags;
+    int32_t age; // of its address, in input samples; here its start, which the receiver turns
+    int32_t corrected_bits;
+    int32_t bad_words; // a bit for each of these payloads, from the lowest
+    int32_t count;
+    int32_t payloads[PT_PIECE_WORDS];
+} pt_piece_t;
+
+typedef struct {
+    int32_t max_words;
+    int32_t words_ok, words_failed;
+    bool has_page;
+    bool follows_trusted; // the next word
+    int32_t last_slot;
+    bool has_unreadable;
+    pt_queued_word_t unreadable; // may be the page's end, or part of it
+
+    pt_queued_word_t address;
+    int32_t payload_count, doubt, evidence;
+    bool has_trusted_neighbours;
+    pt_piece_t piece; // Its baud is the caller's to set.
+} pt_assembler_t;
+
+// Each of these returns whether it has written `piece`.
+
+bool pt_assembler_add(pt_assembler_t *self, const pt_queued_word_t *word, pt_piece_t *piece);
+
+// No word will follow the last, for one of the PT_BREAK reasons.
+bool pt_assembler_break(pt_assembler_t *self, int32_t reason, pt_piece_t *piece);
+
+// Gives what has come of the page under way, if there is one.
+bool pt_assembler_give(pt_assembler_t *self, pt_piece_t *piece);

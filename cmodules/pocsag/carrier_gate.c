@@ -1,0 +1,100 @@
+#include "pocsag/carrier_gate.h"
+
+// Noise gathers n bits of evidence once in 2^n tries. A search makes 2^27 tries an hour.
+#define TO_START PT_ODDS(46)
+#define TO_RESUME PT_ODDS(22)
+#define TO_GO_ON PT_ODDS(15)
+#define FLAWLESS_WORD PT_ODDS(8)
+#define WORST_WORD PT_ODDS(-12) // A burst of interference must not outweigh the words after it.
+#define LOSS_WORDS 4
+
+static int32_t count_waiting(const pt_gate_t *gate) {
+    return gate->queue.framed - gate->queue.passed;
+}
+
+// Passes the first `count` waiting words, and drops the rest.
+static void release(pt_gate_t *gate, int32_t count) {
+    pt_word_queue_t *queue = &gate->queue;
+    queue->passed += count;
+    pt_queue_remove(queue, queue->passed, count_waiting(gate));
+    queue->framed = queue->passed;
+    gate->evidence = gate->strikes = 0;
+}
+
+// The last words have no followers to speak for them. They are kept if they are flawless, or reach
+// a place where a transmission would end.
+static void lose_carrier(pt_gate_t *gate, int32_t reason) {
+    pt_word_queue_t *queue = &gate->queue;
+    const pt_queued_word_t *waiting = queue->words + queue->passed;
+    int32_t kept = 0, count = count_waiting(gate);
+    for (int32_t i = 0; i < count && pt_word_is_trusted(&waiting[i]); i++) {
+        if (reason || waiting[i].slot == PT_LAST_SLOT || waiting[i].evidence >= FLAWLESS_WORD) {
+            kept = i + 1;
+        }
+    }
+    if (kept < count && !pt_word_is_solid(&waiting[kept])) {
+        reason |= PT_BREAK_CARRIER_GONE;
+    }
+    release(gate, kept);
+    uint8_t *mark =
+        queue->passed ? &queue->words[queue->passed - 1].break_after : &queue->break_before;
+    *mark = *mark ? *mark : (uint8_t)(PT_BREAK | reason);
+    gate->state = PT_GATE_CARRIER_LOST;
+}
+
+void pt_gate_admit(pt_gate_t *gate) {
+    pt_word_queue_t *queue = &gate->queue;
+    if (queue->words[queue->framed].flags & PT_WORD_FIRST) {
+        pt_gate_close(gate, 0);
+    }
+    const pt_queued_word_t *word = &queue->words[queue->framed++];
+    gate->evidence += pt_max(word->evidence, WORST_WORD);
+    gate->strikes = pt_word_is_trusted(word) ? pt_max(0, gate->strikes - 1) : gate->strikes + 1;
+
+    bool is_open = gate->state == PT_GATE_OPEN;
+    bool is_full = count_waiting(gate) >= PT_MAX_WAITING_WORDS;
+    int32_t needed = is_open ? TO_GO_ON : gate->state == PT_GATE_SHUT ? TO_START : TO_RESUME;
+    if (word->flags & PT_WORD_LAST) {
+        pt_gate_close(gate, 0);
+    } else if (gate->evidence >= needed) {
+        release(gate, count_waiting(gate));
+        gate->state = PT_GATE_OPEN;
+    } else if (is_open && (gate->strikes >= LOSS_WORDS || is_full)) {
+        lose_carrier(gate, 0);
+    } else if (!is_open && (gate->evidence <= 0 || is_full)) {
+        release(gate, 0);
+    }
+}
+
+void pt_gate_add_unchecked(pt_gate_t *gate, const pt_queued_word_t *word) {
+    pt_word_queue_t *queue = &gate->queue;
+    if (word->flags & (PT_WORD_REGAINED | PT_WORD_RENUMBERED)) {
+        queue->count = queue->framed = queue->passed;
+        pt_gate_pause(gate, PT_BREAK_CUT);
+        gate->awaits_sync = true;
+    }
+    gate->awaits_sync &= word->slot != PT_SYNC_SLOT || !pt_word_is_trusted(word);
+    if (!gate->awaits_sync) {
+        queue->words[queue->count++] = *word;
+        pt_gate_admit(gate);
+    }
+}
+
+void pt_gate_pause(pt_gate_t *gate, int32_t reason) {
+    if (gate->state == PT_GATE_OPEN) {
+        lose_carrier(gate, reason);
+        gate->state = PT_GATE_OPEN;
+    } else {
+        int32_t evidence = gate->evidence;
+        release(gate, 0);
+        gate->evidence = evidence;
+    }
+}
+
+void pt_gate_close(pt_gate_t *gate, int32_t reason) {
+    if (gate->state == PT_GATE_OPEN) {
+        lose_carrier(gate, reason);
+    }
+    release(gate, 0);
+    gate->state = PT_GATE_SHUT;
+}

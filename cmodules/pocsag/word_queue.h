@@ -1,0 +1,64 @@
+// One bit rate's words on their way to a page.
+//
+// The frame check holds the newest, older ones wait at the carrier gate, and the oldest have
+// passed it. They share one array, in the order in which they came.
+#pragma once
+
+#include "pocsag/lane.h"
+
+#define PT_BATCH_WORDS 17
+#define PT_LAST_SLOT 15
+#define PT_MAX_HELD_WORDS (2 * PT_BATCH_WORDS + 1) // A lock ends at its second missed sync word.
+#define PT_MAX_WAITING_WORDS                                                                      \
+    (2 * PT_BATCH_WORDS) // Weak and bad words by turns would wait for ever.
+#define PT_PAYLOAD_MASK 0xFFFFF
+
+// Why no word follows on from the last.
+enum {
+    PT_BREAK = 1,
+    PT_BREAK_END_OF_INPUT = 2,
+    PT_BREAK_CARRIER_GONE = 4,
+    PT_BREAK_CUT = 8,
+};
+
+typedef struct {
+    uint32_t start; // in input samples; it wraps
+    int32_t data;
+    int16_t margin, evidence;
+    uint8_t slot, flags, corrected_bits; // as in pt_word_t
+    uint8_t break_after;
+} pt_queued_word_t;
+
+typedef struct {
+    int32_t passed, framed, count; // where the waiting words start, the held ones, and free room
+    uint8_t break_before;          // after a word that has left already
+    pt_queued_word_t words[PT_MAX_WAITING_WORDS + PT_MAX_HELD_WORDS];
+} pt_word_queue_t;
+
+static inline void pt_queue_remove(pt_word_queue_t *queue, int32_t first, int32_t count) {
+    queue->count -= count;
+    for (int32_t i = first; count && i < queue->count; i++) {
+        queue->words[i] = queue->words[i + count];
+    }
+}
+
+static inline bool pt_word_is_trusted(const pt_queued_word_t *word) {
+    return word->flags & PT_WORD_TRUSTED;
+}
+
+// Noise and a dead line give trusted words too, but hardly one like this.
+static inline bool pt_word_is_solid(const pt_queued_word_t *word) {
+    return pt_word_is_trusted(word) && word->evidence >= PT_ODDS(2);
+}
+
+static inline bool pt_word_is_message(const pt_queued_word_t *word) {
+    return word->data > PT_PAYLOAD_MASK;
+}
+
+static inline bool pt_word_is_idle(const pt_queued_word_t *word) {
+    return word->data == PT_IDLE_WORD >> PT_BCH_CHECK_BITS;
+}
+
+static inline bool pt_word_is_stuck(const pt_queued_word_t *word) {
+    return word->data == 0 || word->data == (1 << PT_BCH_DATA_BITS) - 1;
+}

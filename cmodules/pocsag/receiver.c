@@ -85,6 +85,8 @@ static bool has_finding(pt_receiver_t *self) {
                 pt_frame_check_end_input(&self->lanes[i].check);
             }
         } else {
+            self->now += self->skipped;
+            self->skipped = 0;
             return false;
         }
     }
@@ -108,7 +110,7 @@ int32_t pt_receiver_feed(pt_receiver_t *self, const uint8_t *samples, int32_t si
 
 void pt_receiver_skip(pt_receiver_t *self, int32_t count) {
     pt_pocsag_skip(self->demodulator, count);
-    self->now += (uint32_t)count;
+    self->skipped += (uint32_t)count;
     for (int32_t i = 0; i < self->demodulator->lane_count; i++) {
         pt_frame_check_pause(&self->lanes[i].check);
     }

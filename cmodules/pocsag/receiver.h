@@ -30,7 +30,8 @@ typedef struct {
     bool gathers_pages; // Until it does, words are taken from the demodulator itself.
     bool has_piece, has_word, has_ended;
     int32_t style;
-    uint32_t now; // in input samples; it wraps
+    uint32_t now;     // in input samples; it wraps
+    uint32_t skipped; // Their time passes once the pages that they ended have been taken.
     pt_piece_t piece;
     pt_word_t word;
     pt_page_lane_t lanes[];

@@ -68,8 +68,8 @@ class Monitor(StreamingReceiver):
 
     def _withhold(self, sample_count: int) -> None:
         kernels.pocsag_skip(self._state, sample_count)
-        self._samples += sample_count
         self._take_findings()
+        self._samples += sample_count
 
     def _take_findings(self) -> None:
         record = self._record

@@ -4,6 +4,7 @@ Make a virtual environment that runs the checkout in place, with the requirement
 An editable install would compile the extension its own way, into the source tree.
 """
 
+import compileall
 import subprocess
 import sys
 import sysconfig
@@ -73,6 +74,9 @@ def main() -> None:
         venv.create(folder, symlinks=True, with_pip=True)
     install(folder, collect_requirements(project, extras))
     link_checkout(folder, project["scripts"])
+    # As pip does, for where Python may not write bytecode itself.
+    for name in ("host", "firmware"):
+        compileall.compile_dir(CHECKOUT / name, quiet=2)
 
 
 if __name__ == "__main__":

@@ -47,6 +47,9 @@ def pocsag_take_finding(state: State, record: Buffer, /) -> int:
 def pocsag_take_unfinished(state: State, record: Buffer, lane: int, /) -> int:
     """Write what has come of a lane's page under way and return 1, or return 0."""
 
+def pocsag_split_symbols(payloads: Buffer, symbol_bits: int, symbols: Buffer, /) -> int:
+    """Cut int32 payloads into symbols of a byte each, and return the bits left over."""
+
 def flex_cut(words: Buffer, skipped_bits: int, field_bits: int, fields: Buffer, /) -> int:
     """Fill `fields` from the stream of bits in int32 words; see flex/fields.h."""
 
@@ -242,6 +245,9 @@ def teds_refine(state: State, axis_bits: int, soft: Buffer, /) -> int:
 
 def teds_payload(state: State, axis_bits: int, soft: Buffer, /) -> int:
     """Write the payload's soft bits, and return how many."""
+
+def audio_survey(samples: Buffer, rail: int, extremes: Buffer, /) -> int:
+    """Write the lowest and highest int16 as int32, and return how many reach either rail."""
 
 def bits_read(data: Buffer, start: int, count: int, /) -> int:
     """A field of up to 24 packed bits, top bit first."""

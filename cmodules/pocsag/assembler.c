@@ -133,3 +133,18 @@ bool pt_assembler_break(pt_assembler_t *self, int32_t reason, pt_piece_t *piece)
     self->has_page = self->has_unreadable = self->follows_trusted = false;
     return has_given;
 }
+
+int32_t pt_split_symbols(const int32_t *payloads, int32_t count, int32_t symbol_bits,
+                         uint8_t *symbols) {
+    int32_t symbol = 0, filled = 0;
+    for (int32_t i = 0; i < count; i++) {
+        for (int32_t place = PT_PAYLOAD_BITS - 1; place >= 0; place--) {
+            symbol |= (payloads[i] >> place & 1) << filled;
+            if (++filled == symbol_bits) {
+                *symbols++ = (uint8_t)symbol;
+                symbol = filled = 0;
+            }
+        }
+    }
+    return symbol;
+}

@@ -50,3 +50,7 @@ bool pt_assembler_break(pt_assembler_t *self, int32_t reason, pt_piece_t *piece)
 
 // Gives what has come of the page under way, if there is one.
 bool pt_assembler_give(pt_assembler_t *self, pt_piece_t *piece);
+
+// Cuts payloads into symbols, each sent lowest bit first. Returns the bits left over.
+int32_t pt_split_symbols(const int32_t *payloads, int32_t count, int32_t symbol_bits,
+                         uint8_t *symbols);

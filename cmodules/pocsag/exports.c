@@ -109,3 +109,14 @@ int32_t pt_entry_pocsag_take_unfinished(pt_call_t *call) {
     return !refuses_finding(call) &&
            pt_receiver_take_unfinished(call->state, lane, call->args[0].data);
 }
+
+int32_t pt_entry_pocsag_split_symbols(pt_call_t *call) {
+    int32_t count = call->args[0].count, symbol_bits = call->args[1].value;
+    if (symbol_bits < 1 || symbol_bits > 8 || count > MAX_PAGE_WORDS + PT_PIECE_WORDS) {
+        return pt_refuse(call, "no such symbol, or length of page");
+    }
+    if (call->args[2].count != count * PT_PAYLOAD_BITS / symbol_bits) {
+        return pt_refuse(call, "buffer is not the size of the symbols");
+    }
+    return pt_split_symbols(call->args[0].data, count, symbol_bits, call->args[2].data);
+}

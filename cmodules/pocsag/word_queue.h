@@ -9,9 +9,10 @@
 #define PT_BATCH_WORDS 17
 #define PT_LAST_SLOT 15
 #define PT_MAX_HELD_WORDS (2 * PT_BATCH_WORDS + 1) // A lock ends at its second missed sync word.
-#define PT_MAX_WAITING_WORDS                                                                      \
-    (2 * PT_BATCH_WORDS) // Weak and bad words by turns would wait for ever.
-#define PT_PAYLOAD_MASK 0xFFFFF
+// Weak and bad words by turns would wait for ever.
+#define PT_MAX_WAITING_WORDS (2 * PT_BATCH_WORDS)
+#define PT_PAYLOAD_BITS 20
+#define PT_PAYLOAD_MASK ((1 << PT_PAYLOAD_BITS) - 1)
 
 // Why no word follows on from the last.
 enum {

@@ -72,6 +72,10 @@ def usual_arguments(rng, name, opened_with):
             return [104]
         case "pocsag_take_unfinished":
             return [104, within(0, opened_with[2].bit_count() - 1)]
+        case "pocsag_split_symbols":
+            return [4 * k, symbol_bits := within(1, 8), 20 * k // symbol_bits]
+        case "audio_survey":
+            return [2 * k, within(1, 32767), 8]
         case "flex_cut":
             return [4 * k, within(0, 20), within(1, 8), within(0, 30 * k)]
         case "flex_sum_of_parts":

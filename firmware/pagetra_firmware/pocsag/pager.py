@@ -137,7 +137,11 @@ class PagerReceiver(Monitor):
                 self._trace_words(page, is_whole=True)
 
     def _trace_words(self, page: "Page", is_whole: bool) -> None:
-        words = {"payloads": page.payloads[:], "bad_words": page.bad_words[:], "whole": is_whole}
+        words = {
+            "payloads": list(page.payloads),
+            "bad_words": page.bad_words[:],
+            "whole": is_whole,
+        }
         self._trace("words", dict(words, ric=page.ric, function=page.function))
 
     def _summary(self) -> "Event":

@@ -1,8 +1,6 @@
 """A page, put together from the pieces that the kernel gives; see pocsag/assembler.h."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
+from array import array
 
 BAUD, _RIC, _FUNCTION, _FLAGS, _AGE, _CORRECTED_BITS, _BAD_WORDS, _COUNT, _PAYLOADS = range(9)
 
@@ -25,7 +23,7 @@ class Page:
     def __init__(self, piece: "array[int]", now_samples: int) -> None:
         self.baud, self.ric, self.function = piece[BAUD], piece[_RIC], piece[_FUNCTION]
         self.start_sample = max(0, now_samples - piece[_AGE])
-        self.payloads: list[int] = []
+        self.payloads = array("i")
         self.bad_words: list[int] = []  # places in `payloads`
         self.corrected_bits = self._flags = 0
 

@@ -1,32 +1,24 @@
 """From payload bits to characters."""
 
+import pagetra_kernels as kernels
 from pagetra_firmware.pocsag.options import CHARSETS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
 
 PAYLOAD_BITS = 20
 DIGITS = "0123456789.U -]["
 TEXT_PADDING = "\x00\x03\x04\x17"  # NUL, ETX, EOT, ETB
 
-_SEPTETS_REVERSED = bytes(
-    sum((septet >> bit & 1) << (6 - bit) for bit in range(7)) for septet in range(128)
-)
+
+def split_symbols(payloads: "array[int]", symbol_bits: int) -> tuple[bytearray, int]:
+    """Also returns the bits left over."""
+    symbols = bytearray(len(payloads) * PAYLOAD_BITS // symbol_bits)
+    return symbols, kernels.pocsag_split_symbols(payloads, symbol_bits, symbols)
 
 
-def split_symbols(payloads: list[int], symbol_bits: int) -> tuple[bytearray, int]:
-    """Cut payloads into symbols, each sent lowest bit first. Also returns the bits left over."""
-    symbols = bytearray(len(payloads) * PAYLOAD_BITS // symbol_bits)  # Growing it makes garbage.
-    pending = pending_bits = count = 0
-    for payload in payloads:
-        pending = pending << PAYLOAD_BITS | payload
-        pending_bits += PAYLOAD_BITS
-        while pending_bits >= symbol_bits:
-            pending_bits -= symbol_bits
-            symbols[count] = _SEPTETS_REVERSED[pending >> pending_bits << (7 - symbol_bits)]
-            count += 1
-            pending &= (1 << pending_bits) - 1
-    return symbols, pending
-
-
-def as_digits(payloads: list[int]) -> str:
+def as_digits(payloads: "array[int]") -> str:
     # In place: a list of the longest page's digits would not fit a board's heap.
     symbols = split_symbols(payloads, 4)[0]
     for index, symbol in enumerate(symbols):

@@ -1,20 +1,19 @@
-"""The two ways to decode a recording: as one channel, or as a band of them."""
+"""The two ways to decode a recording: as one channel, or as a band of them.
 
-from collections.abc import Callable, Iterator, Sequence
+What needs NumPy is imported late, since plain audio does without it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from pagetra.band.decoding import decode_band
-from pagetra.band.splitter import STRETCH_S
 from pagetra.band.tuning import Tuning
 from pagetra.boards import Board
 from pagetra.boards.board import Event
-from pagetra.commands.diagnosis import Excerpt
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of, shared_intake
 from pagetra.modes.pocsag.pauses import PauseWatch
 from pagetra.outputs.taps import Tap
 from pagetra.receiving.decoding import Modes, decode_modes
-from pagetra.receiving.envelope import EnvelopeMeter
 from pagetra.receiving.streams import Stream
 from pagetra.recordings import Recording
 from pagetra_firmware.streaming import SAMPLE_BITS
@@ -23,6 +22,7 @@ Take = Callable[[Event], None]
 AfterBlock = Callable[[float], None]  # is given the seconds of signal so far
 
 _OFF_TUNE_HZ = 6000
+_EXCERPT_BYTES = 1 << 20
 
 
 class BandDecoder:
@@ -32,6 +32,9 @@ class BandDecoder:
         self._modes, self._tuning = modes, tuning
 
     def decode(self, recording: Recording, take: Take, after_block: AfterBlock) -> None:
+        from pagetra.band.decoding import decode_band
+        from pagetra.band.splitter import STRETCH_S
+
         for number, events in enumerate(decode_band(recording, self._modes, self._tuning), 1):
             for event in events:
                 take(event)
@@ -50,7 +53,7 @@ class ChannelDecoder:
         self._board, self._modes, self._tuning = board, modes, tuning
         self._watchers = [tap.watched for tap in taps if hasattr(tap, "watched")]
         self.is_pager = any(options.get("pager") for options in modes.values())
-        self._excerpt: Excerpt | None = None
+        self._excerpt: _Excerpt | None = None
 
     def decode(self, recording: Recording, take: Take, after_block: AfterBlock) -> None:
         self._excerpt = None
@@ -59,7 +62,7 @@ class ChannelDecoder:
             return
         intake = shared_intake(self._modes, recording.source)
         progress = _Progress(recording.stream(intake, self._offset_hz(recording)), after_block)
-        self._excerpt = Excerpt(progress.stream(recording))
+        self._excerpt = _Excerpt(progress.stream(recording))
         stream, take = self._measured(self._excerpt.stream, take)
         for watched in self._watchers:
             stream = watched(stream)
@@ -73,13 +76,16 @@ class ChannelDecoder:
             take(event)
 
     def likely_mistakes(self, recording: Recording) -> list[str]:
+        from pagetra.commands.diagnosis import diagnosis
+
         if not self._excerpt:
             return BandDecoder(self._modes, self._tuning).likely_mistakes(recording)
         found_hz = recording.strongest_offset_hz()
         if found_hz is not None and abs(found_hz - self._offset_hz(recording)) > _OFF_TUNE_HZ:
             return [f"the strongest signal is at {found_hz:+} Hz (give that --offset, or --scan)"]
-        if diagnosis := self._excerpt.diagnosis(next(iter(self._modes)), recording.rate_hz):
-            return [diagnosis]
+        mode = next(iter(self._modes))
+        if found := diagnosis(self._excerpt.stream, self._excerpt.start, mode, recording.rate_hz):
+            return [found]
         flags = ["--mode", "--format"]
         flags += ["--offset"] * (recording.source == "iq")
         flags += ["--bandwidth"] * ("teds" in self._modes)
@@ -97,11 +103,26 @@ class ChannelDecoder:
         footprint = footprint_of(next(iter(self._modes)))
         if stream.source != "iq" or not (footprint and footprint.has_constant_envelope):
             return stream, take
+        from pagetra.receiving.envelope import EnvelopeMeter
+
         meter = EnvelopeMeter(stream, footprint.channel_width_hz)
         return meter.stream, lambda event: take(meter.with_snr(event))
 
 
 Decoder = BandDecoder | ChannelDecoder
+
+
+class _Excerpt:
+    """Keeps the start of a stream as it passes."""
+
+    def __init__(self, stream: Stream) -> None:
+        self.stream = replace(stream, blocks=self._copied(stream.blocks))
+        self.start = bytearray()
+
+    def _copied(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
+        for block in blocks:
+            self.start += block[: _EXCERPT_BYTES - len(self.start)]
+            yield block
 
 
 class _Progress:

@@ -1,8 +1,5 @@
 """What a recording that gave nothing does hold, found by trying its start in other ways."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-
 import numpy as np
 
 from pagetra.api import decode_samples
@@ -12,7 +9,6 @@ from pagetra.recordings.arrays import Signal
 from pagetra_firmware.pocsag.options import BAUDS
 from pagetra_firmware.protocols import PROTOCOLS
 
-_EXCERPT_BYTES = 1 << 20
 _COMMON_RATES_HZ = (8000, 11025, 16000, 22050, 24000, 32000, 36000, 44100, 48000, 96000, 192000)
 _SDR_RATES_HZ = (72_000, 240_000, 250_000, 1_024_000, 2_048_000, 2_400_000)
 _FASTER_BAUDS = (4800, 9600)
@@ -24,46 +20,36 @@ _WINDOW_SAMPLES = 2048
 _PREAMBLE_SHARE = 0.5
 
 
-class Excerpt:
-    """Keeps the start of a stream as it passes."""
-
-    def __init__(self, stream: Stream) -> None:
-        self.stream = replace(stream, blocks=self._copied(stream.blocks))
-        self._start = bytearray()
-
-    def _copied(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
-        for block in blocks:
-            self._start += block[: _EXCERPT_BYTES - len(self._start)]
-            yield block
-
-    def diagnosis(self, mode: str, recorded_rate_hz: int | None) -> str | None:
-        """A clause that says how the recording would decode."""
-        if self.stream.source not in ("audio", "iq") or not recorded_rate_hz:
-            return None
-        values = np.frombuffer(self._start, "<i2").astype(np.float32)
-        if len(values) < _WINDOW_SAMPLES or not np.ptp(values):
-            return None
-        signal = values.view(np.complex64) if self.stream.source == "iq" else values
-        trials = _Trials(signal, self.stream.rate_hz, recorded_rate_hz)
-        if mode == "pocsag" and trials.decodes(mode, recorded_rate_hz):
-            return "it holds POCSAG that the options shut out (check --baud, --polarity, --pager)"
-        if mode == "pocsag" and (baud := trials.faster_baud()):
-            known = ", ".join(map(str, BAUDS))
-            return (
-                f"it holds POCSAG at {baud} bit/s, and only {known} are decoded (or it was "
-                f"recorded at {recorded_rate_hz * BAUDS[-1] // baud} samples/s)"
-            )
-        modes = [other for other in PROTOCOLS if self.stream.source in intake_of(other)]
-        for other in sorted(modes, key=lambda name: name != mode):
-            cure = "" if other == mode else f"--mode {other} "
-            if cure and trials.decodes(other, recorded_rate_hz):
-                return f"it holds {other.upper()} sync words (give {cure.strip()})"
-            if rates_hz := trials.other_rates_hz(other):
-                return (
-                    f"it holds a {other.upper()} signal if the sample rate is "
-                    f"{' or '.join(map(str, rates_hz))} (give {cure}--rate)"
-                )
+def diagnosis(
+    stream: Stream, start: bytearray, mode: str, recorded_rate_hz: int | None
+) -> str | None:
+    """A clause that says how a stream that began with `start` would decode."""
+    if stream.source not in ("audio", "iq") or not recorded_rate_hz:
         return None
+    values = np.frombuffer(start, "<i2").astype(np.float32)
+    if len(values) < _WINDOW_SAMPLES or not np.ptp(values):
+        return None
+    signal = values.view(np.complex64) if stream.source == "iq" else values
+    trials = _Trials(signal, stream.rate_hz, recorded_rate_hz)
+    if mode == "pocsag" and trials.decodes(mode, recorded_rate_hz):
+        return "it holds POCSAG that the options shut out (check --baud, --polarity, --pager)"
+    if mode == "pocsag" and (baud := trials.faster_baud()):
+        known = ", ".join(map(str, BAUDS))
+        return (
+            f"it holds POCSAG at {baud} bit/s, and only {known} are decoded (or it was "
+            f"recorded at {recorded_rate_hz * BAUDS[-1] // baud} samples/s)"
+        )
+    modes = [other for other in PROTOCOLS if stream.source in intake_of(other)]
+    for other in sorted(modes, key=lambda name: name != mode):
+        cure = "" if other == mode else f"--mode {other} "
+        if cure and trials.decodes(other, recorded_rate_hz):
+            return f"it holds {other.upper()} sync words (give {cure.strip()})"
+        if rates_hz := trials.other_rates_hz(other):
+            return (
+                f"it holds a {other.upper()} signal if the sample rate is "
+                f"{' or '.join(map(str, rates_hz))} (give {cure}--rate)"
+            )
+    return None
 
 
 class _Trials:

@@ -22,9 +22,9 @@ from pagetra.modes import intake_of, mode_module
 from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.outputs.console import tell
 from pagetra.receiving.streams import Source
-from pagetra.recordings import FORMATS, source_for_output, write_recording
+from pagetra.recordings import FORMATS
 from pagetra.recordings.samples import checked_rate
-from pagetra.recordings.writing import rate_for_output
+from pagetra.recordings.writing import rate_for_output, source_for_output, write_recording
 
 _PEAK = 0.7
 _MAX_SAMPLES = 50_000_000

@@ -1,7 +1,7 @@
 """Feeds a stream to a receiver, wherever that runs."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from functools import lru_cache
 
 from pagetra.boards import Board
 from pagetra.boards.board import Event, Options
@@ -15,25 +15,33 @@ _SCALES = {"ppm": 1_000_000, "micro": 1_000_000, "milli": 1000, "tenths": 10}
 
 def timed(event: Event) -> Event:
     """An event as users get it: `t` in seconds, fractions as such, and fields in a fixed order."""
-    return dict(_unscaled(*field) for field in sorted(event.items(), key=_field_order))
+    return {
+        name: event[field] / scale if scale else event[field]
+        for field, name, scale in _layout(tuple(event))
+    }
 
 
 def host_name_of(field: str) -> str:
     """The name under which users get one of the firmware's fields."""
-    return _unscaled(field, 0)[0]
+    return _name_and_scale(field)[0]
 
 
-def _unscaled(name: str, value: Any) -> tuple[str, Any]:
-    if name == "t_ms":
-        return "t", value / 1000
-    stem, _, ending = name.rpartition("_")
-    return (stem, value / _SCALES[ending]) if ending in _SCALES else (name, value)
+@lru_cache(maxsize=256)
+def _layout(fields: tuple[str, ...]) -> list[tuple[str, str, int | None]]:
+    return [(field, *_name_and_scale(field)) for field in sorted(fields, key=_field_order)]
 
 
-def _field_order(field: tuple[str, object]) -> tuple[int, str]:
+def _name_and_scale(field: str) -> tuple[str, int | None]:
+    if field == "t_ms":
+        return "t", 1000
+    stem, _, ending = field.rpartition("_")
+    return (stem, _SCALES[ending]) if ending in _SCALES else (field, None)
+
+
+def _field_order(field: str) -> tuple[int, str]:
     # MicroPython's dicts keep no order, and output should not depend on the board.
     leading = ("type", "protocol", "t_ms")
-    return leading.index(field[0]) if field[0] in leading else len(leading), field[0]
+    return leading.index(field) if field in leading else len(leading), field
 
 
 def decode_stream(board: Board, mode: str, stream: Stream, options: Options) -> Iterator[Event]:

@@ -6,7 +6,6 @@ from contextlib import ExitStack, contextmanager
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput, open_input
 from pagetra.recordings import pcm
-from pagetra.recordings.bits import BitsRecording
 from pagetra.recordings.file_names import (
     centre_by_name,
     format_by_name,
@@ -14,7 +13,6 @@ from pagetra.recordings.file_names import (
     rate_by_name,
     start_by_name,
 )
-from pagetra.recordings.flipper import FlipperRecording
 from pagetra.recordings.formats import (
     BIT_FORMATS,
     IQ_FORMATS,
@@ -64,10 +62,7 @@ def open_recording(
         if format in PIN_FORMATS or format in BIT_FORMATS:
             if iq:
                 raise InputError(f"{file.name} is in {format} format, not I/Q; leave out --iq")
-            if format in BIT_FORMATS:
-                yield BitsRecording(file, format, baud)
-            else:
-                yield FlipperRecording(file) if format == "sub" else TicksRecording(file)
+            yield _open_levels(file, format, baud)
             return
 
         if format == "sigmf":
@@ -106,6 +101,15 @@ def _recognise(file: ByteInput, path: str) -> str:
     return format
 
 
+def _open_levels(file: ByteInput, format: str, baud: int | None) -> Recording:
+    from pagetra.recordings.bits import BitsRecording
+    from pagetra.recordings.flipper import FlipperRecording
+
+    if format in BIT_FORMATS:
+        return BitsRecording(file, format, baud)
+    return FlipperRecording(file) if format == "sub" else TicksRecording(file)
+
+
 def _open_sound(file: ByteInput, format: str, stack: ExitStack) -> Samples:
     if format == "wav" and (samples := read_wav(file)):
         return samples
@@ -116,7 +120,7 @@ def _open_sound(file: ByteInput, format: str, stack: ExitStack) -> Samples:
 
 def _read_headerless(file: ByteInput, format: str, *, is_iq: bool) -> Samples:
     encoding, channels = pcm.HEADERLESS[format], 2 if is_iq else 1
-    blocks = pcm.decode_pcm(file.blocks(), encoding, channels, file.notes)
+    blocks = pcm.PcmBlocks(file.blocks(), encoding, channels, file.notes)
     return Samples(blocks, channels, None, encoding.full_scale, is_iq)
 
 

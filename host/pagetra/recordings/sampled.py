@@ -1,18 +1,16 @@
-"""Recordings of audio or I/Q, and the chain that converts them."""
+"""Recordings of audio or I/Q."""
 
-import numpy as np
+from typing import TYPE_CHECKING
 
 from pagetra.files.byte_input import ByteInput
 from pagetra.receiving.streams import Intake, Stream
-from pagetra.recordings.gain import Leveller
 from pagetra.recordings.inspection import Inspector
-from pagetra.recordings.pcm import INT16_FULL_SCALE
+from pagetra.recordings.pcm import INT16, PcmBlocks
 from pagetra.recordings.recording import Recording
-from pagetra.recordings.resampling import resampled
 from pagetra.recordings.samples import Band, Samples
-from pagetra.recordings.stereo import loudest_channel
-from pagetra.recordings.strongest_signal import StrongestSignal
-from pagetra.recordings.tuning import tuned
+
+if TYPE_CHECKING:
+    from pagetra.recordings.conversion import Conversion
 
 
 class SampledRecording(Recording):
@@ -21,8 +19,8 @@ class SampledRecording(Recording):
     def __init__(self, file: ByteInput, samples: Samples, rate_hz: int, *, is_iq: bool) -> None:
         super().__init__(file, "iq" if is_iq else "audio", rate_hz)
         self._samples = samples
-        self._inspector = Inspector(rate_hz, samples.full_scale)
-        self._strongest = StrongestSignal(rate_hz)
+        self._inspector = Inspector(rate_hz, samples.channels, samples.full_scale)
+        self._conversion: Conversion | None = None
 
     def observations(self) -> list[str]:
         found = self._inspector.observations() + super().observations()
@@ -43,11 +41,11 @@ class SampledRecording(Recording):
         return None
 
     def strongest_offset_hz(self) -> int | None:
-        return self._strongest.offset_hz
+        return self._conversion.strongest.offset_hz if self._conversion else None
 
     def _band(self) -> Band:
         blocks = self._inspector.inspected(self._samples.blocks)
-        floats = (block.astype(np.float32, copy=False) for block in blocks)
+        floats = (block.astype("float32", copy=False) for block in blocks)
         return Band(self.name, floats, self.rate_hz, self._samples.full_scale or 1)
 
     def _other_cure(self) -> str:
@@ -62,20 +60,16 @@ class SampledRecording(Recording):
         if rates is None:
             return None
         self._band().check_offset(offset_hz)
-        is_iq = self.source == "iq"
-        keeps_rate = rates.passes(self.rate_hz)
-        rate_hz = self.rate_hz if keeps_rate else rates.preferred_hz
+        rate_hz = self.rate_hz if rates.passes(self.rate_hz) else rates.preferred_hz
+        blocks = self._samples.blocks
+        is_mono = self._samples.channels == 1
+        is_ready = self.source == "audio" and is_mono and rate_hz == self.rate_hz
+        if is_ready and isinstance(blocks, PcmBlocks) and blocks.encoding == INT16:
+            return Stream("audio", rate_hz, self._inspector.inspected_int16(blocks.as_bytes()))
 
-        leveller = Leveller(rate_hz, self._samples.full_scale or 1)
-        blocks = self._inspector.inspected(self._samples.blocks)
-        if not is_iq and self._samples.channels > 1:
-            blocks = loudest_channel(blocks, self.rate_hz)
-        if is_iq or not keeps_rate or self._samples.full_scale != INT16_FULL_SCALE:
-            blocks = (block.astype(np.float32, copy=False) for block in blocks)
-            if is_iq:
-                blocks = tuned(self._strongest.watched(blocks), self.rate_hz, offset_hz)
-            if not keeps_rate:
-                blocks = resampled(blocks, self.rate_hz, rate_hz, channels=2 if is_iq else 1)
-            blocks = leveller.levelled(blocks)
-        as_bytes = (block.astype("<i2", copy=False).tobytes() for block in blocks)
-        return Stream(self.source, rate_hz, as_bytes, leveller.gain_db_before)
+        from pagetra.recordings.conversion import Conversion
+
+        self._conversion = Conversion(self._samples, self.rate_hz, rate_hz)
+        if self.source == "iq":
+            return self._conversion.of_iq(self._inspector.inspected(blocks), offset_hz)
+        return self._conversion.of_audio(self._inspector.inspected(blocks))

@@ -3,18 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pagetra.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 LOWEST_RATE_HZ = 4000
 HIGHEST_RATE_HZ = 64_000_000
 MOST_CHANNELS = 32
 
 # A row a sample and a column a channel: int16 where that loses nothing, or else float32.
-Block = NDArray[Any]
+Block: TypeAlias = "NDArray[Any]"
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def read_sdriq(file: ByteInput) -> Samples:
         )
     file.skip(SDRIQ_HEADER_BYTES)
     encoding = _SDRIQ_ENCODINGS[value_bits]
-    blocks = pcm.decode_pcm(file.blocks(), encoding, 2, file.notes)
+    blocks = pcm.PcmBlocks(file.blocks(), encoding, 2, file.notes)
     return Samples(blocks, 2, rate_hz, encoding.full_scale, is_iq=True)
 
 

@@ -40,7 +40,7 @@ class _Metadata:
     start: datetime | None
 
     def samples(self, pieces: Iterator[bytes], notes: list[str]) -> Samples:
-        blocks = pcm.decode_pcm(pieces, self.encoding, self.channels, notes)
+        blocks = pcm.PcmBlocks(pieces, self.encoding, self.channels, notes)
         return Samples(
             blocks,
             self.channels,

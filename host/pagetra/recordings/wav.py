@@ -51,7 +51,7 @@ def read_wav(file: ByteInput) -> Samples | None:
 
     checked_channels(channels, file.name)
     file.skip(data_start)
-    blocks = pcm.decode_pcm(_data(file, data_bytes), encoding, channels, file.notes)
+    blocks = pcm.PcmBlocks(_data(file, data_bytes), encoding, channels, file.notes)
     return Samples(blocks, channels, rate_hz, encoding.full_scale)
 
 

@@ -9,7 +9,8 @@ import soundfile
 
 from pagetra.errors import InputError
 from pagetra.receiving.streams import Rates
-from pagetra.recordings import open_recording, write_recording
+from pagetra.recordings import open_recording
+from pagetra.recordings.writing import write_recording
 
 NOISE = np.random.default_rng(0).integers(-20000, 20000, 22050, dtype=np.int16)
 PCM = NOISE.tobytes()

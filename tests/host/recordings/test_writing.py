@@ -4,7 +4,7 @@ import sigmf
 
 from pagetra.errors import InputError
 from pagetra.receiving.streams import Rates
-from pagetra.recordings import source_for_output, write_recording
+from pagetra.recordings.writing import source_for_output, write_recording
 
 BITS = np.random.default_rng(0).integers(2, size=4000, dtype=np.uint8)
 

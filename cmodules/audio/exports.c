@@ -1,0 +1,40 @@
+// The range of 16-bit audio, so that the host can pass it on without loading NumPy.
+#include "binding/call.h"
+#include "common/vectors.h"
+
+typedef struct {
+    int32_t lowest, highest;
+} range_t;
+
+PT_ALSO_FOR_AVX2
+static range_t range_of(const int16_t *samples, int32_t count) {
+    int16_t lowest = INT16_MAX, highest = INT16_MIN;
+    for (int32_t i = 0; i < count; i++) {
+        lowest = samples[i] < lowest ? samples[i] : lowest;
+        highest = samples[i] > highest ? samples[i] : highest;
+    }
+    return (range_t){lowest, highest};
+}
+
+PT_ALSO_FOR_AVX2
+static int32_t count_clipped(const int16_t *samples, int32_t count, int16_t rail) {
+    int32_t clipped = 0;
+    for (int32_t i = 0; i < count; i++) {
+        clipped += (samples[i] >= rail) | (samples[i] <= (int16_t)-rail);
+    }
+    return clipped;
+}
+
+int32_t pt_entry_audio_survey(pt_call_t *call) {
+    const int16_t *samples = call->args[0].data;
+    int32_t count = call->args[0].count, rail = call->args[1].value;
+    if (rail < 1 || rail > INT16_MAX) {
+        return pt_refuse(call, "the rail is 1 to 32767");
+    }
+    if (call->args[2].count != sizeof(range_t) / sizeof(int32_t)) {
+        return pt_refuse(call, "a range is 2 integers");
+    }
+    range_t range = *(range_t *)call->args[2].data = range_of(samples, count);
+    bool clips = range.highest >= rail || range.lowest <= -rail;
+    return clips ? count_clipped(samples, count, (int16_t)rail) : 0;
+}

@@ -68,12 +68,17 @@ int32_t pt_bch_correct(uint32_t *word) {
     return errors;
 }
 
-uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
+PT_INLINE uint32_t slice(const pt_soft_t *soft) {
     uint32_t word = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
-        word = word << 1 | (soft[i] < 0);
+    for (uint32_t i = 0; i < PT_BCH_WORD_BITS; i++) {
+        word |= ((uint32_t)soft[i] & 1u << 31) >> i;
     }
     return word;
+}
+
+PT_ALSO_FOR_AVX2
+uint32_t pt_bch_slice(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
+    return slice(soft);
 }
 
 static int32_t lowest_one(uint32_t bits) {
@@ -84,26 +89,25 @@ static int32_t lowest_one(uint32_t bits) {
 #endif
 }
 
-static int32_t cost_of_flips(const pt_soft_t *soft, uint32_t flips) {
+// All ones if the bit that is sent `i`th is not as received. Masks let these loops be vectorised.
+PT_INLINE int32_t wrong_mask(const pt_soft_t *soft, uint32_t word, uint32_t i) {
+    return ((int32_t)(word << i) ^ soft[i]) >> 31;
+}
+
+PT_ALSO_FOR_AVX2
+int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
     int32_t cost = 0;
-    for (; flips; flips <<= 1, soft++) {
-        if (flips >> 31) {
-            cost += pt_abs(*soft);
-        }
+    for (uint32_t i = 0; i < PT_BCH_WORD_BITS; i++) {
+        cost += pt_abs(soft[i]) & wrong_mask(soft, word, i);
     }
     return cost;
 }
 
-int32_t pt_bch_cost(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
-    return cost_of_flips(soft, word ^ pt_bch_slice(soft));
-}
-
 int32_t pt_bch_evidence(const pt_soft_t soft[PT_BCH_WORD_BITS], uint32_t word) {
     int32_t sixteenths = 0;
-    for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
+    for (uint32_t i = 0; i < PT_BCH_WORD_BITS; i++) {
         int32_t size = pt_min(pt_abs(soft[i]), SUREST_BIT);
-        bool is_wrong = (soft[i] < 0) != (word >> 31);
-        sixteenths += 16 - UNKNOWN_SIXTEENTHS[size] - (is_wrong ? 4 * size : 0);
+        sixteenths += 16 - UNKNOWN_SIXTEENTHS[size] - (4 * size & wrong_mask(soft, word, i));
     }
     return (sixteenths + 8) >> 2; // the table's last entries are rounded up
 }
@@ -198,7 +202,7 @@ PT_ALSO_FOR_AVX2
 pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
     weak_bit_t weakest[RANKED_BITS];
     rank_weakest(soft, weakest);
-    uint32_t received = pt_bch_slice(soft);
+    uint32_t received = slice(soft);
 
     // A strong, whole word needs no search: any rival differs in six bits.
     int32_t nearest_rival = sum_sizes(weakest, MIN_DISTANCE);
@@ -210,7 +214,7 @@ pt_bch_choice_t pt_bch_choose(const pt_soft_t soft[PT_BCH_WORD_BITS]) {
     int32_t rival_cost = best.margin;
     if (best.cost == NO_COST) {
         uint32_t word = pt_bch_encode(received >> PT_BCH_CHECK_BITS);
-        return (pt_bch_choice_t){word, cost_of_flips(soft, word ^ received), 0};
+        return (pt_bch_choice_t){word, pt_bch_cost(soft, word), 0};
     }
     // The cheapest pattern outside the search is seldom a codeword, hence the extra quarter.
     // With three corrections or more, though, equally near codewords are the rule.

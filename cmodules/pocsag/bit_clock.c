@@ -2,6 +2,7 @@
 
 #include "bch/bch.h"
 #include "common/fixed.h"
+#include "common/vectors.h"
 
 // A variance from a standard deviation in millionths of a bit.
 #define VARIANCE(millionths) ((int64_t)(millionths) * (millionths) * 4295 / 1000000)
@@ -33,6 +34,12 @@ void pt_bit_clock_jump(pt_bit_clock_t *clock, pt_time_t word_start) {
 void pt_bit_clock_read(const pt_bit_clock_t *clock, const pt_view_t *view, int32_t first,
                        int32_t count, int32_t *levels) {
     pt_time_t start = pt_bit_clock_edge(clock, first);
+#if PT_HAS_VECTORS // and so room for a second loop, in which neighbours share a sum
+    if (view->history->source == PT_SOURCE_AUDIO) {
+        pt_history_integrate_bits(view->history, start, clock->bit_length, count, levels);
+        return;
+    }
+#endif
     for (int32_t i = 0; i < count; i++, start += clock->bit_length) {
         levels[i] = pt_view_integrate(view, start, clock->bit_length);
     }

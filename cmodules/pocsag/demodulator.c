@@ -4,6 +4,7 @@
 
 #include "common/arena.h"
 #include "common/fixed.h"
+#include "common/vectors.h"
 
 // The lanes run after each block of this many samples, wherever the caller's buffers end.
 #define BLOCK_SAMPLES PT_LIMITER_SAMPLES
@@ -13,6 +14,7 @@
 #define HISTORY_BITS 204
 #define FLUSH_BITS 4 // read past the end, as erasures
 #define FLUSH_BLOCKS 5
+#define SEARCH_RUN_BITS 10 // To search fewer at a time would cost more in calls than in work.
 
 static const int16_t BAUDS[PT_POCSAG_LANES] = {512, 1200, 2400};
 
@@ -105,13 +107,15 @@ void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int3
 
 // Each of these adds to the block, and returns how many bytes it took.
 
+PT_ALSO_FOR_AVX2
 static int32_t add_audio(pt_pocsag_t *self, const int16_t *audio, int32_t count) {
-    int32_t *place = self->block + self->waiting / self->decimation;
     if (self->decimation == 1) {
+        int32_t *place = self->block + self->waiting;
         for (int32_t i = 0; i < count; i++) {
             place[i] = audio[i];
         }
     } else {
+        int32_t *place = self->block + self->waiting / self->decimation;
         for (int32_t i = 0, summed = self->waiting % self->decimation; i < count; i++) {
             *place = audio[i] + (summed ? *place : 0);
             if (++summed == self->decimation) {
@@ -186,6 +190,8 @@ static int32_t delay_of(const pt_pocsag_t *self) {
 static bool find_word(pt_pocsag_t *self) {
     int32_t past_the_input = self->padding - delay_of(self);
     pt_time_t end = pt_history_now(&self->history) - PT_SAMPLES(pt_max(past_the_input, 0));
+    // A pager has one lane, and wants its lock at once.
+    bool may_wait = self->lane_count > 1 && !self->padding && !pt_history_is_iq(&self->history);
     const pt_lane_t *owner = NULL;
     for (int32_t i = 0; i < self->lane_count; i++) {
         owner = pt_lane_owns_channel(&self->lanes[i]) ? &self->lanes[i] : owner;
@@ -194,6 +200,11 @@ static bool find_word(pt_pocsag_t *self) {
         pt_lane_t *lane = &self->lanes[i];
         if (owner && !lane->is_locked) {
             pt_lane_rest_behind(lane, owner);
+            continue;
+        }
+        if (may_wait && !lane->is_locked &&
+            pt_time_since(end, lane->detectors[0].search.next_end) <
+                (int32_t)(SEARCH_RUN_BITS * lane->bit_length)) {
             continue;
         }
         pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->bit_length : 0);

@@ -29,6 +29,10 @@ void pt_equaliser_init(pt_equaliser_t *equaliser) {
     equaliser->terms[CONSTANT] = UNIT;
 }
 
+static int32_t top_bit_level(uint32_t word) {
+    return UNIT - 2 * UNIT * (int32_t)(word >> 31);
+}
+
 static void shift_terms(int32_t *terms, int32_t bit, int32_t level) {
     terms[OLDER_BIT] = terms[LAST_BIT];
     terms[LAST_BIT] = bit;
@@ -52,9 +56,9 @@ void pt_equaliser_clean(const pt_equaliser_t *equaliser, const int32_t *levels, 
     }
 }
 
-void pt_equaliser_pass(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word) {
+void pt_equaliser_pass(pt_equaliser_t *restrict equaliser, const int32_t *levels, uint32_t word) {
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
-        shift_terms(equaliser->terms, word >> 31 ? -UNIT : UNIT, levels[i]);
+        shift_terms(equaliser->terms, top_bit_level(word), levels[i]);
     }
 }
 
@@ -71,6 +75,7 @@ void pt_equaliser_forget(pt_equaliser_t *equaliser) {
     fade_products(equaliser, 1);
 }
 
+PT_ALSO_FOR_AVX2
 static void fit(pt_equaliser_t *equaliser) {
     int32_t matrix[COLUMNS][COLUMNS];
     memcpy(matrix, equaliser->products, sizeof matrix);
@@ -98,12 +103,12 @@ static void fit(pt_equaliser_t *equaliser) {
 }
 
 PT_ALSO_FOR_AVX2
-void pt_equaliser_learn(pt_equaliser_t *equaliser, const int32_t *levels, uint32_t word) {
+void pt_equaliser_learn(pt_equaliser_t *restrict equaliser, const int32_t *levels, uint32_t word) {
     fade_products(equaliser, MEMORY_SHIFT);
     int32_t *terms = equaliser->terms;
     int16_t by_bit[COLUMNS][PT_BCH_WORD_BITS]; // so that each product is one short dot product
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
-        terms[OWN_BIT] = word >> 31 ? -UNIT : UNIT;
+        terms[OWN_BIT] = top_bit_level(word);
         terms[LEVEL] = levels[i];
         PT_UNROLL
         for (int term = 0; term < COLUMNS; term++) {

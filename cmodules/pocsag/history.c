@@ -3,11 +3,30 @@
 #include <string.h>
 
 #include "common/fixed.h"
+#include "common/quads.h"
 #include "pocsag/mixer.h"
 
 #define MEAN_SAMPLES 2048
 #define WEIGHT_BITS 5
 #define WHOLE_SAMPLE (1u << PT_TIME_SHIFT)
+
+#if PT_HAS_VECTORS
+// Goes on from `sums[0]`, and returns the sum after the last sample.
+PT_VECTOR_CODE static uint32_t accumulate_by_quads(const int32_t *samples, int32_t count,
+                                                   uint32_t *sums) {
+    const pt_unsigned_quad_t none = {0};
+    pt_unsigned_quad_t earlier = none + sums[0];
+    for (int32_t i = 0; i < count; i += 4) {
+        pt_unsigned_quad_t own = (pt_unsigned_quad_t)pt_quad_load(samples + i);
+        pt_unsigned_quad_t running = own + PT_PICK(none, own, 3, 4, 5, 6);
+        running += PT_PICK(none, running, 2, 3, 4, 5);
+        pt_unsigned_quad_t before = earlier + running - own;
+        memcpy(sums + i, &before, sizeof before);
+        earlier += PT_PICK(running, running, 3, 3, 3, 3);
+    }
+    return earlier[0];
+}
+#endif
 
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count) {
     uint32_t first = pt_history_index(history, history->count);
@@ -24,6 +43,10 @@ void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count
             sum += (uint32_t)samples[i];
         }
         history->ring.pin_sums[next] = (uint8_t)sum;
+#if PT_HAS_VECTORS
+    } else if (pt_has_vectors()) {
+        history->ring.sums[next] = accumulate_by_quads(samples, count, history->ring.sums + first);
+#endif
     } else {
         uint32_t *sums = history->ring.sums + first;
         uint32_t sum = sums[0];

@@ -53,8 +53,8 @@ static inline bool pt_history_holds(const pt_history_t *history, pt_time_t time)
     return pt_time_since(pt_history_now(history), time) >> PT_TIME_SHIFT < history->heard;
 }
 
-// Adds audio or pin samples, or I/Q samples laid out as pt_iq_t. `count` divides the history's
-// length.
+// Adds audio or pin samples, or I/Q samples laid out as pt_iq_t. `count` is a multiple of 4
+// that divides the history's length.
 void pt_history_add(pt_history_t *history, const int32_t *samples, int32_t count);
 
 // The sample that says nothing: for audio, the recent mean.
@@ -68,7 +68,19 @@ static inline uint32_t pt_history_sum(const pt_history_t *history, pt_time_t tim
     return (before << 4) + (uint32_t)((int32_t)part >> 4);
 }
 
-// The same for a pin. Only its lowest 24 bits count.
+// As pt_view_integrate on audio, for `count` bits in a row.
+static inline void pt_history_integrate_bits(const pt_history_t *history, pt_time_t start,
+                                             uint32_t length, int32_t count,
+                                             int32_t *restrict levels) {
+    uint32_t before = pt_history_sum(history, start);
+    for (int32_t i = 0; i < count; i++) {
+        uint32_t after = pt_history_sum(history, start += length);
+        levels[i] = (int32_t)((after - before) << 3) >> 4;
+        before = after;
+    }
+}
+
+// As pt_history_sum, for a pin. Only its lowest 24 bits count.
 static inline uint32_t pt_history_pin_sum(const pt_history_t *history, pt_time_t time) {
     uint32_t sample = time >> PT_TIME_SHIFT;
     uint32_t before = history->ring.pin_sums[pt_history_index(history, sample)];

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "common/fixed.h"
-#include "common/vectors.h"
+#include "common/quads.h"
 #include "pocsag/verdict.h"
 
 #define SYNC_EDGES ((PT_SYNC_WORD ^ PT_SYNC_WORD >> 1) & 0x7FFFFFFFu)
@@ -74,8 +74,8 @@ PT_INLINE void read_bit(pt_sync_search_t *search, const pt_view_t *view, pt_sour
 }
 
 #if PT_HAS_VECTORS
-typedef int32_t levels_t __attribute__((vector_size(16)));
-typedef uint32_t phases_t __attribute__((vector_size(16)));
+typedef pt_quad_t levels_t;
+typedef pt_unsigned_quad_t phases_t;
 
 // As pt_history_sum, at four times a `step` apart.
 PT_VECTOR_CODE PT_INLINE phases_t sums_from(const pt_history_t *history, pt_time_t time,

@@ -1,5 +1,6 @@
 """The `pagetra` command: finds the subcommand, and turns failures into one line each."""
 
+import gc
 import io
 import os
 import sys
@@ -70,6 +71,7 @@ def run(arguments: list[str] | None = None) -> int:
 def main(arguments: list[str] | None = None) -> None:
     # Threads gain nothing on our small arrays, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # Most collections would only sift the imports again.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     sys.exit(run(arguments))

@@ -33,6 +33,7 @@ def open_output(
     def write(event: dict[str, Any]) -> None:
         line = line_of(style.apply(event))
         if line is not None:
-            print(line, file=file, flush=True)
+            file.write(f"{line}\n")
+            file.flush()
 
     return write

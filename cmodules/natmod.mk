@@ -41,6 +41,10 @@ override PYTHON := $(VENV)/bin/python
 MPY_LD_FLAGS := $(if $(IS_DEBIAN_XTENSA),,-l$(LIBGCC_PATH))
 MPY_LD := $(PYTHON) $(ROOT)/boards/xtensa/link_natmod.py $(MPY_DIR)
 
+# What runs once a call or a word is compiled for size.
+SELDOM_RUN := %/exports.o %/assembler.o %/carrier_gate.o %/frame_check.o %/pocsag/receiver.o
+$(filter $(SELDOM_RUN),$(SRC_O)): CFLAGS += -Os
+
 # The linker finds names by reading the sources unexpanded, so it is given the exports spelled out.
 $(CONFIG_H): $(BUILD)/export_names.h cmodules/natmod.mk
 $(BUILD)/export_names.h: $(EXPORT_LISTS) | $(BUILD)/

@@ -15,6 +15,22 @@ _MODE_FILE = 0x8000
 _MODE_FOLDER = 0x4000
 
 
+class MemoryFile(io.IOBase):
+    """Like a file in flash, it takes no heap for its content."""
+
+    def __init__(self, address: int, size_bytes: int) -> None:
+        self._address, self._end = address, address + size_bytes
+
+    def readinto(self, buffer: bytearray) -> int:
+        count = min(len(buffer), self._end - self._address)
+        buffer[:count] = uctypes.bytes_at(self._address, count)
+        self._address += count
+        return count
+
+    def ioctl(self, request: int, argument: int) -> int:
+        return 0
+
+
 class MemoryFiles:
     def __init__(self, extents: "dict[str, tuple[int, int]]") -> None:
         self._extents = extents
@@ -29,9 +45,8 @@ class MemoryFiles:
             return (_MODE_FOLDER,) + (0,) * 9
         raise OSError(errno.ENOENT)
 
-    def open(self, path: str, mode: str) -> io.BytesIO:
-        address, size_bytes = self._extents[path]
-        return io.BytesIO(uctypes.bytes_at(address, size_bytes))
+    def open(self, path: str, mode: str) -> MemoryFile:
+        return MemoryFile(*self._extents[path])
 
 
 def mount(extents: "dict[str, tuple[int, int]]") -> None:

@@ -148,6 +148,10 @@ static void end_before(pt_frame_check_t *check, const pt_queued_word_t *sync_wor
     drop_those_read_again(check, sync_word, length);
     int32_t count = count_held(check);
     bool is_cut = count && pt_word_is_solid(&held_words(check)[count - 1]);
+    if (is_cut && (held_words(check)[count - 1].flags ^ sync_word->flags) & PT_WORD_INVERTED) {
+        // Text can pass for an inverted sync word, and what follows it then reads as addresses.
+        doubt(check, 0, ALL_WORDS);
+    }
     if (is_cut && bits_off_grid(check, sync_word, length) == 0) {
         renumber(check);
         release(check, 0);
@@ -232,10 +236,8 @@ void pt_frame_check_pause(pt_frame_check_t *check) {
         doubt(check, 0, ADDRESSES);
     }
     release(check, 0);
-    pt_gate_pause(&check->gate, 0);
 }
 
 void pt_frame_check_end_input(pt_frame_check_t *check) {
     settle(check, PT_BREAK_END_OF_INPUT);
-    pt_gate_close(&check->gate, PT_BREAK_END_OF_INPUT);
 }

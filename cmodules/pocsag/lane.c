@@ -1,7 +1,7 @@
 #include "pocsag/lane.h"
 
 #include "common/fixed.h"
-#include "pocsag/framing.h"
+#include "pocsag/regain.h"
 
 #define LOCKING_MARGIN PT_ODDS(9) // of the sync word alone, without its preamble
 #define CLEAR_PREAMBLE PT_ODDS(20)
@@ -163,7 +163,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     lane->missed_syncs = 0;
     lane->suspect_words = 0;
     // Shifted idle words can pass for a poor sync word, inverted. Good words must not redeem it.
-    lane->settling_words = verdict.cost > JOLTING_COST ? UNTIL_A_SYNC_WORD : PT_FRAMING_WORDS;
+    lane->settling_words = verdict.cost > JOLTING_COST ? UNTIL_A_SYNC_WORD : PT_REGAIN_WORDS;
     lane->probation_words = verdict.evidence >= CONVINCING_EVIDENCE ? 0 : PROBATION_WORDS;
     report(lane, &verdict, PT_WORD_FIRST, word);
     return true;
@@ -175,7 +175,7 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
         lane->missed_syncs = is_trusted ? 0 : lane->missed_syncs + 1;
         lane->is_slot_guessed &= !is_trusted;
         if (is_trusted) {
-            lane->settling_words = pt_min(lane->settling_words, PT_FRAMING_WORDS + 1);
+            lane->settling_words = pt_min(lane->settling_words, PT_REGAIN_WORDS + 1);
         }
     } else if (verdict->word == PT_SYNC_WORD && (lane->missed_syncs || lane->was_preamble)) {
         return false; // a new transmission that happens to lie on the old grid
@@ -194,7 +194,7 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
 static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
     const pt_verdict_t *verdict = &reading->verdict;
     if (verdict->cost > JOLTING_COST || !pt_verdict_is_trusted(verdict) || reading->slip) {
-        lane->suspect_words = PT_FRAMING_WORDS + 1;
+        lane->suspect_words = PT_REGAIN_WORDS + 1;
     }
     if (lane->settling_words) {
         lane->settling_words--;
@@ -205,12 +205,12 @@ static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
     }
     lane->suspect_words--;
     // Long after a missed sync word this is most likely noise, and a look is slow.
-    if (lane->missed_syncs && lane->slot > PT_FRAMING_WORDS && lane->slot % PT_FRAMING_WORDS) {
+    if (lane->missed_syncs && lane->slot > PT_REGAIN_WORDS && lane->slot % PT_REGAIN_WORDS) {
         return false;
     }
     pt_detector_t *leader = pt_detectors_leader(lane->detectors, lane->detector_count);
     int32_t words_back;
-    if (!pt_framing_regain(&leader->lock, &leader->view, &words_back)) {
+    if (!pt_regain_framing(&leader->lock, &leader->view, &words_back)) {
         return false;
     }
     set_clocks(lane, leader->lock.clock);
@@ -218,7 +218,7 @@ static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
     lane->missed_syncs = 0;
     lane->was_preamble = false;
     lane->suspect_words = 0;
-    lane->settling_words = PT_FRAMING_WORDS + 1; // so that it always ends up further on
+    lane->settling_words = PT_REGAIN_WORDS + 1; // so that it always ends up further on
     return true;
 }
 

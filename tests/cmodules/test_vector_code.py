@@ -61,7 +61,7 @@ def test_neon_under_qemu(require_program, tmp_path):
     sources = [Path(__file__).with_name("vector_checksums.c")]
     sources += [
         one
-        for name in ("turbo", "fec")
+        for name in ("turbo", "fec", "pocsag", "bch", "common")
         for one in (folder / name).glob("*.c")
         if one.stem != "exports"
     ]

@@ -6,6 +6,7 @@ import pytest
 from pagetra.channel.radio import add_noise
 from pagetra.modes.pocsag.transmitter import (
     IDLE_WORD,
+    SYNC_WORD,
     Page,
     add_sync_words,
     batch_words,
@@ -103,6 +104,16 @@ def test_a_cut_in_a_pins_bits_invents_no_page(checks_framing, lost_bits):
     events = decode_bits(bits, checks_framing=checks_framing)
     assert not invented(events, pages)
     assert heard(events)[-1:] == whole(pages[1:])
+
+
+@pytest.mark.parametrize("ebn0_db", [12, 14, 30])
+def test_text_read_upside_down_after_a_false_sync_word_gives_no_tones(ebn0_db):
+    text_words = page_words(Page(8, "Engine 12 to the harbour"))[1:]
+    page = Page(1234560, "Next")
+    words = [SYNC_WORD ^ 0xFFFFFFFF, *text_words, *batch_words([page])]
+    audio = audio_of(words, preamble_bits=0)
+    events = decode(through_fm_receiver(on_air(audio, 1200, ebn0_db)))
+    assert heard(events) == whole([page])
 
 
 def test_a_recording_that_lost_18_samples(shared_data):

@@ -1,6 +1,7 @@
 import csv
 import io
 import subprocess
+import sys
 
 import pytest
 
@@ -119,3 +120,11 @@ def test_a_pipe_is_decoded_as_it_arrives(write):
         process.stdin.flush()
         assert process.stdout.readline().endswith(b" live\n")  # while the pipe is still open
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize("name", ["page.wav", "page.s16"])
+def test_plain_audio_is_decoded_without_numpy(write, name):
+    path = write(name, "--ric", "8", "--text", "No arrays")
+    script = "import sys; sys.modules['numpy'] = None; from pagetra.cli import main; main()"
+    command = [sys.executable, "-c", script, "decode", path]
+    assert "No arrays" in subprocess.check_output(command, text=True)

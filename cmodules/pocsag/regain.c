@@ -1,8 +1,8 @@
-#include "pocsag/framing.h"
+#include "pocsag/regain.h"
 
 #include <string.h>
 
-#define WINDOW_WORDS (PT_FRAMING_WORDS + 1)
+#define WINDOW_WORDS (PT_REGAIN_WORDS + 1)
 #define PHASES 4
 #define MOST_DOUBLED_BITS 3 // A greater shift is taken for a loss.
 
@@ -26,7 +26,7 @@ static int32_t slice(pt_lock_t *lock, const pt_view_t *view, pt_time_t start, wi
     clock.word_start = window->start = start;
     for (int32_t index = 0; index < WINDOW_WORDS; index++) {
         int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
-        pt_lock_levels(lock, &clock, view, PT_BCH_WORD_BITS * (index - PT_FRAMING_WORDS), levels);
+        pt_lock_levels(lock, &clock, view, PT_BCH_WORD_BITS * (index - PT_REGAIN_WORDS), levels);
         pt_equaliser_clean(equaliser, levels, cleaned);
         uint32_t word = 0;
         for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
@@ -57,16 +57,16 @@ static int32_t word_score(const window_t *window, int32_t shift, int32_t age) {
 
 static int32_t score_of(const window_t *window, int32_t shift) {
     int32_t score = 0;
-    for (int32_t age = 0; age < PT_FRAMING_WORDS; age++) {
+    for (int32_t age = 0; age < PT_REGAIN_WORDS; age++) {
         score += word_score(window, shift, age);
     }
     return score;
 }
 
-bool pt_framing_regain(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back) {
+bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back) {
     pt_bit_clock_t *clock = &lock->clock;
     if (!pt_history_holds(view->history,
-                          pt_bit_clock_edge(clock, -PT_FRAMING_WORDS * PT_BCH_WORD_BITS - 1))) {
+                          pt_bit_clock_edge(clock, -PT_REGAIN_WORDS * PT_BCH_WORD_BITS - 1))) {
         return false;
     }
     window_t best, other;
@@ -93,7 +93,7 @@ bool pt_framing_regain(pt_lock_t *lock, const pt_view_t *view, int32_t *words_ba
         return false;
     }
     int32_t age = 0;
-    while (age + 1 < PT_FRAMING_WORDS && word_score(&best, best_shift, age + 1)) {
+    while (age + 1 < PT_REGAIN_WORDS && word_score(&best, best_shift, age + 1)) {
         age++;
     }
     uint32_t bits_back = (uint32_t)(best_shift + PT_BCH_WORD_BITS * age);

@@ -3,9 +3,9 @@
 
 #include "pocsag/lock.h"
 
-#define PT_FRAMING_WORDS 3 // that it looks back over
+#define PT_REGAIN_WORDS 3 // that it looks back over
 
 // Looks for another bit timing and word boundary, at which the words up to the one at the clock
 // are clearly better codewords. If there is one, the clock goes back to the first such word, and
 // `*words_back` says by how many places in the batch, if less than a word was lost.
-bool pt_framing_regain(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back);
+bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back);

@@ -209,6 +209,9 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
     if (word->flags & PT_WORD_RENUMBERED) {
         renumber(check);
     }
+    if (word->flags & PT_WORD_LAST && word->data == ~PT_SYNC_WORD >> PT_BCH_CHECK_BITS) {
+        doubt(check, 0, ALL_WORDS); // They were read upside down.
+    }
     doubt_if_spliced(check, word);
     check->gate.queue.words[check->gate.queue.count++] = *word;
     check->clearest_margin = pt_max(check->clearest_margin, word->margin);

@@ -159,6 +159,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     lane->is_locked = true;
     lane->is_searching = lock_of(lane)->may_have_slipped;
     lane->was_preamble = lane->is_slot_guessed = false;
+    lane->is_polarity_sure = candidate.preamble_evidence > 0;
     lane->slot = PT_SYNC_SLOT;
     lane->missed_syncs = 0;
     lane->suspect_words = 0;
@@ -175,10 +176,13 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
         lane->missed_syncs = is_trusted ? 0 : lane->missed_syncs + 1;
         lane->is_slot_guessed &= !is_trusted;
         if (is_trusted) {
+            lane->is_polarity_sure = true;
             lane->settling_words = pt_min(lane->settling_words, PT_REGAIN_WORDS + 1);
         }
     } else if (verdict->word == PT_SYNC_WORD && (lane->missed_syncs || lane->was_preamble)) {
         return false; // a new transmission that happens to lie on the old grid
+    } else if (verdict->word == ~PT_SYNC_WORD && !lane->is_polarity_sure) {
+        return false; // The lock began on text that looked like the sync word inverted.
     }
     int32_t off_preamble = pt_count_ones(verdict->received ^ PT_PREAMBLE_WORD);
     lane->was_preamble = !is_trusted && (off_preamble <= 4 || off_preamble >= 28);

@@ -41,6 +41,7 @@ typedef struct {
     int32_t slot;      // of the next word
     int32_t missed_syncs;
     bool was_trusted;        // the last word
+    bool is_polarity_sure;   // by a preamble, or a second sync word
     bool is_slot_guessed;    // since the timing was regained
     int32_t suspect_words;   // left in which to look for another timing
     int32_t settling_words;  // left before it may

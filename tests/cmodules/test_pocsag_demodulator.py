@@ -90,7 +90,9 @@ def test_unusable_settings_are_refused(arguments):
 @given(st.lists(st.integers(0, 2**20 - 1), max_size=9), st.sampled_from([4, 7]))
 def test_symbols_are_sent_lowest_bit_first(payloads, width):
     bits = "".join(f"{payload:020b}" for payload in payloads)
-    *whole, rest = (int("0" + bits[i : i + width][::-1], 2) for i in range(0, len(bits) + 1, width))
+    *whole, rest = (
+        int("0" + bits[i : i + width][::-1], 2) for i in range(0, len(bits) + 1, width)
+    )
     symbols = bytearray(len(whole))
     assert kernels.pocsag_split_symbols(array("i", payloads), width, symbols) == rest
     assert list(symbols) == whole

@@ -26,7 +26,8 @@ _SMALL_HEAP_COLLECTION_MS = 300
 
 def run(hardware: "Hardware") -> None:
     """Until Ctrl-C or a hang-up. After any other exception, the watchdog restarts the board."""
-    application = heap.compactly(lambda: Application(hardware))
+    with heap.Compactly():
+        application = Application(hardware)
     watchdog = hardware.watchdog
     try:
         if watchdog:

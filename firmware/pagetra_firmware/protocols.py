@@ -119,7 +119,8 @@ def _module(protocol: str, name: str) -> "Any":
 
 def _start(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
     heap.tidy()
-    module = _module(protocol, "receiver")
+    # Not through `_module`: this is where a stock Pico's stack is deepest.
+    module: Any = __import__(f"pagetra_firmware.{protocol}.receiver", None, None, ("*",))
     heap.tidy()
     try:
         receiver: Receiver = module.open_receiver(source, rate_hz, options)

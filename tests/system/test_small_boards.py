@@ -58,6 +58,24 @@ def test_a_monitor_fits_a_pico_w_with_20_kb_to_spare(power_up):
     assert 20_000 < never_used_bytes < 100_000
 
 
+@pytest.mark.parametrize(
+    ("suffix", "changes"),
+    [
+        ("", {"front_end": "sx127x", "pager": True, "rics": [8], "bauds": [1200]}),
+        ("", {"front_end": "adc", "mode": "dmr"}),
+        ("-flex", {"front_end": "sx127x", "mode": "flex"}),
+    ],
+)
+def test_a_stock_pico_has_stack_to_spare(require_firmware, tmp_path, suffix, changes):
+    """Its frames grow with the compiler. It is deepest as new settings import a receiver."""
+    require_firmware(STOCK_IMAGES["rp2040-stock-emu"])
+    with start_emulator("rp2040-stock-emu", Setup(tmp_path, bundle_suffix=suffix)) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes=changes)
+        assert "problem" not in client.request("status")
+        assert 700 < emulator.unused_stack_bytes() < 4000
+
+
 @pytest.mark.parametrize(("board", "heap_kb"), [("esp32-emu", 56), ("esp32c3-emu", 64)])
 def test_the_emulator_has_the_chips_memory_in_the_chips_pieces(power_up, board, heap_kb):
     with power_up(board, has_bundle=False) as emulator:

@@ -103,11 +103,10 @@ class Station:
 
     def _make_reception(self, settings: "Settings") -> Reception:
         heap.unload([name for name in PROTOCOLS if name != settings["mode"]])
-        return heap.compactly(
-            lambda: Reception(
+        with heap.Compactly():
+            return Reception(
                 self._hardware, settings, on_event=self.events.append, on_page=self._send_to_mcu
             )
-        )
 
     def _send_to_mcu(self, page: "Page", event: "Event") -> None:
         if self.sender and self._concerns_us(event):

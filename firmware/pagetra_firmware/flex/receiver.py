@@ -1,6 +1,7 @@
 """The FLEX receiver: every capcode, in all four modes and both polarities."""
 
 import pagetra_kernels as kernels
+from pagetra_firmware.flex import phases  # first, since nested imports take stack
 from pagetra_firmware.flex.frames import (
     FRAME_MS,
     FRAMES_A_CYCLE,
@@ -13,7 +14,6 @@ from pagetra_firmware.flex.frames import (
 from pagetra_firmware.flex.network_time import NetworkTime
 from pagetra_firmware.flex.options import utc_offset_minutes
 from pagetra_firmware.flex.pages import PageReader
-from pagetra_firmware.flex.phases import Phase
 from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
@@ -42,7 +42,7 @@ class Receiver(StreamingReceiver):
         super().__init__("flex", source, rate_hz, state, kernels.flex_feed, kernels.flex_flush)
         self._has_tuning = source == "iq"
         self._frame = Frame()
-        self._phases: list[Phase] = []  # of the frame under way
+        self._phases: list[phases.Phase] = []  # of the frame under way
         self._facts: Event = {}
         self._start_sample = 0
         self._number: int | None = None
@@ -102,7 +102,7 @@ class Receiver(StreamingReceiver):
             )
         self._start_sample, self._number = start_sample, number
         self._frame_count += 1
-        self._phases = [Phase(frame, name, first) for name, first in frame.phases()]
+        self._phases = [phases.Phase(frame, name, first) for name, first in frame.phases()]
         self._facts = {
             "baud": frame.symbol_rate * frame.levels // 2,
             "levels": frame.levels,

@@ -1,5 +1,7 @@
 """Starts the POCSAG monitor, or the pager."""
 
+# First, since nested imports take stack.
+from pagetra_firmware.pocsag import pages  # noqa: F401
 from pagetra_firmware.pocsag.monitor import Monitor
 
 TYPE_CHECKING = False

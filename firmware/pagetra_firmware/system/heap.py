@@ -5,10 +5,8 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import Any, TypeVar
-
-    T = TypeVar("T")
+    from collections.abc import Sequence
+    from typing import Any
 
 # A longer page is cut and marked damaged. This is 571 characters.
 SMALL_HEAP_LIMITS = {"page_words": 200}
@@ -30,21 +28,25 @@ def keep_compact(garbage_bytes: int) -> None:
 
 def collect_unasked(is_allowed: bool) -> None:
     """Whether a little garbage starts a collection, which takes some 10 ms, or only a lot."""
+    _collect_after(_garbage_bytes * (1 if is_allowed else 4))
+
+
+class Compactly:
+    """What is made in this context is not scattered over the heap by garbage."""
+
+    def __enter__(self) -> None:
+        if _garbage_bytes < 0:
+            _collect_after(_COMPACT_GARBAGE_BYTES)
+
+    def __exit__(self, *_: object) -> None:
+        if _garbage_bytes < 0:
+            _collect_after(-1)
+
+
+def _collect_after(garbage_bytes: int) -> None:
     collector: Any = gc
     if hasattr(collector, "threshold"):  # CPython has none.
-        collector.threshold(_garbage_bytes * (1 if is_allowed else 4))
-
-
-def compactly(make: "Callable[[], T]") -> "T":
-    """Make something that lives long, without garbage scattering its parts over the heap."""
-    collector: Any = gc
-    if _garbage_bytes > 0 or not hasattr(collector, "threshold"):
-        return make()
-    collector.threshold(_COMPACT_GARBAGE_BYTES)
-    try:
-        return make()
-    finally:
-        collector.threshold(-1)
+        collector.threshold(garbage_bytes)
 
 
 def tidy() -> None:

@@ -17,6 +17,7 @@ _FILES_OFFSET, _FILES_BLOCKS, _FLASH_WRITE_BYTES = 0xA_0000, 352, 256
 _FILES = slice(_FILES_OFFSET, _FILES_OFFSET + _FILES_BLOCKS * BLOCK_BYTES)
 _DISPLAY_ADDRESS = 0x3C
 _RAM_ADDRESS = 0x2000_0000
+_STACK = slice(0x40000, 0x42000)  # that of stock MicroPython
 _PAINT = b"\xa5" * 16  # one of the collector's blocks
 
 
@@ -51,6 +52,11 @@ class WiredPico(EmulatedPico):
         ram, size = bytes(self.mcu.sram), len(_PAINT)
         ends = range(self._heap.stop, self._heap.start + size, -size)
         return len(self._heap), size * sum(ram[end - size : end] == _PAINT for end in ends)
+
+    def unused_stack_bytes(self) -> int:
+        """Since power-up. RAM starts as zeros here."""
+        stack = bytes(self.mcu.sram[_STACK])
+        return len(stack) - len(stack.lstrip(b"\0"))
 
     def save_flash(self) -> None:
         self._flash.save(self._files())

@@ -23,9 +23,13 @@ class CodeWork:
     unit: str
 
 
+def two_wrong_bits(word_count: int, rng: np.random.Generator) -> np.ndarray:
+    return np.array([(1 << rng.choice(32, 2, replace=False)).sum() for _ in range(word_count)])
+
+
 def _bch(rng: np.random.Generator) -> CodeWork:
     words = np.array([codeword(int(data)) for data in rng.integers(0, 1 << 21, 400)], "<u4")
-    errors = np.array([(1 << rng.choice(32, 2, replace=False)).sum() for _ in words], "<u4")
+    errors = two_wrong_bits(len(words), rng).astype("<u4")
     return CodeWork(0, (words ^ errors).tobytes(), words.tobytes(), 1, len(words), "word")
 
 

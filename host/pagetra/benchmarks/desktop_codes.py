@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import pagetra_kernels as kernels
+from pagetra.benchmarks.code_work import two_wrong_bits
 from pagetra.benchmarks.figure import Figure
 from pagetra.benchmarks.peer_codes import ITPP, OSMOCORE, MissingPeer, PeerCode, installed_version
 from pagetra.benchmarks.timing import best_seconds
@@ -33,7 +34,7 @@ _TRELLIS_BITS = 144
 
 def bch(rng: np.random.Generator) -> Figure:
     sent = np.array([codeword(data) for data in rng.integers(0, 1 << 21, 1000).tolist()])
-    errors = np.array([(1 << rng.choice(32, 2, replace=False)).sum() for _ in sent])
+    errors = two_wrong_bits(len(sent), rng)
     received = rng.permuted(np.tile(errors, 200)).reshape(-1, len(sent)) ^ sent
     copies = [received.astype(np.uint32) for _ in range(_RUNS)]  # it corrects in place
     waiting = iter(copies)

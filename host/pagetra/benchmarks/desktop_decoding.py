@@ -110,12 +110,14 @@ def _recorded(sent: traffic.Traffic, seconds: float) -> Iterator[tuple[Path, int
 def _race(
     name: str, ours: Command, texts: int, peer: Command, has_heard: Callable[[str], bool]
 ) -> Figure:
-    """The best of a few runs on each side."""
+    """The best of a few runs on each side. They take turns, so that other load hits both."""
     peer_name = str(peer[0])
-    own_s = min(_decoding_seconds(ours, texts) for _ in range(_RUNS))
     if not shutil.which(peer_name):
+        own_s = min(_decoding_seconds(ours, texts) for _ in range(_RUNS))
         return Figure(name, own_s, "s", note=f"{peer_name} was skipped: it is not installed")
-    other = min((run_program(peer) for _ in range(_RUNS)), key=lambda run: run.seconds)
+    turns = [(_decoding_seconds(ours, texts), run_program(peer)) for _ in range(_RUNS)]
+    own_s = min(seconds for seconds, _ in turns)
+    other = min((run for _, run in turns), key=lambda run: run.seconds)
     if not has_heard(other.output):
         raise PagetraError(f"{peer_name} missed the benchmark's traffic, so it has no figure")
     version = installed_version(_DEBIAN_PACKAGES[peer_name])

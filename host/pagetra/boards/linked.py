@@ -5,11 +5,9 @@ from typing import Any
 
 from pagetra.boards.board import Event, Options, Receiver, Samples
 from pagetra.boards.client import Client
+from pagetra.boards.replies import LARGEST_SAMPLE_BYTES
 from pagetra.boards.transport import Transport
 from pagetra_firmware.protocols import PROTOCOLS
-
-# A piece of this many bytes, or a multiple, holds whole samples of every source.
-_LARGEST_SAMPLE_BYTES = 4
 
 
 class LinkedBoard:
@@ -41,7 +39,7 @@ class _LinkedReceiver:
     def __init__(self, client: Client) -> None:
         self._client = client
         max_bytes = client.hello["max_payload_bytes"]
-        self._piece_bytes = max_bytes - max_bytes % _LARGEST_SAMPLE_BYTES
+        self._piece_bytes = max_bytes - max_bytes % LARGEST_SAMPLE_BYTES
 
     def feed(self, samples: Samples) -> list[Event]:
         data = bytes(samples)

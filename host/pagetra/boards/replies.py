@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-_LARGEST_SAMPLE_BYTES = 4
+# A piece of this many bytes, or a multiple, holds whole samples of every source.
+LARGEST_SAMPLE_BYTES = 4
 
 
 def is_event(value: Any) -> bool:
@@ -14,11 +15,10 @@ def _is_hello(reply: dict[str, Any]) -> bool:
     kinds = {"board": str, "firmware_version": str, "max_payload_bytes": int, "next_event": int}
     if not all(isinstance(reply.get(name), kind) for name, kind in kinds.items()):
         return False
-    if not isinstance(reply.get("window_bytes", 0), int) or not isinstance(
-        reply.get("modes", []), list
-    ):
+    optional = {"window_bytes": int, "modes": list}
+    if not all(isinstance(reply[name], optional[name]) for name in optional.keys() & reply):
         return False
-    return bool(reply["max_payload_bytes"] >= _LARGEST_SAMPLE_BYTES)
+    return bool(reply["max_payload_bytes"] >= LARGEST_SAMPLE_BYTES)
 
 
 def _has_events(reply: dict[str, Any]) -> bool:

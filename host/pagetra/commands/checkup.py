@@ -10,16 +10,15 @@ from typing import Any
 import click
 
 from pagetra.arguments.values import number
-from pagetra.boards import connect, open_transport
+from pagetra.boards import open_transport
 from pagetra.boards.client import Client
 from pagetra.boards.discovery import find_port
 from pagetra.boards.linked import LinkedBoard
 from pagetra.commands.on_air import board_on_air_option
+from pagetra.commands.selftest import checked_vectors
 from pagetra.errors import PagetraError
-from pagetra.modes import mode_module
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
-from pagetra.receiving.vectors import check
 from pagetra_firmware import VERSION
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.protocols import PROTOCOLS, type_of
@@ -97,13 +96,10 @@ def _count_events(client: Client, duration_s: float, count: float) -> Counter[st
 def _selftest(board: LinkedBoard) -> Lines:
     tell("streaming test vectors")
     passed = 0
-    with connect(None) as desktop:
-        for mode in filter(board.modes.__contains__, PROTOCOLS):
-            for vector in mode_module(mode, "vectors").vectors():
-                _, fault = check(vector, board, desktop)
-                passed += not fault
-                if fault:
-                    yield _FAULT, f"{vector.name}: {fault}"
+    for name, _, fault in checked_vectors(board, filter(board.modes.__contains__, PROTOCOLS)):
+        passed += not fault
+        if fault:
+            yield _FAULT, f"{name}: {fault}"
     yield "selftest", f"{passed} passed"
 
 

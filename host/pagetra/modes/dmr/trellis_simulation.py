@@ -18,9 +18,9 @@ from pagetra.simulator.command import run_experiments, simulation_options
 from pagetra.simulator.engine import Curves
 from pagetra.simulator.tally import Tally
 from pagetra_firmware.codes.trellis import BLOCK_BITS
+from pagetra_firmware.dmr.link import RATE_3_4
 
 _MEAN_POWER = 5
-_RATE_3_4_TYPE = 8
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,7 @@ class TrellisExperiment:
     def _blocks(self, count: int, rng: np.random.Generator) -> Bits:
         if not self.is_confirmed:
             return rng.integers(0, 2, (count, BLOCK_BITS), np.uint8)
-        data = b"".join(
-            confirmed_block(_RATE_3_4_TYPE, i % 127, rng.bytes(16)) for i in range(count)
-        )
+        data = b"".join(confirmed_block(RATE_3_4, i % 127, rng.bytes(16)) for i in range(count))
         return np.unpackbits(np.frombuffer(data, np.uint8)).reshape(count, BLOCK_BITS)
 
 

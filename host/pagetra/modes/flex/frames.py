@@ -14,7 +14,6 @@ from pagetra.modes.flex.words import INSTRUCTION, SHORT, Entry, address_words, c
 Levels = NDArray[np.int64]  # -3, -1, 1 or 3, at 3200 a second whatever the mode
 
 LEVEL_RATE_HZ = 3200
-FRAME_LEVELS = 6000
 PHASE_WORDS = 88
 FRAMES_A_CYCLE = 128
 OUTER_DEVIATION_HZ = 4800

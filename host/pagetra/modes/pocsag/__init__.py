@@ -6,7 +6,7 @@ from pagetra.receiving.footprint import Footprint
 from pagetra.receiving.streams import Intake, Rates
 from pagetra_firmware.pocsag.pager import RATES_HZ
 
-PIN_RATE_HZ = 76800
+PIN_RATE_HZ = RATES_HZ["pin"]
 
 _RATES: Intake = {
     "audio": Rates(preferred_hz=24000, lowest_hz=8000, highest_hz=100_000),

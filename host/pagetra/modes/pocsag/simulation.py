@@ -40,6 +40,7 @@ _LOWPASS_HZ_A_BAUD = 0.6  # about the best for multimon-ng, which has no filter 
 _PAGER = "pager"
 _DIGITS = 10
 _CONDITION_EBN0_DB = 25.0
+_QUIET_LINE = "{baud:4} bit/s: {false_wakes} false wakes, RF on {rf_on_fraction:.1%}"
 _PEER_LINE = re.compile(r"Address: +(\d+)  Function: \d (?: \w+:   ?(.*))?")
 
 
@@ -184,12 +185,12 @@ def _print_quiet(bauds: tuple[int, ...], seconds: float, seed: int, output: str)
         on_a_quiet_channel(baud, seconds, np.random.default_rng([seed, baud])) for baud in bauds
     ]
     if output == "csv":
-        print(csv_line(rows[0]))
-    for row in rows:
-        text = "{baud:4} bit/s: {false_wakes} false wakes, RF on {rf_on_fraction:.1%}".format_map(
-            row
-        )
-        print({"json": json_line(row), "csv": csv_line(row.values())}.get(output, text))
+        lines = [csv_line(rows[0]), *(csv_line(row.values()) for row in rows)]
+    else:
+        lines = [
+            json_line(row) if output == "json" else _QUIET_LINE.format_map(row) for row in rows
+        ]
+    print(*lines, sep="\n")
 
 
 def _checked_strengths(name: str, strengths: tuple[float, ...]) -> tuple[float, ...]:

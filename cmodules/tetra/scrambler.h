@@ -28,7 +28,8 @@ static inline void pt_scrambler_signs(uint32_t cell, int8_t *signs, int32_t coun
 static inline void pt_descramble(const pt_soft_t *soft, const int8_t *signs, int32_t count,
                                  int32_t step, pt_soft_t *ordered) {
     for (int32_t i = 0, place = step; i < count; i++) {
-        ordered[i] = (pt_soft_t)(soft[place] * signs[place]);
+        // A byte cannot hold the negative of -128.
+        ordered[i] = (pt_soft_t)pt_min(soft[place] * signs[place], PT_SOFT_MAX);
         place += pt_max(step, 1);
         place -= place >= count ? count : 0;
     }

@@ -77,6 +77,14 @@ def test_other_projects_bursts(shared_data):
     assert decode(coder, blocks.HALF_SLOT, block["type5"]) == (block["type1"], block["bit_errors"])
 
 
+def test_the_lowest_soft_bit_is_descrambled_like_any_other():
+    type1 = np.random.default_rng(1).integers(0, 2, 268, np.uint8)
+    type3 = coding.code_control(coding.with_tail(coding.with_crc(type1)))
+    soft = np.where(coding.scramble(coding.interleave(type3), 5), -128, 127)
+    coder = kernels.tetra_coder_open(5, 1)
+    assert decode(coder, blocks.FULL_SLOT, soft) == (text_of(type1), 0)
+
+
 def test_a_bad_crc_is_reported():
     coder = kernels.tetra_coder_open(5, 1)
     softs = np.random.default_rng(1).integers(-128, 128, (50, 432))

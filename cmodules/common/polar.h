@@ -3,6 +3,8 @@
 
 #include "common/complex.h"
 
+#define PT_FULL_SCALE_DB_TENTHS 903 // the power of an int16 at its rail
+
 // As a signed fraction of a turn in 32 bits, within 0.25 degrees.
 int32_t pt_angle(pt_complex_t z);
 

@@ -5,6 +5,7 @@
 
 #define PT_SINE_STEPS 256
 #define PT_SINE_SHIFT 14 // the results are scaled by 2 to this power
+#define PT_EIGHTH_TURN (1u << 29)
 
 extern const int16_t pt_sine_table[PT_SINE_STEPS];
 

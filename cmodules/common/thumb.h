@@ -2,7 +2,7 @@
 // conditional move, a compiler spends half of such a loop on spills and far branches.
 #pragma once
 
-#if defined(__GNUC__) && defined(__thumb__) && !defined(__thumb2__) && !defined(PT_PORTABLE)
+#if defined(__GNUC__) && defined(__thumb__) && !defined(__thumb2__)
 #define PT_THUMB 1
 #else
 #define PT_THUMB 0

@@ -13,9 +13,7 @@
 #define LEAST_LIMIT 200
 #define GREATEST_LIMIT 400
 
-#define LIST_ROW(...) {__VA_ARGS__},
-static const uint8_t POINTS_INTO[][PT_TRELLIS_STATES] = {PT_TRELLIS_POINTS_INTO(LIST_ROW)};
-// By its first level and its second, each from -3 up.
+// A point, by its first level and its second, each from -3 up.
 static const uint8_t POINT_AT[4][4] = {
     {3, 4, 15, 8}, {6, 1, 10, 13}, {7, 0, 11, 12}, {2, 5, 14, 9}};
 
@@ -128,7 +126,7 @@ bool pt_trellis_next(pt_trellis_t *self, uint8_t block[PT_TRELLIS_BYTES]) {
             self->last.cost - (self->survivors[step + 1][next] & ~PT_TRELLIS_STATE_MASK);
         for (uint8_t state = 0; state < PT_TRELLIS_STATES; state++) {
             int32_t way = (self->survivors[step][state] & ~PT_TRELLIS_STATE_MASK) +
-                          self->point_costs[step][POINTS_INTO[next][state]];
+                          self->point_costs[step][PT_TRELLIS_POINT_INTO[next][state]];
             if (state != path[step]) {
                 offer_detour(self, (pt_detour_t){base + way, parent, (uint8_t)step, state});
             }

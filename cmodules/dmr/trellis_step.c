@@ -28,17 +28,14 @@ PT_THUMB_FUNCTION void pt_trellis_step(PT_UNUSED const int32_t *from,
         "  movs r3, #7\n"
         "  ldm r0!, {r4-r7}\n tag r4, 0, r8\n tag r5, 1, r9\n tag r6, 2, r10\n tag r7, 3, r11\n"
         "  ldm r0!, {r4-r7}\n tag r4, 4\n tag r5, 5\n tag r6, 6\n tag r7, 7\n"
-        PT_TRELLIS_POINTS_INTO(ASSEMBLE_ROW)
+        PT_TRELLIS_ROWS(ASSEMBLE_ROW)
         PT_THUMB_LEAVE(4));
     // clang-format on
 }
 
 #else
 
-#define LIST_ROW(...) {__VA_ARGS__},
-
 void pt_trellis_step(const int32_t *from, const int32_t *point_costs, int32_t *to) {
-    static const uint8_t POINTS[][PT_TRELLIS_STATES] = {PT_TRELLIS_POINTS_INTO(LIST_ROW)};
     int32_t tagged[PT_TRELLIS_STATES];
     for (int state = 0; state < PT_TRELLIS_STATES; state++) {
         tagged[state] = (from[state] & ~PT_TRELLIS_STATE_MASK) + state;
@@ -48,7 +45,7 @@ void pt_trellis_step(const int32_t *from, const int32_t *point_costs, int32_t *t
         int32_t best = INT32_MAX;
         PT_UNROLL
         for (int state = 0; state < PT_TRELLIS_STATES; state++) {
-            best = pt_min(best, tagged[state] + point_costs[POINTS[next][state]]);
+            best = pt_min(best, tagged[state] + point_costs[PT_TRELLIS_POINT_INTO[next][state]]);
         }
         to[next] = best;
     }

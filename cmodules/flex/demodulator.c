@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#define TICKS_A_SAMPLE 8
 #define FRAME_BITS 3000
 #define UNSEARCHED_BITS 16 // of the dotting
 #define SECOND_SYNC_BITS 40
@@ -11,12 +10,12 @@
 #define FEW_CORRECTIONS 1   // in a phase's block; the other detector could hardly do better
 
 static int32_t samples_a_second(pt_flex_source_t source, int32_t rate_hz) {
-    return source == PT_FLEX_PIN ? rate_hz / TICKS_A_SAMPLE : rate_hz;
+    return source == PT_FLEX_PIN ? rate_hz / PT_FLEX_TICKS_A_SAMPLE : rate_hz;
 }
 
 bool pt_flex_accepts(int32_t source, int32_t rate_hz) {
     if (source == PT_FLEX_PIN) {
-        return rate_hz % TICKS_A_SAMPLE == 0 && rate_hz >= 76800 && rate_hz <= 400000;
+        return rate_hz % PT_FLEX_TICKS_A_SAMPLE == 0 && rate_hz >= 76800 && rate_hz <= 400000;
     }
     int32_t lowest_hz = source == PT_FLEX_IQ ? 19200 : 16000;
     return (source == PT_FLEX_AUDIO || source == PT_FLEX_IQ) && rate_hz >= lowest_hz &&

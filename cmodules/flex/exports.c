@@ -63,8 +63,8 @@ int32_t pt_entry_flex_take(pt_call_t *call) {
         return 0;
     }
     self->has_block = false;
-    uint32_t age =
-        (self->history.count - self->frame_start) * (self->history.source == PT_FLEX_PIN ? 8 : 1);
+    uint32_t age = (self->history.count - self->frame_start) *
+                   (self->history.source == PT_FLEX_PIN ? PT_FLEX_TICKS_A_SAMPLE : 1);
     self->heading.age_samples = (int32_t)age;
     memcpy(heading->data, &self->heading, sizeof self->heading);
     for (int phase = 0; phase < PT_FLEX_PHASES; phase++) {

@@ -41,7 +41,8 @@ void pt_flex_history_add(pt_flex_history_t *self, const void *samples, int32_t c
         } else if (self->source == PT_FLEX_IQ) {
             sum += (uint32_t)take_iq(self, (const int16_t *)samples + 2 * i);
         } else {
-            sum += (uint32_t)((pt_count_ones(((const uint8_t *)samples)[i]) - 4) * TICK_SIZE);
+            int32_t high_ticks = pt_count_ones(((const uint8_t *)samples)[i]);
+            sum += (uint32_t)((high_ticks - PT_FLEX_TICKS_A_SAMPLE / 2) * TICK_SIZE);
         }
         self->sums[++self->count & self->mask] = sum;
     }

@@ -7,13 +7,14 @@
 #include "common/complex.h"
 #include "common/sample_time.h"
 
-#define PT_FLEX_BAUD 1600 // of the first sync word, in every mode
+#define PT_FLEX_BAUD 1600        // of the first sync word, in every mode
+#define PT_FLEX_TICKS_A_SAMPLE 8 // from a pin, which gives them packed in a byte
 
 typedef enum { PT_FLEX_AUDIO, PT_FLEX_IQ, PT_FLEX_PIN } pt_flex_source_t;
 
 typedef struct {
     pt_flex_source_t source;
-    int32_t rate_hz; // A pin's eight ticks count as one sample.
+    int32_t rate_hz; // of samples, not of a pin's ticks
     uint32_t count, mask;
     int32_t mean_power;
     uint32_t *sums;

@@ -4,7 +4,6 @@
 #include "common/sample_time.h"
 #include "common/thumb.h"
 
-#define FULL_SCALE_DB_TENTHS 903
 // Of each 8 samples 2 are metered: neighbours, since TETRA's power differs between odd and even.
 #define IS_METERED(index) ((index) % 8 < 2)
 
@@ -69,7 +68,7 @@ void pt_resampler_run(pt_resampler_t *self, const uint32_t *ring, uint32_t ring_
 
 pt_levels_t pt_resampler_take_levels(pt_resampler_t *self) {
     uint32_t power = self->metered_samples ? (uint32_t)(self->energy / self->metered_samples) : 0;
-    pt_levels_t levels = {self->peak, pt_decibel_tenths(power) - FULL_SCALE_DB_TENTHS};
+    pt_levels_t levels = {self->peak, pt_decibel_tenths(power) - PT_FULL_SCALE_DB_TENTHS};
     self->energy = self->metered_samples = 0;
     self->peak = 0;
     return levels;

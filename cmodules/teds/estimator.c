@@ -108,8 +108,7 @@ void pt_estimator_forget(pt_estimator_t *self) {
 }
 
 static pt_complex_t known_gain(const pt_estimator_t *self, const pt_iq_t *grid, int32_t place) {
-    pt_complex_t z = {grid[place].re, grid[place].im};
-    return pt_quarter_turns_back(z, self->cells[place] >> PT_CELL_TURNS_SHIFT);
+    return pt_quarter_turns_back(pt_widen(grid[place]), self->cells[place] >> PT_CELL_TURNS_SHIFT);
 }
 
 void pt_estimator_add_time(const pt_estimator_t *self, int32_t time, const pt_complex_t *values,

@@ -10,7 +10,6 @@
 #define TONE_NEAREST 167
 #define TONE_SAMPLES 62
 #define MAX_WRONG_BITS 6
-#define EIGHTH_TURN (1u << 29)
 #define MIN_MATCH 180 // of 256; a ray with two thirds of the power gives 209
 #define RAY_REACH 2   // samples
 #define SYNC_THRESHOLD (Y_SYMBOLS * UNIT * 2 / 5)
@@ -28,8 +27,13 @@ static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, ui
     z = (pt_complex_t){(z.re >> 9) * gain >> 22, (z.im >> 9) * gain >> 22};
     pt_iq_t before = search->directions[sample % 2];
     search->directions[sample % 2] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
-    z = pt_times_conjugate(z, (pt_complex_t){before.re, before.im});
+    z = pt_times_conjugate(z, pt_widen(before));
     return (pt_complex_t){z.re / UNIT, z.im / UNIT};
+}
+
+// The quarter turns that the lowest two bits stand for, in Gray code.
+PT_INLINE uint32_t quadrant_of(uint64_t bits) {
+    return (uint32_t)((bits & 3) ^ (bits >> 1 & 1));
 }
 
 // The steps that end at `sample`, each turned back by what `bits` would have made it.
@@ -38,7 +42,7 @@ PT_INLINE pt_complex_t correlate(const pt_burst_search_t *search, uint32_t sampl
     pt_complex_t sum = {0, 0};
     for (uint32_t i = 0; i < symbols; i++, bits >>= 2) {
         pt_iq_t step = search->steps[(sample - 2 * i) % PT_SEARCH_STEPS];
-        int quadrant = (int)((bits & 3) ^ (bits >> 1 & 1)); // Gray code
+        int quadrant = (int)quadrant_of(bits);
         sum = pt_add(sum,
                      pt_quarter_turns_back((pt_complex_t){step.re, mirror * step.im}, quadrant));
     }
@@ -46,7 +50,7 @@ PT_INLINE pt_complex_t correlate(const pt_burst_search_t *search, uint32_t sampl
 }
 
 static int32_t frequency_of(pt_complex_t steps) {
-    return (int32_t)((uint32_t)pt_angle(steps) - EIGHTH_TURN) / 2;
+    return (int32_t)((uint32_t)pt_angle(steps) - PT_EIGHTH_TURN) / 2;
 }
 
 // Frequency error turns y and the tone alike, so they add up at any error, and show it.
@@ -143,8 +147,7 @@ static int32_t match_y(const pt_ring_t *ring, uint32_t sample, const pt_tuning_t
         z = pt_turn_back((pt_complex_t){z.re >> 12, mirror * (z.im >> 12)}, phase, PT_SINE_SHIFT);
         sum = pt_add(sum, z);
         sizes += pt_magnitude(z.re, z.im);
-        uint32_t quadrant = (uint32_t)((bits & 3) ^ (bits >> 1 & 1));
-        phase -= (2 * quadrant + 1) * EIGHTH_TURN + 2 * (uint32_t)tuning->frequency;
+        phase -= (2 * quadrant_of(bits) + 1) * PT_EIGHTH_TURN + 2 * (uint32_t)tuning->frequency;
     }
     return 256 * pt_magnitude(sum.re, sum.im) / (sizes + 1);
 }

@@ -7,8 +7,6 @@
 #define SYMBOL_LIMIT 1023
 #define CARRIER_SHIFT 3 // it remembers eight symbols each way
 #define SOFT_SHIFT 15
-#define EIGHTH_TURN (1u << 29)
-#define FULL_SCALE_DB_TENTHS 903
 #define FINE_FREQUENCY_RANGE (1 << 25) // a symbol: 140 Hz
 #define TIDY_SCATTER 60                // about that of noise in which no block is lost yet
 #define LEARNING_PASSES 6
@@ -34,7 +32,7 @@ PT_APART static int32_t mix(pt_iq_t *mixed, const pt_iq_t *samples, pt_tuning_t 
     for (int i = 0; i < 512; i += 4) {
         power += (uint32_t)(mixed[i].re * mixed[i].re + mixed[i].im * mixed[i].im) / 128;
     }
-    return pt_decibel_tenths(power) + (shift - PT_SINE_SHIFT) * 602 / 10 - FULL_SCALE_DB_TENTHS;
+    return pt_decibel_tenths(power) + (shift - PT_SINE_SHIFT) * 602 / 10 - PT_FULL_SCALE_DB_TENTHS;
 }
 
 // The matched filter at every second sample from `mixed` on, into every `stride`th place.
@@ -49,7 +47,7 @@ PT_APART static void filter(const pt_iq_t *mixed, uint32_t phase, pt_iq_t *out, 
 PT_APART static void straighten(pt_iq_t *symbols, const pt_iq_t *filtered, int stride) {
     int32_t total = 0;
     for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++, filtered += stride) {
-        pt_complex_t z = pt_turn_back(pt_widen(*filtered), k * EIGHTH_TURN, PT_SINE_SHIFT);
+        pt_complex_t z = pt_turn_back(pt_widen(*filtered), k * PT_EIGHTH_TURN, PT_SINE_SHIFT);
         symbols[k] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
         total += pt_abs(z.re) + pt_abs(z.im);
     }
@@ -183,7 +181,8 @@ pt_findings_t pt_detect(pt_detector_t *self, const pt_ring_t *ring, pt_tuning_t 
 void pt_detector_constellation(const pt_detector_t *detector, int8_t *pairs) {
     const pt_symbols_t *self = chosen_symbols(detector);
     for (uint32_t k = 0; k < PT_DETECTOR_SYMBOLS; k++) {
-        uint32_t phase = (uint32_t)pt_angle(pt_widen(self->carriers[k ? k : 1])) - k * EIGHTH_TURN;
+        uint32_t phase =
+            (uint32_t)pt_angle(pt_widen(self->carriers[k ? k : 1])) - k * PT_EIGHTH_TURN;
         pt_complex_t z = pt_turn_back(pt_widen(self->symbols[k]), phase, PT_SINE_SHIFT + 2);
         *pairs++ = (int8_t)pt_limit(z.re, INT8_MAX);
         *pairs++ = (int8_t)pt_limit(z.im, INT8_MAX);

@@ -34,7 +34,7 @@ _DISPLAY_ON = b"\x00\xaf"
 
 # The font is ASCII; these are the letters of the national character sets.
 _SPELLINGS = {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"}
-_UNSHOWN_FIELDS = ("type", "protocol", "t", "text", "board", "sequence", "time_ms", "uptime_ms")
+_UNSHOWN_FIELDS = ("type", "protocol", "t_ms", "text", "board", "sequence", "time_ms", "uptime_ms")
 
 
 class Display:

@@ -88,7 +88,7 @@ def test_an_absent_panel_is_harmless(show):
         ({**PAGE, "text": "", "damaged": True}, ["1234567/3 (bad)", "(tone)"]),
         ({**PAGE, "text": "Straße\x07ж"}, ["1234567/3", "Strasse ?"]),
         ({**PAGE, "text": "9" * 500}, ["1234567/3", *["9" * 16] * 6, "9" * 13 + "..."]),
-        ({"type": "call", "t": 1.5, "src": 7, "dst": 9}, ["CALL", "dst 9", "src 7"]),
+        ({"type": "call", "t_ms": 1500, "src": 7, "dst": 9}, ["CALL", "dst 9", "src 7"]),
         ({"type": "message", "src": 7, "text": "Hi"}, ["MESSAGE", "Hi", "src 7"]),
     ],
 )

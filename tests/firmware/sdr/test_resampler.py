@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from pagetra_firmware.protocols import capture_rates_hz, channel_edges_hz
+from pagetra_firmware.protocols import PROTOCOLS, capture_rates_hz, channel_edges_hz
 from pagetra_firmware.sdr.resampler import Resampler, grains_a_second
 
 RING_FRAMES = 8192
-CASES = [(mode, frames_hz) for mode in ("tetra", "dmr", "pocsag") for frames_hz in (62500, 75000)]
+MODES = [mode for mode in PROTOCOLS if "iq" in capture_rates_hz(mode)]
+CASES = [(mode, frames_hz) for mode in MODES for frames_hz in (62500, 75000)]
 
 
 def resampled(mode, frames_hz, signal, grains_a_read=3):

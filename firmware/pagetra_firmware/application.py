@@ -49,7 +49,7 @@ class Application:
         self._port, self._has_small_heap = hardware.port, bool(hardware.receiver_limits)
         self._server = Server(hardware.port, hardware.name, hardware.max_payload_bytes)
         self._notices = Notices(hardware, self._server)
-        self.station = Station(hardware, self._server, self._notices)
+        self.station = Station(hardware, self._notices)
         self._host = HostCommands(hardware, self._server, self.station)
         self._mcu = None
         if hardware.mcu_pins:

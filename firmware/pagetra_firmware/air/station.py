@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from pagetra_firmware.air.notices import Notices
     from pagetra_firmware.air.sample_tap import SampleTap
     from pagetra_firmware.hardware import Hardware
-    from pagetra_firmware.link.server import Server
     from pagetra_firmware.peripherals.mcu_port import PageSender
     from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event
@@ -24,8 +23,8 @@ if TYPE_CHECKING:
 class Station:
     """`reception` is None while it is off air, and `problem` then says why, if it is unwanted."""
 
-    def __init__(self, hardware: "Hardware", server: "Server", notices: "Notices") -> None:
-        self._hardware, self._server, self._notices = hardware, server, notices
+    def __init__(self, hardware: "Hardware", notices: "Notices") -> None:
+        self._hardware, self._notices = hardware, notices
         self.alert = Alert(buzzer=hardware.buzzer, led=hardware.led)
         # A board that needs these gives them, so that the others need not import them.
         self.sender: PageSender | None = None

@@ -37,10 +37,6 @@ class Link:
         self.packets_ok = 0
         self.encrypted = 0
         self._packets_begun = 0
-        self.reset()
-
-    def reset(self) -> None:
-        """Forget calls and packets. The counters go on."""
         self._calls = calls.Calls()
         self._remembered: list[Packet] = []  # those that may be sent again, newest first
         self._close()

@@ -3,7 +3,6 @@
 from pagetra_firmware.flex.frames import FRAME_MS, FRAMES_A_CYCLE, FRAMES_AN_HOUR
 
 FIRST_CAPCODE = 2_029_568
-GROUP_COUNT = 16
 MOST_MEMBERS = 400  # in all groups together
 
 

@@ -104,7 +104,7 @@ class Channels:
             name = "STCH" if is_stolen else "BNCH" if bits[0] >> 4 == _SYSINFO_TYPE else "SCH/HD"
             self.report("SCH/F" if channel == block.FULL_SLOT else name, channel)
         bit_count = block.INFORMATION_BITS[channel]
-        for event in self.mac.add_block(clock.slot, clock.frame_count, bits, bit_count, is_stolen):
+        for event in self.mac.add_block(clock.slot, clock.frame_count, bits, bit_count):
             self._emit(clock.stamp(event) if event["type"] == "message" else event)
 
     def _add_traffic(self, is_missing: bool) -> None:

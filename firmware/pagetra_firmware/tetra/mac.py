@@ -58,14 +58,9 @@ class Mac:
         self._unfinished.pop(slot, None)
 
     def add_block(
-        self,
-        slot: int,
-        frame_count: int,
-        block: "Samples",
-        bit_count: int,
-        is_stolen: bool = False,
+        self, slot: int, frame_count: int, block: "Samples", bit_count: int
     ) -> "Sequence[Event]":
-        """Take packed type-1 bits, which are not kept. STCH (`is_stolen`) reads as SCH/HD does."""
+        """Take packed type-1 bits, which are not kept. STCH reads as SCH/HD does."""
         self.second_half_is_stolen = False
         try:
             self._walk_block(slot, frame_count, block, bit_count)

@@ -93,13 +93,12 @@ def test_a_false_copy_in_a_retry_does_not_displace_the_true_one():
     assert Slot().texts([HEADER, *BLOCKS[:-1], None, *retry]) == [WORDS]
 
 
-def test_reset_forgets_the_packet():
+def test_confirmed_blocks_are_expected_until_the_last():
     slot = Slot()
     slot.hear(PACKET[:-1])
     assert slot.link.expects_confirmed
-    slot.link.reset()
+    slot.hear(PACKET[-1:])
     assert not slot.link.expects_confirmed
-    assert not slot.hear(PACKET[-1:])
 
 
 def behind_second_header(start):

@@ -15,6 +15,9 @@
 // x^n modulo x^4 + x + 1: the syndrome of the bit n places from a line's end.
 static const uint8_t SYNDROME_OF[COLUMNS] = {1, 2, 4, 8, 3, 6, 12, 11, 5, 10, 7, 14, 15, 13, 9};
 
+enum { ALONG_ROWS, ALONG_COLUMNS };
+typedef enum { REFINE_NONE, REFINE_FAULTY, REFINE_ALL } effort_t;
+
 typedef struct {
     int16_t beliefs[ROWS * COLUMNS];   // all that is known of each bit
     int16_t advice[2][ROWS * COLUMNS]; // the part that came from its row, and from its column
@@ -74,16 +77,15 @@ static void refine_line(grid_t *grid, int direction, int last, int stride, int l
     }
 }
 
-// Goes over the rows (direction 0) or the columns, and returns how many are not codewords. Those
-// are refined if `effort` is 1; if it is 2, all are.
-static int sweep(grid_t *grid, int direction, int effort) {
+// Goes over the rows or the columns, and returns how many were not codewords.
+static int sweep(grid_t *grid, int direction, effort_t effort) {
     int lines = direction ? COLUMNS : ROWS, length = direction ? ROWS : COLUMNS;
     int stride = direction ? COLUMNS : 1, faults = 0;
     for (int line = 0; line < lines; line++) {
         int last = (direction ? line : line * COLUMNS) + (length - 1) * stride;
         int is_faulty = syndrome_of(grid->beliefs + last, stride, length) != 0;
         faults += is_faulty;
-        if (effort + is_faulty >= 2) {
+        if (effort >= (is_faulty ? REFINE_FAULTY : REFINE_ALL)) {
             refine_line(grid, direction, last, stride, length);
         }
     }
@@ -100,9 +102,11 @@ bool pt_bptc_decode(const pt_soft_t soft[PT_BPTC_CODED_BITS], uint8_t payload[PT
     }
     bool is_settled = false;
     for (int pass = 0; pass <= MAX_PASSES && !is_settled; pass++) {
-        is_settled = !sweep(&grid, 0, 0) && !sweep(&grid, 1, 0);
+        is_settled =
+            !sweep(&grid, ALONG_ROWS, REFINE_NONE) && !sweep(&grid, ALONG_COLUMNS, REFINE_NONE);
         if (!is_settled && pass < MAX_PASSES) {
-            sweep(&grid, pass & 1, pass < 2 ? 1 : 2); // the faulty lines alone are mostly enough
+            // Rows and columns take turns. The faulty lines alone are mostly enough.
+            sweep(&grid, pass & 1, pass < 2 ? REFINE_FAULTY : REFINE_ALL);
         }
     }
     for (int bit = 0, cell = SPARE_BITS, column = SPARE_BITS; bit < 8 * PT_BPTC_BYTES; bit++) {

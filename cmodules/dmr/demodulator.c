@@ -56,9 +56,11 @@ static bool read_from_audio(pt_dmr_t *self, uint32_t first, int sender) {
         return false;
     }
     matches[0] = pt_slicer_match(self->ring, first - 1, signs);
-    for (; (matches[best + 1] = pt_slicer_match(self->ring, first + (uint32_t)best, signs)) >
-           matches[best];
-         best++) {
+    for (;; best++) { // Climb to the peak.
+        matches[best + 1] = pt_slicer_match(self->ring, first + (uint32_t)best, signs);
+        if (matches[best + 1] <= matches[best]) {
+            break;
+        }
         if (best > PEAK_REACH) {
             return false;
         }

@@ -15,19 +15,22 @@ const int8_t pt_teds_levels[PT_TEDS_MAX_AXIS_BITS][1 << PT_TEDS_MAX_AXIS_BITS] =
 // A first-order Reed-Muller (16,5) code in systematic form.
 const pt_block_code_t pt_teds_header_code = {5, 11, {0x769, 0x6D5, 0x5B3, 0x38F, 0x07F}};
 
-int32_t pt_teds_interleaver_step(int32_t coded_bits) {
-    // The smallest from the square root on that shares no factor with the length.
-    for (int32_t step = 2;; step++) {
-        int32_t a = coded_bits, b = step * step < coded_bits ? coded_bits : step;
-        while (b) {
-            int32_t rest = a % b;
-            a = b;
-            b = rest;
-        }
-        if (a == 1) {
-            return step;
-        }
+static int32_t greatest_common_divisor(int32_t a, int32_t b) {
+    while (b) {
+        int32_t rest = a % b;
+        a = b;
+        b = rest;
     }
+    return a;
+}
+
+// The smallest from the square root on that shares no factor with the length.
+int32_t pt_teds_interleaver_step(int32_t coded_bits) {
+    int32_t step = 2;
+    while (step * step < coded_bits || greatest_common_divisor(coded_bits, step) != 1) {
+        step++;
+    }
+    return step;
 }
 
 // The 50 kHz burst of the paper's figure 1, with its pattern carried over to the other widths.

@@ -23,11 +23,12 @@ class Alias:
 
     def take_text(self) -> "str | None":
         """Once, when it is whole."""
-        data, is_all = b"", True
+        data = b""
         for piece in self._pieces:
-            is_all = is_all and piece is not None
-            data += piece if is_all and piece else b""
-        text = _text_of(data, is_all) if data else None
+            if piece is None:
+                break
+            data += piece
+        text = _text_of(data, None not in self._pieces) if data else None
         if text in (None, self._told):
             return None
         self._told = text

@@ -85,8 +85,6 @@ class Packet:
         crc = kernels.crc16(body)
         if crc ^ 0xFFFF == check:
             return body
-        self.has_odd_check = self.header.coding == headers.UNIFIED_POSITION and check in (
-            crc,
-            _TYT_CHECK,
-        )
+        is_position = self.header.coding == headers.UNIFIED_POSITION
+        self.has_odd_check = is_position and check in (crc, _TYT_CHECK)
         return body if self.has_odd_check else None

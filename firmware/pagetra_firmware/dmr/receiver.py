@@ -8,7 +8,7 @@ import pagetra_kernels as kernels
 from pagetra_firmware.parsing import charsets, positions  # noqa: F401  # isort: skip
 from pagetra_firmware.dmr import locations, datagrams, messages, calls  # noqa: F401  # isort: skip
 from pagetra_firmware.dmr.alterations import Alterations
-from pagetra_firmware.dmr.link import Link
+from pagetra_firmware.dmr.link import BLOCK_BYTES, IDLE, Link
 from pagetra_firmware.dmr.slots import BASE_STATION, DIRECT_1, Slots
 from pagetra_firmware.streaming import StreamingReceiver
 
@@ -23,8 +23,6 @@ INPUTS = (("audio", 24000), ("audio", 48000), ("iq", 24000), ("bits", 9600))
 
 _SENDERS = ("base", "mobile", "direct", "direct")
 _EMBEDDED = 4  # added to the sender
-_DATA_TYPES = (7, 8, 10)
-_IDLE_TYPE = 9
 _MAX_TYPE_ERRORS = 3
 _MAX_TYPE_ERRORS_TO_TURN = 2  # voice bits lie this near a slot type once in 20 bursts
 _ALTERED = "this system alters its checks (RAS), so only the calls named within speech can be read"
@@ -109,8 +107,8 @@ class DmrReceiver(StreamingReceiver):
             self._coder, self._levels, expects_confirmed, verdict.record, self._payload
         )
         verdict.update()
-        is_proof = verdict.readings and verdict.is_checked and verdict.data_type not in _DATA_TYPES
-        if verdict.data_type != _IDLE_TYPE:  # Its fixed content is never altered.
+        is_proof = verdict.readings and verdict.is_checked and verdict.data_type not in BLOCK_BYTES
+        if verdict.data_type != IDLE:  # Its fixed content is never altered.
             if is_proof:
                 self._alterations.add_good()
             elif is_altered and verdict.type_errors <= 1:
@@ -130,13 +128,9 @@ class DmrReceiver(StreamingReceiver):
             self._is_inverted = not is_sync_inverted
             self._note_offset()
             lane = self._enter_slot(sender, sample, True)
-            link_control, now_ms = (
-                self._payload[: verdict.size_bytes],
-                sample * 1000 // self._rate_hz,
-            )
-            self._emit_in_lane(
-                self._links[lane].add_embedded(link_control, now_ms), lane, sample, True
-            )
+            now_ms = sample * 1000 // self._rate_hz
+            events = self._links[lane].add_embedded(self._payload[: verdict.size_bytes], now_ms)
+            self._emit_in_lane(events, lane, sample, True)
 
     def _enter_slot(self, sender: int, sample: int, is_decoded: bool) -> int:
         """Returns the burst's lane."""
@@ -168,10 +162,10 @@ class DmrReceiver(StreamingReceiver):
         if verdict.is_checked:
             self._blocks_ok += readings > 0
             self._blocks_failed += not readings
-        if data_type == _IDLE_TYPE:
+        if data_type == IDLE:
             return ()
         payloads = [bytes(self._payload[i * size : (i + 1) * size]) for i in range(readings)]
-        if data_type in _DATA_TYPES:
+        if data_type in BLOCK_BYTES:
             return link.add_data(data_type, payloads, now_ms)
         return link.add_control(data_type, payloads[0], now_ms) if payloads else ()
 

@@ -9,9 +9,8 @@ if TYPE_CHECKING:
     from pagetra_firmware.flex.frames import Frame
 
 # The kinds of vector, and two of our own.
-SECURE, INSTRUCTION, SHORT, NUMERIC, SPECIAL, ALPHA, BINARY, NUMBERED, ABSENT, UNREADABLE = range(
-    10
-)
+SECURE, INSTRUCTION, SHORT, NUMERIC, SPECIAL, ALPHA, BINARY, NUMBERED = range(8)
+ABSENT, UNREADABLE = 8, 9
 NUMERIC_KINDS = (NUMERIC, SPECIAL, NUMBERED)
 
 _LAST_VECTOR_START = 63
@@ -22,11 +21,8 @@ class Entry:
     """What one address has. Its message's words lie at `head` and then `rest`."""
 
     def __init__(self, capcode: int, address_places: range, vector_place: int) -> None:
-        self.capcode, self.address_places, self.vector_place = (
-            capcode,
-            address_places,
-            vector_place,
-        )
+        self.capcode = capcode
+        self.address_places, self.vector_place = address_places, vector_place
         self.kind, self.vector = UNREADABLE, 0
         self.head = self.rest = range(0)
 

@@ -122,10 +122,8 @@ class Receiver(StreamingReceiver):
             phase.finish()
             used = min(phase.used_words, PHASE_WORDS)
             bad = count_doubtful(phase.margins[:used])
-            self._good_words, self._bad_words = (
-                self._good_words + used - bad,
-                self._bad_words + bad,
-            )
+            self._good_words += used - bad
+            self._bad_words += bad
             for place in range(1, phase.address_start):
                 if phase.passes_check(place, SURE):
                     further_words.append(phase.words[place])

@@ -3,11 +3,11 @@
 from array import array
 
 import pagetra_kernels as kernels
-from pagetra_firmware.parsing import charsets, positions  # noqa: F401
-from pagetra_firmware.streaming import StreamingReceiver
 
 # A Pico's stack holds about six nested imports, so the chain is loaded from its far end.
+from pagetra_firmware.parsing import charsets, positions  # noqa: F401  # isort: skip
 from pagetra_firmware.tetra import locations, sds, services, mac, sync  # noqa: F401  # isort: skip
+from pagetra_firmware.streaming import StreamingReceiver
 from pagetra_firmware.tetra.blocks import BSCH, HALF_SLOT, SECOND, SYNC
 from pagetra_firmware.tetra.channels import POOR_BURST, SYNC_BURST, Channels
 from pagetra_firmware.tetra.quality import QualityMeter
@@ -201,13 +201,13 @@ class TetraReceiver(StreamingReceiver):
 
     def _summary(self) -> "Event":
         channels = self._channels
+        encrypted_in_direct_mode = self._direct.encrypted_pdus if self._direct else 0
         return {
             "type": "summary",
             "blocks_ok": self._blocks.good,
             "blocks_failed": self._blocks.failed,
             "traffic_slots": channels.traffic_slots,
-            "encrypted_pdus": channels.mac.encrypted_pdus
-            + (self._direct.encrypted_pdus if self._direct else 0),
+            "encrypted_pdus": channels.mac.encrypted_pdus + encrypted_in_direct_mode,
             "rejected_pdus": channels.mac.rejected_pdus,
         }
 

@@ -27,7 +27,7 @@ static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, ui
     z = (pt_complex_t){(z.re >> 9) * gain >> 22, (z.im >> 9) * gain >> 22};
     pt_iq_t before = search->directions[sample % 2];
     search->directions[sample % 2] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
-    z = pt_times_conjugate(z, pt_widen(before));
+    z = pt_times_conjugate(z, (pt_complex_t){before.re, before.im});
     return (pt_complex_t){z.re / UNIT, z.im / UNIT};
 }
 

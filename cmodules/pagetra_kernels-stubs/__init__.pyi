@@ -5,6 +5,8 @@ from typing_extensions import Buffer
 class State:
     """A kernel's working memory, opaque to Python."""
 
+# The BCH code of POCSAG and FLEX
+
 def bch_encode(data: int, bits: Buffer, /) -> int:
     """Write the 32 bits of the codeword for 21 data bits, one a byte."""
 
@@ -13,6 +15,8 @@ def bch_correct(words: Buffer, /) -> int:
 
 def bch_choose(soft: Buffer, verdict: Buffer, /) -> int:
     """Chase-decode 32 soft bits to 21 data bits. `verdict` gets int32 cost and margin."""
+
+# POCSAG
 
 def pocsag_open(source: int, rate_hz: int, lanes: int, polarities: int, /) -> State:
     """Start a demodulator; see pocsag/demodulator.h."""
@@ -50,11 +54,13 @@ def pocsag_take_unfinished(state: State, record: Buffer, lane: int, /) -> int:
 def pocsag_split_symbols(payloads: Buffer, symbol_bits: int, symbols: Buffer, /) -> int:
     """Cut int32 payloads into symbols of a byte each, and return the bits left over."""
 
+# FLEX
+
 def flex_cut(words: Buffer, skipped_bits: int, field_bits: int, fields: Buffer, /) -> int:
     """Fill `fields` from the stream of bits in int32 words; see flex/fields.h."""
 
 def flex_sum_of_parts(words: Buffer, checksum_bits: int, /) -> int:
-    """The sum that FLEX's checksums start from."""
+    """The sum that FLEX's checksums are made from; see flex/fields.h."""
 
 def flex_open(source: int, rate_hz: int, /) -> State:
     """Start a demodulator; see flex/demodulator.h."""
@@ -79,32 +85,24 @@ def flex_is_in_frame(state: State, /) -> int:
 def flex_flush(state: State, /) -> int:
     """The input has a gap here, or has ended."""
 
-def pack_signs(words: Buffer, packed: Buffer, /) -> int:
-    """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
-
-def adc_iq_open() -> State:
-    """Start turning an ADC's alternating conversions into I/Q; see adc/adc_iq.h."""
-
-def adc_iq_convert(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
-    """Fill `samples` with int16 I/Q from a ring of uint16 conversions, from index `first` on."""
-
-def resampler_open(taps: Buffer, phases: int, grain_frames: int, grain_samples: int, /) -> State:
-    """Start a polyphase filter with these int16 taps; see resampler/resampler.h."""
-
-def resampler_run(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
-    """Fill `samples` with whole grains of int16 I/Q from a ring of uint32, from `first` on."""
-
-def resampler_take_levels(state: State, levels: Buffer, /) -> int:
-    """Write 2 int32, the peak and the level since the last call."""
-
-def resampler_forget_bias(state: State, /) -> int:
-    """Find the DC offset afresh."""
+# TETRA's convolutional code and CRC
 
 def viterbi_decode(soft: Buffer, depth: int, decisions: Buffer, bits: Buffer, /) -> int:
     """Decode K + 4 rows of 4 into packed bits, and return K; see fec/viterbi.h."""
 
 def viterbi_count_errors(soft: Buffer, bits: Buffer, /) -> int:
     """Encode the bits again, and count the soft bits that disagree."""
+
+def viterbi_count_first_errors(soft: Buffer, bits: Buffer, /) -> int:
+    """As `viterbi_count_errors`, for the first of the four outputs only."""
+
+def soft_from_input(codes: Buffer, input: int, input_bits: int, soft: Buffer, /) -> int:
+    """Turn the data sheet's input codes into soft bits; see fec/input_codes.h."""
+
+def crc16(data: Buffer, /) -> int:
+    """The remainder by x^16 + x^12 + x^5 + 1, from a register of zeros."""
+
+# TETRA
 
 def tetra_open(takes_bits: int, /) -> State:
     """Start a receiver of I/Q at 36000 samples/s, or of bits; see tetra/downlink.h."""
@@ -129,6 +127,8 @@ def tetra_coder_open(cell: int, depth: int, /) -> State:
 
 def tetra_decode(coder: State, channel: int, soft: Buffer, bits: Buffer, /) -> int:
     """Decode a block into 54 bytes. Returns the bits corrected, or ~that for a bad CRC."""
+
+# The turbo code
 
 def turbo_interleaver(places: Buffer, /) -> int:
     """Fill a buffer of K uint16 with the turbo interleaver."""
@@ -157,49 +157,7 @@ def turbo_mark_errors(state: State, marks: Buffer, /) -> int:
 def turbo_count_errors(state: State, /) -> int:
     """Count the systematic inputs that disagree with the decisions."""
 
-def viterbi_count_first_errors(soft: Buffer, bits: Buffer, /) -> int:
-    """The same, for the first of the four outputs only."""
-
-def soft_from_input(codes: Buffer, input: int, input_bits: int, soft: Buffer, /) -> int:
-    """Turn the data sheet's input codes into soft bits; see fec/input_codes.h."""
-
-def crc16(data: Buffer, /) -> int:
-    """The remainder by x^16 + x^12 + x^5 + 1, from a register of zeros."""
-
-def dmr_open(source: int, /) -> State:
-    """Start a demodulator; see dmr/demodulator.h."""
-
-def dmr_feed(state: State, samples: Buffer, offset: int, /) -> int:
-    """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
-
-def dmr_flush(state: State, /) -> int:
-    """End the input."""
-
-def dmr_take(state: State, record: Buffer, levels: Buffer, /) -> int:
-    """Write the next burst's 3 int32 and 144 levels and return 1, or return 0."""
-
-def dmr_offset(state: State, /) -> int:
-    """The tuning error of the last burst taken from I/Q, in 65536ths of the rate."""
-
-def dmr_follow(state: State, /) -> int:
-    """Take the last burst for speech. The middles of the next four then come as one burst."""
-
-def dmr_decode_embedded(levels: Buffer, verdict: Buffer, payload: Buffer, /) -> int:
-    """Decode those as `dmr_decode` does a burst; see dmr/embedded.h."""
-
-def dmr_coder_open() -> State:
-    """Make working memory for the two functions below."""
-
-def dmr_decode(
-    coder: State, levels: Buffer, is_confirmed: int, verdict: Buffer, payload: Buffer, /
-) -> int:
-    """Decode a burst into 7 int32 (see dmr/burst.h) and 36 bytes. 1 if its check is altered."""
-
-def trellis_decode(coder: State, levels: Buffer, uses_list: int, payload: Buffer, /) -> int:
-    """Decode 98 levels into 36 bytes. Returns how many 18-byte readings pass CRC-9."""
-
-def dmr_packet_is_good(packet: Buffer, /) -> int:
-    """Whether a packet ends in its CRC-32."""
+# TEDS
 
 def teds_layout(cells: Buffer, levels: Buffer, header_rows: Buffer, /) -> int:
     """Write the tables of teds/layout.h: 34 cells a subcarrier, 24 levels and 5 uint16."""
@@ -246,8 +204,70 @@ def teds_refine(state: State, axis_bits: int, soft: Buffer, /) -> int:
 def teds_payload(state: State, axis_bits: int, soft: Buffer, /) -> int:
     """Write the payload's soft bits, and return how many."""
 
+# DMR
+
+def dmr_open(source: int, /) -> State:
+    """Start a demodulator; see dmr/demodulator.h."""
+
+def dmr_feed(state: State, samples: Buffer, offset: int, /) -> int:
+    """Take bytes from `offset` on, until a burst is ready. Returns the offset reached."""
+
+def dmr_flush(state: State, /) -> int:
+    """End the input."""
+
+def dmr_take(state: State, record: Buffer, levels: Buffer, /) -> int:
+    """Write the next burst's 3 int32 and 144 levels and return 1, or return 0."""
+
+def dmr_offset(state: State, /) -> int:
+    """The tuning error of the last burst taken from I/Q, in 65536ths of the rate."""
+
+def dmr_follow(state: State, /) -> int:
+    """Take the last burst for speech. The middles of the next four then come as one burst."""
+
+def dmr_decode_embedded(levels: Buffer, verdict: Buffer, payload: Buffer, /) -> int:
+    """Decode the burst that `dmr_follow` leads to, as `dmr_decode` does; see dmr/embedded.h."""
+
+def dmr_coder_open() -> State:
+    """Make working memory for `dmr_decode` and `trellis_decode`."""
+
+def dmr_decode(
+    coder: State, levels: Buffer, is_confirmed: int, verdict: Buffer, payload: Buffer, /
+) -> int:
+    """Decode a burst into 7 int32 (see dmr/burst.h) and 36 bytes. 1 if its check is altered."""
+
+def trellis_decode(coder: State, levels: Buffer, uses_list: int, payload: Buffer, /) -> int:
+    """Decode 98 levels into 36 bytes. Returns how many 18-byte readings pass CRC-9."""
+
+def dmr_packet_is_good(packet: Buffer, /) -> int:
+    """Whether a packet ends in its CRC-32."""
+
+# Samples
+
+def pack_signs(words: Buffer, packed: Buffer, /) -> int:
+    """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
+
+def adc_iq_open() -> State:
+    """Start turning an ADC's alternating conversions into I/Q; see adc/adc_iq.h."""
+
+def adc_iq_convert(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
+    """Fill `samples` with int16 I/Q from a ring of uint16 conversions, from index `first` on."""
+
+def resampler_open(taps: Buffer, phases: int, grain_frames: int, grain_samples: int, /) -> State:
+    """Start a polyphase filter with these int16 taps; see resampler/resampler.h."""
+
+def resampler_run(state: State, ring: Buffer, first: int, samples: Buffer, /) -> int:
+    """Fill `samples` with whole grains of int16 I/Q from a ring of uint32, from `first` on."""
+
+def resampler_take_levels(state: State, levels: Buffer, /) -> int:
+    """Write 2 int32: the peak, and the level in tenths of a dBFS, since the last call."""
+
+def resampler_forget_bias(state: State, /) -> int:
+    """Find the DC offset afresh."""
+
 def audio_survey(samples: Buffer, rail: int, extremes: Buffer, /) -> int:
     """Write the lowest and highest int16 as int32, and return how many reach either rail."""
+
+# Packed bits
 
 def bits_read(data: Buffer, start: int, count: int, /) -> int:
     """A field of up to 24 packed bits, top bit first."""

@@ -50,7 +50,7 @@ _CHANNEL_BYTES = 0x40
 _AL1_TRANS_COUNT_TRIG = 0x1C
 
 _MAX_READ_MS = 27 * RING_BYTES >> 14
-_ROUGH_WAIT_MS = 20  # So long a wait is for a block, and need not end on time.
+_ROUGH_WAIT_MS = 20  # A wait this long is for a block of samples, and need not end on time.
 _SHORTEST_DEEP_SLEEP_US = 10_000
 _WAKING_US = 2000  # allowed for the PLL to start again
 

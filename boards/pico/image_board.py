@@ -1,4 +1,4 @@
-"""A Pico with what only the image has the memory for, above all the front end `sx1255`."""
+"""Adds to board.py what only the Pico image has memory for, such as the front end `sx1255`."""
 
 import gc
 
@@ -32,7 +32,10 @@ def assemble_image() -> "Hardware":
 
 
 def _keep_headroom(is_on_air: bool) -> None:
-    """What lives on is scattered as far as garbage reaches. So a third is kept from that."""
+    """In a tight heap, collect before garbage has filled more than two thirds of what is free.
+
+    Lasting objects end up wherever garbage has reached, so this keeps the last third in one piece.
+    """
     collector: Any = gc
     gc.collect()
     if not is_on_air and collector.mem_free() < _LEAST_STREAMING_BYTES:

@@ -1,4 +1,4 @@
-"""Sends pages on the MCU port by PIO. From Python, a busy channel's would take 6 % of the core."""
+"""Sends pages on the MCU port by PIO. In Python that takes 6 % of the core on a busy channel."""
 
 import rp2
 from machine import Pin
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     not_y: Any = None
 
 _MACHINE = 4  # the first of PIO 1
-_STEP_HZ = 31_250  # An instruction takes 32 µs, and the least of 20 once the clock is 200 MHz.
+# An instruction takes 32 µs. Once the clock is 200 MHz it takes 20, which is the port's minimum.
+_STEP_HZ = 31_250
 _FIFO_FIELDS = 4
 _SEND, _SDAT, _DFIN = 0b0001, 0b0100, 0b1000
 _FIELD_MASK = (1 << COUNT_SHIFT) - 1

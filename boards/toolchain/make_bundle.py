@@ -19,7 +19,7 @@ from pagetra_firmware.protocols import PROTOCOLS
 BOARDS = Path(__file__).resolve().parents[1]
 FIRMWARE = BOARDS.parent / "firmware"
 PICO_MODULES = ("board.py", "dma_capture.py", "samplers.py")  # The others are for the image.
-# What a main.py may call. It is not compiled with the rest, so their parameters keep their names.
+# What a main.py may call. It is not slimmed with the rest, so these keep their parameters' names.
 PUBLIC_MODULES = {
     "board",
     "esp32_common.board",

@@ -51,7 +51,7 @@ def _with_short_names(source: str, mentions: Mapping[str, int], numbers: dict[st
 
 
 def _with_numbered_parameters(source: str, tree: ast.Module, keywords: Container[object]) -> str:
-    """Only those that no call names."""
+    """Renames parameters by their position, unless some call passes that name as a keyword."""
     lines = source.encode().split(b"\n")  # A node's column counts bytes.
     changes = {}
     for function in _outer_functions(tree):

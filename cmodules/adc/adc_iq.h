@@ -5,7 +5,7 @@
 
 #define PT_ADC_IQ_TAPS 12
 
-// All zeros is the start.
+// Starts as zeros.
 typedef struct {
     pt_bias_t bias;
     uint32_t newest;

@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// With no base, it only adds the sizes up.
+// With a NULL base it only adds the sizes up, which says how much to allocate.
 typedef struct {
     void *base;
     size_t used;

@@ -7,7 +7,7 @@
 #define PT_BIAS_SETTLED_SHIFT 11
 #define PT_BIAS_FRACTION_BITS 12
 
-// All zeros is the start.
+// Starts as zeros.
 typedef struct {
     pt_complex_t level;
     uint32_t averaged; // samples in the level, until it has settled

@@ -4,15 +4,15 @@
 
 #include <stdint.h>
 
-// Before a short loop of fixed length. A sanitizer's checks in its condition make GCC warn.
+// Goes before a short loop of fixed length. It is off under a sanitizer, where GCC would warn.
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__SANITIZE_ADDRESS__) && !defined(PT_SMALLEST)
 #define PT_UNROLL _Pragma("GCC unroll 32")
 #else
 #define PT_UNROLL
 #endif
 
-// For a function that must be specialised to its caller's constants, even in a build for size;
-// and for a loop that must have a small processor's few registers to itself.
+// PT_INLINE specialises a function to its caller's constants, even in a build for size.
+// PT_APART forbids inlining, so that a loop has a small processor's few registers to itself.
 #if defined(__GNUC__) && !defined(PT_SMALLEST)
 #define PT_INLINE static inline __attribute__((always_inline))
 #define PT_APART __attribute__((noinline))

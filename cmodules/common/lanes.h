@@ -1,4 +1,4 @@
-// Eight 16-bit lanes, and a pair of those, with what C's operators cannot do to them.
+// Vectors of eight int16 and of sixteen, with the operations for which C has no operator.
 #pragma once
 
 #include <string.h>
@@ -28,7 +28,7 @@ typedef int16_t pt_pair_t __attribute__((vector_size(32)));
 #define pt_pick(from, order) ((pt_lanes_t)_mm_shuffle_epi8((__m128i)(from), (__m128i)(order)))
 #define pt_larger(a, b) ((pt_lanes_t)_mm_max_epi16((__m128i)(a), (__m128i)(b)))
 #define pt_smaller(a, b) ((pt_lanes_t)_mm_min_epi16((__m128i)(a), (__m128i)(b)))
-// Takes `bits` from each in turn: from their lower halves, or their upper ones.
+// Interleaves the lower or the upper halves of `a` and `b`, in pieces of `bits` bits.
 #define pt_zip_lower(bits, a, b) ((pt_lanes_t)_mm_unpacklo_epi##bits((__m128i)(a), (__m128i)(b)))
 #define pt_zip_upper(bits, a, b) ((pt_lanes_t)_mm_unpackhi_epi##bits((__m128i)(a), (__m128i)(b)))
 

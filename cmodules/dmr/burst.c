@@ -38,7 +38,8 @@ int32_t pt_dmr_decode_confirmed(pt_trellis_t *trellis, const pt_level_t levels[P
     if (pt_dmr_block_is_good(PT_DMR_RATE_3_4, payload, PT_TRELLIS_BYTES)) {
         return 1;
     }
-    // Further down the list, chance passes some, so the packet's CRC-32 gets a second to try.
+    // Further down the list a wrong reading may pass CRC-9 by chance, so up to two are kept for
+    // the packet's CRC-32 to choose from.
     int32_t readings = 0;
     uint8_t block[PT_TRELLIS_BYTES];
     while (readings < 2 && pt_trellis_next(trellis, block)) {
@@ -49,7 +50,8 @@ int32_t pt_dmr_decode_confirmed(pt_trellis_t *trellis, const pt_level_t levels[P
     return readings;
 }
 
-// Returns whether it is a control block of which only the last check has failed.
+// Every type but rate 3/4. Returns true for a control block that is a BPTC codeword, and yet
+// fails its own check.
 static bool decode_binary(const pt_level_t *info, pt_dmr_verdict_t *verdict, uint8_t *payload) {
     pt_dmr_type_t type = (pt_dmr_type_t)verdict->type;
     pt_soft_t soft[PT_BPTC_CODED_BITS];

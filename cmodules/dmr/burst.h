@@ -5,7 +5,7 @@
 #include "dmr/checks.h"
 #include "dmr/trellis.h"
 
-// With the 12 symbols before it, which from a base station are the CACH.
+// A burst is counted with the 12 symbols before it, which from a base station are the CACH.
 #define PT_DMR_CACH_SYMBOLS 12
 #define PT_DMR_SYMBOLS 144
 #define PT_DMR_SYNC_FIRST 66

@@ -39,7 +39,7 @@ static uint32_t samples_a_symbol(const pt_dmr_t *self) {
     return self->source == PT_DMR_BITS ? 2 : PT_DMR_SAMPLES_A_SYMBOL;
 }
 
-// Of the sync word's place in a burst that begins at `start`, in input samples.
+// How many input samples ago the sync word began, in a burst that begins at `start`.
 static int32_t age_of(const pt_dmr_t *self, pt_time_t start) {
     start += PT_SAMPLES(PT_DMR_SYNC_FIRST * samples_a_symbol(self)) - PT_SAMPLES(1) / 2;
     int32_t age = pt_time_since(PT_SAMPLES(self->count), start) >> PT_TIME_SHIFT;
@@ -101,7 +101,8 @@ static bool read_from_bits(pt_dmr_t *self, uint32_t first, int sender) {
     return match >= 25 * PT_DMR_SYNC_SYMBOLS;
 }
 
-// Reads the next burst if it has come. Returns whether that was the last, and makes them ready.
+// Reads the next burst of speech if it has come. After the fourth it returns true, with their
+// middles ready to be taken as one burst.
 static bool follow_speech(pt_dmr_t *self, pt_speech_t *speech) {
     uint32_t spacing = samples_a_symbol(self);
     pt_time_t start = speech->fit.start + PT_SAMPLES(FRAME_SYMBOLS * spacing);
@@ -127,7 +128,7 @@ static bool follow_speech(pt_dmr_t *self, pt_speech_t *speech) {
 }
 
 void pt_dmr_follow(pt_dmr_t *self) {
-    // It takes the place of the one that is nearer its end.
+    // Two calls can be followed, one a slot. This replaces the one with fewer bursts left.
     pt_speech_t *speech = &self->speech[self->speech[0].bursts_left > self->speech[1].bursts_left];
     if (self->taken_record.sender < PT_DMR_EMBEDDED && self->taken_record.age) {
         speech->bursts_left = PT_DMR_FRAGMENTS;

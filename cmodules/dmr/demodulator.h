@@ -18,7 +18,7 @@ typedef enum {
 
 // What Python is told of each burst.
 typedef struct {
-    int32_t sender; // base station, mobile, direct mode slot 1, direct mode slot 2; see below
+    int32_t sender; // 0 base station, 1 mobile, 2 and 3 direct mode's slots; see below
     int32_t is_inverted;
     int32_t age; // of the sync word's first symbol, in input samples
 } pt_dmr_record_t;

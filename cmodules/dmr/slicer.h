@@ -15,7 +15,7 @@ int32_t pt_slicer_match(const int32_t *ring, uint32_t sample, uint32_t signs);
 typedef struct {
     pt_time_t start; // of the first symbol
     int32_t dc, shift, gain;
-    int32_t offset, slope; // fine corrections of the DC, at the middle and a symbol
+    int32_t offset, slope; // corrections of the DC: at the burst's middle, and per symbol
 } pt_fit_t;
 
 // Fits gain and DC to the sync word that starts at `sync_time`, with the polarity that makes it

@@ -14,6 +14,6 @@ static inline bool pt_tetra_crc_is_good(const uint8_t *bytes, int32_t bit_count)
     return pt_crc16(0xFFFF, bytes, bit_count) == PT_TETRA_CRC_RESIDUE;
 }
 
-// Any other, bit by bit. `polynomial` leaves out its top term, x^width.
+// Any CRC, a bit at a time. `polynomial` leaves out its top term, x^width.
 uint32_t pt_crc(uint32_t preset, uint32_t polynomial, int width, const uint8_t *bytes,
                 int32_t bit_count);

@@ -1,5 +1,5 @@
 // Tracing back a bit at a time would take as long as the steps do. So each state carries a byte
-// that says where its path was four and eight rows ago, and the traceback takes eight bits a look.
+// that says where its path was four and eight rows ago, and the traceback takes eight bits a step.
 #include "fec/viterbi_vectors.h"
 
 #include "common/lanes.h"
@@ -50,7 +50,8 @@ PT_LANE_CODE void step(paths_t *paths, const pt_soft_t *soft) {
     paths->origins = pt_pick(paths->origins, lower_states | by_high);
 }
 
-// A state is the last four bits, so the one before the group and the one in its middle are a byte.
+// Leaves in each state's origin the state that its path had before the group (low four bits) and
+// in the middle of it (high four).
 PT_LANE_CODE void run_group(paths_t *paths, const pt_soft_t *soft, int32_t rows) {
     const pt_lanes_t states = {0x0100, 0x0302, 0x0504, 0x0706, 0x0908, 0x0B0A, 0x0D0C, 0x0F0E};
     pt_lanes_t first = pt_pick(paths->low, pt_every_lane(PT_LANE(0)));

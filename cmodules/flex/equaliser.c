@@ -11,8 +11,8 @@ enum { OWN, NEXT, LAST, LAST_MEASURE, MEAN_MEASURE, CONSTANT, MEASURE, COLUMNS }
 #define MEAN_GAIN 4 // Strong AC coupling leaves little of the mean, and weighs it heavily.
 #define FIT_SYMBOLS 16
 #define MEMORY_SHIFT 5 // in fits
-// Each weight is drawn to its last value, as by so many symbols. It then stays where it is
-// through idle words, which say nothing about it.
+// Each weight is drawn to its last value with the force of two outer symbols. It then stays where
+// it is through idle words, which say nothing about it.
 #define INERTIA (2 * PT_FLEX_OUTER * PT_FLEX_OUTER)
 
 void pt_flex_equaliser_init(pt_flex_equaliser_t *self) {

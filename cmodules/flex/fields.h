@@ -7,5 +7,6 @@
 void pt_flex_cut(const uint32_t *words, int32_t word_count, int32_t skipped_bits,
                  int32_t field_bits, uint8_t *fields, int32_t count);
 
-// What every checksum starts from. That lies in the first word's lowest bits, and counts as zero.
+// The sum of each word's bits 0 to 7, 8 to 15 and 16 to 20, from which every checksum is made.
+// The checksum itself, in the first word's lowest bits, is left out.
 int32_t pt_flex_sum_of_parts(const uint32_t *words, int32_t count, int32_t checksum_bits);

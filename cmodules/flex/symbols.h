@@ -5,7 +5,8 @@
 #include "flex/equaliser.h"
 #include "flex/tones.h"
 
-// A pin has only the first, and I/Q only the second. Audio has both, and the code judges them.
+// A pin has only the first detector, and I/Q only the second. Audio has both, and each block is
+// taken from the one that needs fewer corrections.
 typedef enum { PT_FLEX_BY_LEVEL, PT_FLEX_BY_TONES, PT_FLEX_DETECTORS } pt_flex_detector_t;
 
 typedef struct {
@@ -24,7 +25,7 @@ typedef struct {
     int32_t usual_strength; // of the strongest tone, in 64ths
 } pt_flex_symbols_t;
 
-// Learns all that the sync word can teach, and stands at its end.
+// Trains the timing, the tones and the equaliser on the sync word. The next symbol follows that.
 void pt_flex_symbols_start(pt_flex_symbols_t *self, const pt_flex_history_t *history,
                            const pt_flex_sync_t *sync, uint32_t bit_length);
 

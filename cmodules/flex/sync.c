@@ -5,7 +5,7 @@
 #define MARKER 0x59395555u
 #define MARKER_END 0xA6C6u
 #define MARKER_BITS 48
-#define MOST_WRONG_BITS 11 // Dotting has 16.
+#define MOST_WRONG_BITS 11 // Plain dotting differs from the marker in 16.
 #define EARLIEST_EIGHTH (-3)
 #define LATEST_EIGHTH 5
 #define LEVEL_BITS 8
@@ -54,7 +54,8 @@ static void match(const pt_flex_history_t *history, uint32_t bit_length, pt_flex
         agreement += pt_flex_sync_sign(sync, bit) * levels[bit];
         energy += levels[bit] * levels[bit];
     }
-    // A correlation of 0.58. A code has a third of the bits; another system's matches far less.
+    // The correlation must reach 0.58. The mode's code is a third of the bits, and must give a
+    // fifth of the sum, which the code of an unknown mode does not.
     bool is_good = agreement * agreement > energy * (PT_FLEX_SYNC_BITS / 3) &&
                    5 * code_sums[sync->mode] > sum;
     sync->amplitude = is_good ? pt_max(sum / PT_FLEX_SYNC_BITS, 0) : 0;

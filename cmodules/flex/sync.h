@@ -21,7 +21,7 @@ typedef struct {
     uint32_t older[PT_FLEX_LOOKS_A_BIT], newer[PT_FLEX_LOOKS_A_BIT]; // sliced bits
 } pt_flex_search_t;
 
-// Takes the look that is due. Returns whether that has found a sync word.
+// Slices one more bit once `due` has come. Returns whether it has found a sync word.
 bool pt_flex_search_look(pt_flex_search_t *self, const pt_flex_history_t *history,
                          pt_flex_sync_t *found);
 

@@ -22,7 +22,7 @@ PT_INLINE void put(mapper_t *mapper, int32_t difference) {
 
 // `value` is `step` times the level sent, plus noise whose variance grows with `step`.
 PT_INLINE void demap_axis(mapper_t *mapper, int32_t value, int32_t step, int bits) {
-    if (bits == 1) { // the same, in short
+    if (bits == 1) { // what the general case below comes to
         put(mapper, 4 * value);
         return;
     }

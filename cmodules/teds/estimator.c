@@ -199,7 +199,7 @@ void pt_estimator_correct(pt_estimator_t *self, int32_t antennas, int32_t antenn
     pt_complex_t *weights = self->weights[antenna];
     int32_t known_cells = self->known_cells[antennas - 1 + antenna];
     for (int32_t term = 0; term < self->terms; term++) {
-        // The belief that a term is small is worth so many cells.
+        // The prior belief that this term is small, as the number of cells that it outweighs.
         int32_t excess =
             pt_max(self->strengths[antennas - 1][term] - NOISE_LEVEL, NOISE_LEVEL / 32);
         int32_t belief = known_cells * NOISE_LEVEL / excess;

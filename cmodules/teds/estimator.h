@@ -24,8 +24,8 @@ typedef struct {
     int16_t (*row_basis)[PT_MAX_ROW_ORDERS];
     int16_t *grams[PT_ANTENNA_SETS]; // how alike each two terms are, on those cells
     int32_t known_cells[PT_ANTENNA_SETS];
-    // For one antenna and for two: each term's mean power over the noise's, and of how many
-    // bursts.
+    // For one antenna and for two: each term's mean power over the noise's, and how many bursts
+    // that mean is taken over.
     int32_t strengths[2][PT_MAX_TERMS], bursts[2];
     // Of the last burst.
     pt_complex_t weights[2][PT_MAX_TERMS];
@@ -43,6 +43,6 @@ int32_t pt_estimate(pt_estimator_t *self, const pt_iq_t *grid, int32_t antennas,
 void pt_estimator_add_time(const pt_estimator_t *self, int32_t time, const pt_complex_t *values,
                            pt_complex_t *sums);
 
-// Moves an antenna's gains by such sums of errors, which are worth so many known cells.
+// Moves an antenna's gains by such sums of errors, which weigh as much as `cells` known cells.
 void pt_estimator_correct(pt_estimator_t *self, int32_t antennas, int32_t antenna,
                           const pt_complex_t *sums, int32_t cells, pt_iq_t *gains);

@@ -21,7 +21,7 @@ PT_INLINE void add_product(pt_complex_t *sum, int32_t tap, const pt_iq_t *sample
     sum->im += tap * sample->im;
 }
 
-// Apart, so that a Cortex-M0 has registers enough.
+// Not inlined, so that a Cortex-M0 has registers enough.
 PT_APART static void add_products(pt_complex_t *total, const int16_t *tap, const pt_iq_t *sample,
                                   uint32_t stride) {
     pt_complex_t sum = *total;

@@ -1,5 +1,5 @@
-// Every choice of ours for which no source was found, but for the header's fields. The test
-// transmitter reads them from here too. NONE IS CONFIRMED against EN 300 392-2 or real equipment.
+// The parts of the burst for which no source was found, so that we chose them. NONE IS CONFIRMED
+// against EN 300 392-2 or real equipment. The test transmitter reads them from here too.
 #include "teds/layout.h"
 
 #include "tetra/scrambler.h"
@@ -33,8 +33,9 @@ int32_t pt_teds_interleaver_step(int32_t coded_bits) {
     return step;
 }
 
-// The 50 kHz burst of the paper's figure 1, with its pattern carried over to the other widths.
-// The antennas take turns across the pilots of one time, and change places from time to time.
+// The 50 kHz burst of figure 1 in the TEDS paper (see docs/papers.md), with its pattern carried
+// over to the other widths. The antennas take turns across the pilots of one time, and change
+// places from time to time.
 static pt_cell_t cell_at(int32_t rows, int32_t time, int32_t row) {
     int32_t from_middle = row < rows / 2 ? rows / 2 - 1 - row : row - rows / 2;
     bool is_pilot_row = from_middle % 2, is_header_row = from_middle == 0 || from_middle == 2;

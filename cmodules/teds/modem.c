@@ -52,7 +52,7 @@ static uint32_t half_bin(const pt_modem_t *self) {
     return 1u << (31 - self->bank.order);
 }
 
-// The widest band's subcarriers are the weakest, so they get a bit more.
+// The wider bands' subcarriers are weaker, so they keep one more bit.
 static int32_t grid_shift(const pt_modem_t *self) {
     return self->bank.rows > 16 ? 2 : 3;
 }
@@ -133,7 +133,7 @@ int32_t pt_modem_feed(pt_modem_t *self, const pt_iq_t *samples, int32_t count) {
     while (taken < count && !self->has_burst) {
         int32_t end =
             pt_min(count, taken + BLOCK_SAMPLES - (int32_t)(self->count % BLOCK_SAMPLES));
-        for (; taken < end; taken++, self->count++) { // up by half a bin, and down by a bit
+        for (; taken < end; taken++, self->count++) { // up by half a bin, and halved
             pt_complex_t z = pt_turn_back(pt_widen(samples[taken]), -self->count * half_bin(self),
                                           PT_SINE_SHIFT + 1);
             self->ring[self->count & self->mask] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};

@@ -23,10 +23,10 @@ typedef struct {
     bool knows_cell, has_locked_without_sync;
     uint32_t input_end; // once flushed
     pt_tuning_t tuning; // of the next burst
-    int32_t drift;      // of the start, a slot
+    int32_t drift;      // of the start, per slot
     int32_t good_bursts, poor_run;
-    int32_t following_bursts; // for which the equaliser goes on, even if it does not help
-    int32_t saved_samples;    // towards its learning afresh
+    int32_t following_bursts; // how many more the equaliser runs on, even if it does not help
+    int32_t saved_samples;    // time saved up for training the equaliser afresh
     pt_time_t given_until;    // no good burst is given twice
     pt_burst_record_t record;
     pt_soft_t soft[PT_BURST_BITS];

@@ -9,7 +9,7 @@
 
 enum { SUM, DIFFERENCE };
 
-// Each function that takes one is inlined twice, so that max-log pays nothing for it.
+// Each function that takes this is inlined twice, so that max-log pays nothing for it.
 typedef struct {
     bool is_log_map;
     int shift;

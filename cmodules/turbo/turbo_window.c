@@ -58,7 +58,7 @@ PT_INLINE int32_t best_for(int bit, const int16_t *before, const int16_t *after,
     return paths[0];
 }
 
-// Once a block is enough to keep the metrics within 16 bits.
+// Doing this once a block is enough to keep the metrics within 16 bits.
 static void normalise(const int16_t *from, int16_t *to) {
     for (int state = PT_TURBO_STATES - 1; state >= 0; state--) {
         to[state] = (int16_t)(from[state] - from[0]);

@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 
 _OFF_AIR_STEP_MS = 20
 _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
-_MONITOR_CHORES = 4  # at a time, since it has no radio to wake
-_LONG_CHORE_MS = 30  # and for announcing an event, or collecting garbage
+_MONITOR_CHORES = 4  # in one turn of the loop, since a monitor has no radio to wake
+_LONG_CHORE_MS = 30  # allowed for announcing an event, or for collecting garbage
 _LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
 _CATCHING_UP_READS = 16
-_CAUGHT_UP_MS = 15  # in a read
+_CAUGHT_UP_MS = 15  # A read of less than this has emptied the capture.
 _COLLECTION_MS = 2000
 _SMALL_HEAP_COLLECTION_MS = 300
 
@@ -131,7 +131,7 @@ class Application:
                 self._notices.draw()
 
     def _collect_garbage(self, elapsed_ms: int) -> None:
-        """Early, so that a full heap never picks the moment."""
+        """At a harmless moment, before a full heap forces it at a bad one."""
         reception = self.station.reception
         is_hurried = self._has_small_heap and reception and reception.mode() != "MONITOR"
         self._uncollected_ms += elapsed_ms

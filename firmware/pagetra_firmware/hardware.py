@@ -125,8 +125,8 @@ class Hardware:
     `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
     `erase_loses_samples` has the log wait for a quiet channel. `receiver_limits` are options for
-    every receiver on air, to fit a small heap. `set_speed` is given True for as long as I/Q is
-    received, which may need a faster clock, and then False.
+    every receiver on air, to fit a small heap; with any, the loop also collects garbage sooner.
+    `set_speed` is given True while I/Q is received, which may need a faster clock, and then False.
     """
 
     def __init__(
@@ -161,9 +161,9 @@ class Hardware:
         self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
         self.erase_loses_samples, self.receiver_limits = erase_loses_samples, receiver_limits or {}
         self.set_speed = set_speed
-        # A board may set this. It gives up the capture's memory, when a host's stream needs it.
+        # A board may set the next two. This frees the capture's memory for a host's stream.
         self.free_capture: Callable[[], None] = lambda: None
-        # And this, which is called once a receiver has its memory, with whether that is on air.
+        # This is called once a receiver has its memory: with True on air, False for a stream.
         self.keep_headroom: Callable[[bool], object] = _unconnected
         # The application supplies this, for a board to call between the long steps of a write.
         self.catch_up: Callable[[], None] = lambda: None

@@ -33,7 +33,7 @@ class Notices:
             self.is_drawing = True
 
     def show_event(self, event: "Event") -> None:
-        """At once, or else through `show_newest` when the last has had its time."""
+        """At once, or through `show_newest` once the previous one has been shown long enough."""
         self._newest = event
         if self.is_due(0):
             self.show_newest()

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
 
-_OTHER_RECEIVER_WARM_UP_US = 1000  # for one that BSA switches
+_OTHER_RECEIVER_WARM_UP_US = 1000  # for an external receiver that BSA powers
 _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
 _JITTER_US = 500  # of that latency
 _LONGEST_LEAD_US = 100_000
@@ -29,7 +29,7 @@ _LONGEST_DOZE_MS = 100  # after which the link and the MCU port get a look
 
 
 class Reception:
-    """Making one checks the settings and raises ValueError; `start` sets the hardware going.
+    """The constructor raises ValueError for unusable settings; `start` sets the hardware going.
 
     Every event goes to `on_event`, with its time counted from the start.
     """
@@ -238,7 +238,7 @@ class Reception:
                 self.radio.sleep()
         self._is_rf_on = is_on
         if self._hardware.receiver_limits:
-            heap.collect_unasked(is_on)  # One just before a wake would make it late.
+            heap.collect_unasked(is_on)  # A collection just before a wake would delay it.
 
     def _advance_clock(self, sample_count: int) -> None:
         millisamples = self._spare_millisamples + 1000 * sample_count

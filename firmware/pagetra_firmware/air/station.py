@@ -21,17 +21,17 @@ if TYPE_CHECKING:
 
 
 class Station:
-    """`reception` is None while it is off air, and `problem` then says why, if it is unwanted."""
+    """`reception` is None while it is off air. If a fault keeps it off, `problem` says which."""
 
     def __init__(self, hardware: "Hardware", notices: "Notices") -> None:
         self._hardware, self._notices = hardware, notices
         self.alert = Alert(buzzer=hardware.buzzer, led=hardware.led)
-        # A board that needs these gives them, so that the others need not import them.
+        # Set from outside when needed, so that a board without them does not import them.
         self.sender: PageSender | None = None
         self.tap: SampleTap | None = None
         self.reception: Reception | None = None
         self.problem: str | None = None
-        self.events: list[Event] = []  # waiting for a harmless moment
+        self.events: list[Event] = []  # waiting until the loop has time to announce them
         self.pages = self.overruns = 0
 
         self._file = SettingsFile(hardware.folder)

@@ -45,7 +45,7 @@ class HostCommands:
             self._station.go_on_air()
 
     def _make_room(self) -> None:
-        """A board that cannot hear the host cannot be told to free anything."""
+        """Free the receivers unasked: the heap is too full to take a request that would."""
         self._service = None
         self._yield_to_stream()
         unload_protocols()

@@ -28,7 +28,7 @@ _MOTOROLA_UTF16 = 4
 
 
 def take_ip(body: bytes, size_bytes: int, message: "Event") -> None:
-    """`body` includes the pad, since senders miscount it: UDP's own length counts for more."""
+    """`body` includes the pad, since senders miscount it. UDP's own length is trusted first."""
     if len(body) < _IP_HEADER_BYTES or body[0] >> 4 != 4:
         return
     start = 4 * (body[0] & 0x0F)

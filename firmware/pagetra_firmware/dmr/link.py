@@ -146,8 +146,8 @@ class Link:
         for packet in self._remembered if is_repeatable else ():
             if header.repeats(packet.header):
                 packet.announced_ms = now_ms
-                # Without serials they cannot be merged. And whole, they would hide a new packet
-                # from a radio that never counts its packets.
+                # Unconfirmed blocks have no serials to merge by. And the blocks of a whole packet
+                # would hide a new one from a radio that never advances its sequence number.
                 if not header.is_confirmed or (packet.is_whole and header.is_whole):
                     packet.discard_blocks()
                 return packet

@@ -8,7 +8,7 @@ _MAX_SPARES = 6
 _SWAPS = bytes(sorted(range(1 << _MAX_SPARES), key=lambda mask: (bin(mask).count("1"), mask)))
 # Bounds the pause that one block can cause: the longest packet is checked five times.
 _MAX_CHECKED_BYTES = 16384
-_TYT_CHECK = 0xBE7E  # which such a radio sends with every position
+_TYT_CHECK = 0xBE7E  # TYT radios send this in place of a position's CRC.
 
 
 class Packet:

@@ -22,9 +22,10 @@ if TYPE_CHECKING:
 INPUTS = (("audio", 24000), ("audio", 48000), ("iq", 24000), ("bits", 9600))
 
 _SENDERS = ("base", "mobile", "direct", "direct")
-_EMBEDDED = 4  # added to the sender
+_EMBEDDED = 4  # The kernel adds this to the sender for link control within speech.
 _MAX_TYPE_ERRORS = 3
-_MAX_TYPE_ERRORS_TO_TURN = 2  # voice bits lie this near a slot type once in 20 bursts
+# For a change of polarity. Voice bits lie this near a slot type once in 20 bursts.
+_MAX_TYPE_ERRORS_TO_TURN = 2
 _ALTERED = "this system alters its checks (RAS), so only the calls named within speech can be read"
 _ENCRYPTED = "some packets are encrypted; they are counted and skipped"
 

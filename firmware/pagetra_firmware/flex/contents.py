@@ -36,7 +36,7 @@ def digits_of(values: bytearray) -> str:
 
 
 def text_of(body: "array[int]", has_signature: bool) -> "tuple[str, bool]":
-    """And whether the signature is right. Real networks leave the fill out of it; some do not."""
+    """The text, and whether its signature is right, with or without the fill counted in."""
     codes = bytes(fields_of(body, 7))
     text = codes[has_signature:]
     total, fills = sum(text), text.count(bytes([_FILL]))

@@ -17,7 +17,7 @@ FRAMES_AN_HOUR = 15 * FRAMES_A_CYCLE
 PHASE_WORDS = 88
 WORD_BITS = 21
 ALL_ONES = (1 << WORD_BITS) - 1
-LIKELY = 4 * 2  # enough where a check follows
+LIKELY = 4 * 2  # a margin that is enough where a check follows
 SURE = 4 * 9  # enough for a word that nothing else checks
 
 _BLOCK_WORDS = 8

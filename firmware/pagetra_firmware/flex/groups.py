@@ -21,7 +21,7 @@ class Groups:
         self._groups: list[Group] = []
 
     def expire(self, number: "int | None", now_ms: int) -> None:
-        """A squelch may hide time, and a bad word a number, so either ends a group."""
+        """By time or by frame number, since a squelch may hide time and a bad word the number."""
         self._groups = [
             group
             for group in self._groups

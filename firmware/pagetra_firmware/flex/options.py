@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Options
 
 OPTIONS = (
-    Option("rics", []),  # A range cannot hold 33 bits on a board.
+    Option("rics", []),  # See `check`: on a board, a range cannot hold 33 bits.
     Option("utc_offset", ""),
     Option("page_words", 1500, range(20, 1501), is_stored=False),
 )

@@ -18,7 +18,7 @@ _ATTENTIVE_POLLS = 25  # after any input, since more is likely to follow
 
 
 class UartPort(StdioPort):
-    """`is_paced` says that the host waits for word of each step."""
+    """With `is_paced`, the host waits for a MORE frame after each step of a long line."""
 
     window_bytes = 2 * frames.STEP_BYTES
 

@@ -41,7 +41,7 @@ class Clock:
 
 
 def _parse_time_ms(text: str) -> int:
-    """By hand, because `time.mktime` has another epoch and zone on each port."""
+    """Worked out here, because `time.mktime` has another epoch and zone on each port."""
     year = int(text[:4])
     month, day, hour, minute, second = [int(text[at : at + 2]) for at in (5, 8, 11, 14, 17)]
     if month < 3:  # With the leap day last, months follow one formula.

@@ -21,7 +21,7 @@ _PAUSE_MS = 200  # of signal between steps
 _STEP_MS = 60  # a typical erase, and programming the block
 _LOSSY_STEP_MS = 140  # littlefs may add an erase of its own
 _RETRY_MS = 10_000
-_OVERFULL_BYTES = 6144  # as for overdue
+_OVERFULL_BYTES = 6144  # with this much waiting, a step no longer waits for a good moment
 _MAX_WAITING_BYTES = 8192
 _ENOSPC = 28  # MicroPython's errno lacks it
 
@@ -111,7 +111,7 @@ class Writer:
         return True
 
     def _oldest(self) -> int:
-        """Its sequence number. Kept beside each line, those would take 2 kB more of the heap."""
+        """Its sequence number, parsed anew: keeping one a line would take 2 kB of the heap."""
         return unchecked_sequence_of(self._waiting[0])
 
     def _forget_oldest(self) -> None:

@@ -32,7 +32,7 @@ _SET_UP = (
 _WHOLE_SCREEN = b"\x00\x21\x00\x7f\x22\x00\x07"
 _DISPLAY_ON = b"\x00\xaf"
 
-# The font is ASCII; these are the letters of the national character sets.
+# The font is ASCII. German letters are spelled out, and all others become a question mark.
 _SPELLINGS = {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ä": "ae", "ö": "oe", "ü": "ue", "ß": "ss"}
 _UNSHOWN_FIELDS = ("type", "protocol", "t_ms", "text", "board", "sequence", "time_ms", "uptime_ms")
 
@@ -116,7 +116,7 @@ def lay_out(text: str) -> "list[str]":
 
 
 def _in_ascii(text: str) -> str:
-    """By bytes, for the reason that `charsets` gives."""
+    """By bytes, because MicroPython never frees a character that was taken singly."""
     ascii_bytes = text.encode()
     if not text or (min(ascii_bytes) >= 0x20 and max(ascii_bytes) <= 0x7E):
         return text

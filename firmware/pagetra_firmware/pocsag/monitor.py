@@ -34,7 +34,7 @@ class Monitor(StreamingReceiver):
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )
         style = _CHECKS_FRAMING * options["checks_framing"] | _GIVES_WORDS * options["pager"]
-        # A board knows when it loses ticks, but a sound card does not say.
+        # A sound card may lose samples unnoticed, so batches are held. A pin's losses are known.
         style |= _HOLDS_BATCHES * (options["holds_batches"] and source != "pin")
         kernels.pocsag_gather_pages(state, style, options["page_words"])
         self._lane_count = len(set(bauds))

@@ -24,7 +24,7 @@ CHARSETS = {
 _DELAYS_US = range(100_001)
 
 OPTIONS = (
-    Option("bauds", [], BAUDS),  # None means all.
+    Option("bauds", [], BAUDS),  # An empty list means all.
     Option("polarity", "auto", POLARITIES),
     Option("charset", "US", tuple(CHARSETS)),
     Option("kind", "auto", KINDS),

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event, Options, Samples
 
-# Each source has one rate, at which a sample is a whole number of ticks.
+# Rates at which a sample is a whole number of ticks, as it also is at those of a board's capture.
 RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
 _LONG_PAGE_WORDS = 35  # 100 characters
 _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts after each block
@@ -41,7 +41,7 @@ class PagerReceiver(Monitor):
         self._listens_from = 0
         self.mode, self.bsa, self.bsb = PROGRAM, False, False
         self.on_change: Callable[[], None] | None = None
-        self.on_long_page: Callable[[], None] | None = None  # before the time that it takes
+        self.on_long_page: Callable[[], None] | None = None  # called before a long page is read
         self._modes.programmed((self._bsb_lead + self._block_samples) * self._sample_ticks)
         self._plan()
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _MOST_GRAINS_A_SECOND = 500  # It divides the SX1255's rates.
 _MAX_PHASES = 128  # The nearest of these is within -49 dB of the right one.
 _UNITY = 16384
-_TAPS_A_TRANSITION = 3  # times the rate over the transition's width, for 50 dB
+_TAPS_A_TRANSITION = 3  # For 50 dB, taps = this * rate / width of the transition band.
 _KAISER_BETA = 4.5
 _DROOP_ORDER = 7  # The decimator is taken for sinc to this power, which fits others' equalisers.
 

@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
 _DWELL_MS = 1300  # A TETRA cell may send only one sync burst in 1020 ms.
-_PATIENCE_MS = 10_000  # with a signal that has gone
+_PATIENCE_MS = 10_000  # on a channel whose signal has gone
 _OCCUPIED_DB_TENTHS = 20  # above the quietest channel
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 # A longer page is cut and marked damaged. This is 571 characters.
 SMALL_HEAP_LIMITS = {"page_words": 200}
 _COMPACT_GARBAGE_BYTES = 8192
-_garbage_bytes = -1  # that start a collection; -1 leaves it until the heap is full
+_garbage_bytes = -1  # allocated between collections; with -1, only a full heap starts one
 
 
 def keep_compact(garbage_bytes: int) -> None:
@@ -27,12 +27,12 @@ def keep_compact(garbage_bytes: int) -> None:
 
 
 def collect_unasked(is_allowed: bool) -> None:
-    """Whether a little garbage starts a collection, which takes some 10 ms, or only a lot."""
+    """A collection takes some 10 ms. While not allowed, it waits for four times the garbage."""
     _collect_after(_garbage_bytes * (1 if is_allowed else 4))
 
 
 class Compactly:
-    """What is made in this context is not scattered over the heap by garbage."""
+    """Collects garbage often within the context, so that what is made there lies together."""
 
     def __enter__(self) -> None:
         if _garbage_bytes < 0:

@@ -8,12 +8,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from pagetra_kernels import State
 
-_MOST_HALVES = 20  # of iterations
+_MOST_HALVES = 20  # A half is a half iteration of the turbo decoder.
 # The CRC stops a good block, and the threshold a block that is stuck.
 _TURBO = {"algorithm": "max-log-map", "half_iterations": _MOST_HALVES, "stop_mode": 3, "crc": True}
 # A better channel does more for a hard burst than more iterations would.
 _FIRST_HALVES, _FURTHER_HALVES = 6, (8, 16, 20, 20)
-# Further passes are paid for from what every burst saves, so a weak signal cannot swamp a board.
+# Each burst adds to a budget for further passes, so that a weak signal cannot swamp a board.
 _SAVED_HALVES, _MOST_SAVED_HALVES = 3, 150
 _REFINING_HALVES = 6  # that take as long as a new estimate of the channel
 

@@ -20,7 +20,7 @@ _SHORT_REPORT = 0b011111  # the top of a status that acknowledges a text
 def take_message(
     pdu_type: int, pdu: "BitReader", address: "Event"
 ) -> "tuple[Event, BitReader | None]":
-    """The message, and for a part of a longer one what `sds.take_user_data` returns."""
+    """The message, and its data if it is a part of a longer one."""
     message: Event = {"type": "message"}
     _take_sender(pdu, message)
     message.update(address)

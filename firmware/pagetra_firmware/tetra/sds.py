@@ -39,7 +39,7 @@ class EncryptedError(Exception):
 
 
 def take_user_data(data: "BitReader", is_typed: bool, message: "Event") -> "BitReader | None":
-    """Add its content to `message`. Returns what a part of a longer message holds of that."""
+    """Add its content to `message`. For a part of a longer message, returns that part's data."""
     rest = data.copy()
     is_part = is_typed and _take_content(rest, message)
     # Seven-bit and call-out texts are guesses, so the data stays beside them.

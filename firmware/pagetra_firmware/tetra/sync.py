@@ -42,11 +42,11 @@ def milliseconds_at(frame_count: int, slot: int) -> int:
 
 
 class SlotClock:
-    """`slot`, `frame` and `multiframe` count from 1. `frame_count` just rises."""
+    """`slot`, `frame` and `multiframe` count from 1. `frame_count` never wraps."""
 
     def __init__(self) -> None:
         self.frame_count = 0
-        self.is_known = True  # or else it only counts, from wherever it stands
+        self.is_known = True  # False while it counts slots without knowing their numbers
         self.set(0)
 
     def set(self, time: int) -> None:

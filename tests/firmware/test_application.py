@@ -143,7 +143,7 @@ def test_a_host_that_has_gone_stalls_nothing(pager):
 
 
 class Watchdog:
-    """Raises `ending` at its hundredth meal."""
+    """Raises `ending` when it is fed for the hundredth time."""
 
     def __init__(self, ending):
         self.ending, self.meals, self.is_running = ending, 0, False

@@ -1,8 +1,6 @@
 """The log under MicroPython's Unix port, on a real littlefs laid out as a Pico's is."""
 
 import json
-import os
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +16,10 @@ PICO_HEAP_BYTES = 235_000
 
 
 @pytest.fixture
-def run_script(require_firmware):
+def run_script(run_micropython):
     def run(name, *arguments, heap_bytes=8_000_000):
-        command = [require_firmware("unix/micropython"), "-X", f"heapsize={heap_bytes}"]
-        command += [Path(__file__).with_name(name), *arguments]
-        environment = {**os.environ, "MICROPYPATH": str(require_firmware("mpy"))}
-        result = subprocess.run(command, env=environment, capture_output=True, text=True)
-        assert result.returncode == 0, result.stdout + result.stderr
-        return json.loads(result.stdout)
+        script = Path(__file__).with_name(name)
+        return json.loads(run_micropython("-X", f"heapsize={heap_bytes}", script, *arguments))
 
     return run
 

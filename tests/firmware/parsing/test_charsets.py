@@ -1,5 +1,4 @@
 import itertools
-import os
 import subprocess
 
 import pytest
@@ -56,7 +55,5 @@ print(free_after([0x4E]) - free_after(range(0x4F, 0x80)))
 """
 
 
-def test_characters_never_seen_before_take_no_heap_for_good(require_firmware):
-    command = [require_firmware("unix/micropython"), "-c", NEW_CHARACTERS]
-    environment = {**os.environ, "MICROPYPATH": str(require_firmware("mpy"))}
-    assert int(subprocess.check_output(command, env=environment)) < 2000
+def test_characters_never_seen_before_take_no_heap_for_good(run_micropython):
+    assert int(run_micropython("-c", NEW_CHARACTERS)) < 2000

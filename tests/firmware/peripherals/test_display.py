@@ -1,6 +1,4 @@
 import json
-import os
-import subprocess
 
 import pytest
 
@@ -56,13 +54,8 @@ def panel_after(steps):
 
 
 @pytest.fixture
-def show(require_firmware):
-    def run(failures):
-        command = [require_firmware("unix/micropython"), "-c", SHOW.format(failures=failures)]
-        environment = {**os.environ, "MICROPYPATH": str(require_firmware("mpy"))}
-        return json.loads(subprocess.check_output(command, env=environment))
-
-    return run
+def show(run_micropython):
+    return lambda failures: json.loads(run_micropython("-c", SHOW.format(failures=failures)))
 
 
 @pytest.mark.parametrize("failures", [0, 1])

@@ -1,6 +1,3 @@
-import os
-import subprocess
-
 import pytest
 
 from pagetra.boards.emulators.radio_models import CC1101Model, Chip, SX127xModel, Wire
@@ -144,7 +141,5 @@ for radio in SX127x(sx, select=sx, reset=sx), CC1101(cc, select=cc, miso=cc):
 """
 
 
-def test_under_micropython_a_wake_allocates_nothing(require_firmware):
-    command = [require_firmware("unix/micropython"), "-c", ON_A_LOCKED_HEAP]
-    environment = {**os.environ, "MICROPYPATH": str(require_firmware("mpy"))}
-    assert subprocess.check_output(command, env=environment, text=True).split() == ["0", "-74"]
+def test_under_micropython_a_wake_allocates_nothing(run_micropython):
+    assert run_micropython("-c", ON_A_LOCKED_HEAP).split() == ["0", "-74"]

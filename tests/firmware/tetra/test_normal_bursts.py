@@ -53,8 +53,7 @@ def test_after_a_dropout_it_goes_on_at_once_and_knows_the_slot():
 
 
 def test_after_lost_samples_it_goes_on_but_names_no_slot_until_a_sync_burst():
-    sync = CELL.sync_burst(CELL.sync_block(3), sysinfo_block(420_025_000, 1))
-    signal = on_air([SYNC, *texts(0, 30), sync, *texts(30, 4)], 10)
+    signal = on_air([SYNC, *texts(0, 30), SYNC, *texts(30, 4)], 10)
     events = heard(decode(np.delete(signal, range(6000, 6200))))
     assert events[-19:] == [(at, None) for at in range(15, 30)] + [
         (30 + at, 1 + at) for at in range(4)

@@ -148,7 +148,9 @@ static void end_before(pt_frame_check_t *check, const pt_queued_word_t *sync_wor
     drop_those_read_again(check, sync_word, length);
     int32_t count = count_held(check);
     bool is_cut = count && pt_word_is_solid(&held_words(check)[count - 1]);
-    if (is_cut && (held_words(check)[count - 1].flags ^ sync_word->flags) & PT_WORD_INVERTED) {
+    int32_t last_flags = is_cut ? held_words(check)[count - 1].flags : 0;
+    if (last_flags & PT_WORD_MAY_BE_FLIPPED &&
+        (last_flags ^ sync_word->flags) & PT_WORD_INVERTED) {
         // Text can pass for an inverted sync word, and what follows it then reads as addresses.
         doubt(check, 0, ALL_WORDS);
     }
@@ -209,7 +211,8 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
     if (word->flags & PT_WORD_RENUMBERED) {
         renumber(check);
     }
-    if (word->flags & PT_WORD_LAST && word->data == ~PT_SYNC_WORD >> PT_BCH_CHECK_BITS) {
+    bool ends_unsure = word->flags & PT_WORD_LAST && word->flags & PT_WORD_MAY_BE_FLIPPED;
+    if (ends_unsure && word->data == ~PT_SYNC_WORD >> PT_BCH_CHECK_BITS) {
         doubt(check, 0, ALL_WORDS); // They were read upside down.
     }
     doubt_if_spliced(check, word);

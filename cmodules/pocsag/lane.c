@@ -52,6 +52,7 @@ static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, 
     const pt_bit_clock_t *clock = &lock_of(lane)->clock;
     lane->was_trusted = pt_verdict_is_trusted(verdict);
     flags |= lock_of(lane)->is_inverted ? PT_WORD_INVERTED : 0;
+    flags |= lane->is_polarity_sure ? 0 : PT_WORD_MAY_BE_FLIPPED;
     flags |= lane->was_trusted ? PT_WORD_TRUSTED : 0;
     flags |= !lane->was_trusted || verdict->cost > JOLTING_COST ? PT_WORD_JOLTED : 0;
     *word = (pt_word_t){
@@ -159,7 +160,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     lane->is_locked = true;
     lane->is_searching = lock_of(lane)->may_have_slipped;
     lane->was_preamble = lane->is_slot_guessed = false;
-    lane->is_polarity_sure = candidate.preamble_evidence > 0;
+    lane->is_polarity_sure = candidate.preamble_evidence > 0 && verdict.cost <= JOLTING_COST;
     lane->slot = PT_SYNC_SLOT;
     lane->missed_syncs = 0;
     lane->suspect_words = 0;

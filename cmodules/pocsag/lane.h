@@ -14,6 +14,7 @@ enum {
     PT_WORD_JOLTED = 16,     // It took more correcting than the noise explains.
     PT_WORD_REGAINED = 32,   // The timing has jumped to it, perhaps back; its slot is a guess.
     PT_WORD_RENUMBERED = 64, // a sync word in what was counted as another slot
+    PT_WORD_MAY_BE_FLIPPED = 128, // Only one sync word speaks for its polarity.
 };
 enum { PT_POLARITY_NORMAL = 1, PT_POLARITY_INVERTED = 2 };
 
@@ -41,7 +42,7 @@ typedef struct {
     int32_t slot;      // of the next word
     int32_t missed_syncs;
     bool was_trusted;        // the last word
-    bool is_polarity_sure;   // by a preamble, or a second sync word
+    bool is_polarity_sure;   // by a clean sync word after a preamble, or by a second one
     bool is_slot_guessed;    // since the timing was regained
     int32_t suspect_words;   // left in which to look for another timing
     int32_t settling_words;  // left before it may

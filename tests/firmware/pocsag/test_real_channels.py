@@ -51,6 +51,10 @@ def test_iq_gives_what_an_fm_receiver_gives(baud, condition, strength):
     assert from_iq >= max(from_audio - 2, 18)
 
 
+def test_a_strong_neighbour_that_follows_our_transmission_costs_no_page():
+    assert received(1200, "neighbour", 20, ("iq",), pages=60) == [60]
+
+
 @pytest.mark.parametrize(("baud", "corner_hz"), [(512, 150), (512, 200), (1200, 150)])
 def test_audio_from_a_headphone_socket(baud, corner_hz):
     assert received(baud, "high-pass", corner_hz, ("audio",)) == [10]

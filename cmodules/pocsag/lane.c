@@ -160,7 +160,8 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
     lane->is_locked = true;
     lane->is_searching = lock_of(lane)->may_have_slipped;
     lane->was_preamble = lane->is_slot_guessed = false;
-    lane->is_polarity_sure = candidate.preamble_evidence > 0 && verdict.cost <= JOLTING_COST;
+    lane->is_polarity_sure =
+        candidate.preamble_evidence > 0 && pt_count_ones(verdict.word ^ verdict.received) <= 2;
     lane->slot = PT_SYNC_SLOT;
     lane->missed_syncs = 0;
     lane->suspect_words = 0;

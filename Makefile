@@ -10,7 +10,8 @@ venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
 C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] tests/*/*.c)
-NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin $(if $(filter Linux-x86_64,$(MACHINE)),x64))
+NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin xtensawin-teds \
+	$(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
 TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
@@ -18,7 +19,7 @@ PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 .NOTPARALLEL:
 .PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
-	rp2040-emu esp32-emu bundles portability desktop-tests pictures
+	rp2040-emu esp32-emu bundles portability desktop-tests pictures natmod-xtensawin-teds
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -128,6 +129,12 @@ natmod: $(NATMODS)
 natmod-%: toolchain
 	$(packages) $*
 	$(call build,natmod-$*) cmodules/natmod.mk ARCH=$*
+
+# What an ESP32 has no room for beside the others.
+natmod-xtensawin-teds: toolchain
+	$(packages) xtensawin
+	$(call build,$@) cmodules/natmod.mk ARCH=xtensawin NAME=xtensawin-teds \
+		WITHOUT="audio dmr flex pocsag resampler"
 
 rv32: toolchain natmod-rv32imc mpy
 	$(packages) rv32-emu

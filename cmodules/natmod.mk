@@ -5,7 +5,7 @@ include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
 NAME ?= $(ARCH)
-# An ESP32 cannot load them all at once. FLEX's have their own bundle, and TEDS fits none.
+# An ESP32 cannot load them all at once. FLEX's have their own bundle, and TEDS's their own module.
 WITHOUT ?= $(if $(filter xtensawin,$(ARCH)),flex teds)
 KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)) $(WITHOUT_FILES),$(KERNEL_SOURCES))
 DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT)) $(MORE_DEFINES)
@@ -30,7 +30,7 @@ endif
 
 .PHONY: published
 published: $(BUILD)/$(MOD).mpy
-	@$(call publish,$<,$(or $(TARGET),$(FIRMWARE)/natmod/$(ARCH))/$(MOD).mpy)
+	@$(call publish,$<,$(or $(TARGET),$(FIRMWARE)/natmod/$(NAME))/$(MOD).mpy)
 
 ifneq ($(IS_DEBIAN_XTENSA),)
 override CROSS := $(ROOT)/boards/xtensa/xtensawin-

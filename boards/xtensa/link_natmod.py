@@ -2,7 +2,8 @@
 
 Runs MicroPython's linker with each object's sections named apart. For Xtensa, version 1.25 takes
 two addresses for the same if their sections' names and offsets agree, whichever objects they are
-in. The module then links and imports, but reads the wrong constants.
+in. The module then links and imports, but reads the wrong constants. It also takes an
+offset that points before its section for a huge one, and stops.
 """
 
 import sys
@@ -19,6 +20,9 @@ def main() -> None:
         for number, section in enumerate(environment.sections):
             section.name += f".{number}"
         build_table(environment)
+        for entry in environment.got_entries.values():
+            if entry.link_addr >> 31:
+                entry.link_addr -= 1 << 32
 
     linker.build_got_xtensa = build_table_with_distinct_names
     linker.main()

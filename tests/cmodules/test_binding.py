@@ -8,13 +8,17 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pagetra_kernels
 from cmodules import binding_probe
 from pagetra.boards.emulators import start_emulator
 from pagetra.boards.emulators.setup import Setup
+from pagetra.channel.link import Link, as_samples
 from pagetra.installing.emulated_line import EmulatedLine
+from pagetra.modes.teds.encoding import transmit
+from pagetra.modes.teds.request import Request
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 STUB = CHECKOUT / "cmodules/pagetra_kernels-stubs/__init__.pyi"
@@ -179,3 +183,38 @@ def test_micropython_behaves_as_cpython(run, require_firmware, require_program, 
     assert_binding_is_sound(report, ("flex_", "teds_") if run is probe_xtensawin else ())
     assert all(report["records"]), "the probe's transmission must give words to compare"
     assert report["records"] == binding_probe.probe(pagetra_kernels)["records"]
+
+
+TEDS_PROBE = """
+def demodulate(kernels, samples):
+    state, soft, bursts, offset = kernels.teds_open(8), bytearray(408), [], 0
+    while offset < len(samples):
+        offset = kernels.teds_feed(state, samples, offset)
+        while kernels.teds_take(state):
+            snr = kernels.teds_estimate(state, 2)
+            tuning_hz = kernels.teds_steer(state, 0, 0)
+            kernels.teds_payload(state, 1, soft)
+            kernels.teds_refine(state, 1, soft)
+            bursts.append([snr, tuning_hz, kernels.teds_header(state), soft.hex()])
+    return bursts
+"""
+
+
+@pytest.mark.micropython
+def test_an_esp32_demodulates_teds_with_its_own_module(require_firmware, tmp_path):
+    require_firmware("esp32-emu/firmware.elf")
+    sent = transmit(Request(bandwidth=25, antennas=2))
+    samples = as_samples(Link(15, 100, "TU50").carry(sent, np.random.default_rng(1)))
+    flash = tmp_path / "esp32-emu"
+    flash.mkdir()
+    shutil.copy(require_firmware("natmod/xtensawin-teds/pagetra_kernels.mpy"), flash)
+    (flash / "samples").write_bytes(samples)
+    run = "print('REPORT', json.dumps(demodulate(kernels, open('samples', 'rb').read())), 'END')"
+    with start_emulator("esp32-emu", Setup(tmp_path)) as board:
+        line = EmulatedLine(board)
+        line.enter_raw_repl()
+        line.exec("import json, pagetra_kernels as kernels")
+        bursts = parse_report(line.exec(TEDS_PROBE + run))
+    desktop = {}
+    exec(TEDS_PROBE, desktop)
+    assert bursts == desktop["demodulate"](pagetra_kernels, samples) != []

@@ -24,7 +24,7 @@ CFLAGS_EXTRA := $(if $(WITHOUT)$(filter xtensawin,$(ARCH)),-Os,-O2) -fno-tree-lo
 ifeq ($(ARCH),xtensawin)
 # An ESP32 has speed to spare, and no memory. Without the constants that inlining
 # brings, GCC warns in vain; the other builds still check that.
-CFLAGS_EXTRA += -DPT_SMALLEST -fno-move-loop-invariants -fno-tree-loop-optimize
+CFLAGS_EXTRA += -DPT_SMALLEST -fno-move-loop-invariants -fno-tree-loop-optimize -mno-target-align
 CFLAGS_EXTRA += -Wno-maybe-uninitialized
 endif
 

@@ -44,6 +44,29 @@ static uint32_t parity_of(uint32_t word) {
     return (0x6996u >> (word & 15)) & 1;
 }
 
+// The places of one or two wrong bits, five bits each; 0 for none, or if it takes more.
+static uint32_t error_places(uint32_t syndrome) {
+#ifdef PT_SMALLEST // Peterson's method, to spare the table
+    uint32_t sums = 0;
+    for (int i = 0; syndrome >> i; i++) {
+        sums ^= syndrome >> i & 1 ? ROOT_POWERS[i] : 0;
+    }
+    uint32_t sum = sums & 31, sum_of_cubes = sums >> 5;
+    if (!sum || !sum_of_cubes) {
+        return 0;
+    }
+    // The code is cyclic, so turn the errors until their sum is 1.
+    uint32_t turn = LOGARITHMS[sum], cube = (LOGARITHMS[sum_of_cubes] + 3 * (31 - turn)) % 31;
+    if (!cube) {
+        return turn + 1;
+    }
+    uint32_t pair = PAIRS_BY_CUBE[cube];
+    return pair ? (((pair & 31) + turn) % 31 + 1) | (((pair >> 5) + turn) % 31 + 1) << 5 : 0;
+#else
+    return ERROR_PLACES[syndrome];
+#endif
+}
+
 // The wrong bits among 31..1 that `places` names; place 0 stands for none.
 static uint32_t pattern_of(uint32_t places) {
     return ((1u << (places & 31)) | (1u << (places >> 5))) & ~1u;
@@ -57,7 +80,7 @@ uint32_t pt_bch_encode(uint32_t data) {
 
 int32_t pt_bch_correct(uint32_t *word) {
     uint32_t syndrome = syndrome_of(*word);
-    uint32_t places = ERROR_PLACES[syndrome];
+    uint32_t places = error_places(syndrome);
     uint32_t fixed = *word ^ pattern_of(places);
     uint32_t parity_error = parity_of(fixed);
     int32_t errors = (places != 0) + (places > 31) + (int32_t)parity_error;
@@ -175,7 +198,7 @@ PT_INLINE pt_bch_choice_t chase(const pt_soft_t *soft, uint32_t received,
     uint32_t trial = received, syndrome = syndrome_of(trial), parity = parity_of(trial);
     int32_t trial_cost = 0;
     for (uint32_t step = 1;; step++) {
-        uint32_t places = ERROR_PLACES[syndrome], first = places & 31, second = places >> 5;
+        uint32_t places = error_places(syndrome), first = places & 31, second = places >> 5;
         int32_t has_first = first != 0, has_second = second != 0;
         int32_t is_odd = (int32_t)parity ^ has_first ^ has_second;
         uint32_t word = trial ^ pattern_of(places) ^ (uint32_t)is_odd;

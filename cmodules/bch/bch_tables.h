@@ -5,6 +5,25 @@
 #include <stdint.h>
 
 // clang-format off
+#ifdef PT_SMALLEST
+// g(x) has the roots a and a^3 in GF(32), where a^5 = a^2 + 1. Pairs take five bits each.
+
+// a^i and a^3i, for each bit i of a syndrome.
+static const uint16_t ROOT_POWERS[10] = {
+     33, 258, 324, 840, 464, 997, 106, 788, 973, 378,
+};
+
+static const uint8_t LOGARITHMS[32] = {
+      0,   0,   1,  18,   2,   5,  19,  11,   3,  29,   6,  27,  20,   8,  12,  23,
+      4,  10,  30,  17,   7,  22,  28,  26,  21,  25,   9,  16,  13,  14,  24,  15,
+};
+
+// For each k, the i and j for which a^i + a^j = 1 and a^3i + a^3j = a^k; 0 if there are none.
+static const uint16_t PAIRS_BY_CUBE[31] = {
+      0,   0,   0, 246,   0, 219, 430,   0,   0, 574, 407,  50, 860, 138,   0,   0,
+      0, 371, 125,   0, 504, 304,  69,   0, 697,   0, 276,   0,   0,   0,   0,
+};
+#else
 // The remainder left by each value of the word's bits 11-17, 18-24 and 25-31.
 static const uint16_t REMAINDERS[3][128] = {
   {
@@ -106,4 +125,5 @@ static const uint16_t ERROR_PLACES[1024] = {
     530, 347, 220,   0,   0,   0,   0, 509, 403, 267,   0,   0,   0,   0, 342, 212,
       0, 633,   0,   0, 255,   0, 269,   0,   0,   0, 305,   0, 215, 501,   0,   0,
 };
+#endif
 // clang-format on

@@ -17,11 +17,14 @@ typedef struct {
 
 typedef struct {
     pt_entry_t opener;
+    void *annex;
     int64_t memory[];
 } state_t;
 
 static void free_state(PyObject *capsule) {
-    PyMem_Free(PyCapsule_GetPointer(capsule, STATE_CAPSULE));
+    state_t *state = PyCapsule_GetPointer(capsule, STATE_CAPSULE);
+    PyMem_Free(state->annex);
+    PyMem_Free(state);
 }
 
 static void *allocate_state(pt_call_t *call, size_t size_bytes) {
@@ -37,6 +40,12 @@ static void *allocate_state(pt_call_t *call, size_t size_bytes) {
         return NULL;
     }
     return state->memory;
+}
+
+static void *allocate_annex(pt_call_t *call, size_t size_bytes) {
+    state_t *state = PyCapsule_GetPointer(((python_call_t *)call)->opened, STATE_CAPSULE);
+    state->annex = PyMem_Calloc(1, size_bytes);
+    return state->annex ? state->annex : PyErr_NoMemory();
 }
 
 static bool take_state(python_call_t *self, PyObject *state_in) {
@@ -95,7 +104,7 @@ static bool take_arguments(python_call_t *self, PyObject *const *args_in, Py_ssi
 
 static PyObject *call_kernel(PyObject *row_in, PyObject *const *args_in, Py_ssize_t count) {
     python_call_t self;
-    self.call = (pt_call_t){.allocate = allocate_state};
+    self.call = (pt_call_t){.allocate = allocate_state, .allocate_annex = allocate_annex};
     self.row = PyCapsule_GetPointer(row_in, ROW_CAPSULE);
     self.opened = NULL;
     self.view_count = 0;

@@ -45,30 +45,31 @@ static uint32_t history_length(pt_source_t source, int32_t rate_hz, int32_t lane
     return (uint32_t)pt_min(1 << pt_bit_length((uint32_t)needed), PT_MAX_HISTORY_SAMPLES);
 }
 
+static size_t detectors_a_lane(pt_source_t source) {
+    return source == PT_SOURCE_IQ ? PT_MAX_DETECTORS : 1;
+}
+
+size_t pt_pocsag_rings_size(pt_source_t source, int32_t rate_hz, int32_t lanes) {
+    size_t sample_bytes = source == PT_SOURCE_PIN ? 1 : sizeof(uint32_t);
+    return detectors_a_lane(source) * history_length(source, rate_hz, lanes) * sample_bytes;
+}
+
 // Places the parts whose size depends on the settings, or with no `self`, only adds them up.
-static size_t lay_out(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes) {
+static size_t lay_out(pt_pocsag_t *self, pt_source_t source, int32_t lanes) {
     size_t lane_count = (size_t)pt_count_ones((uint32_t)lanes), is_iq = source == PT_SOURCE_IQ;
     pt_arena_t arena = {self, sizeof *self + lane_count * sizeof(pt_lane_t)};
-    uint32_t length = history_length(source, rate_hz, lanes);
-    size_t is_double = is_iq && PT_MAX_DETECTORS > 1, detector_count = 1 + is_double;
+    size_t detector_count = detectors_a_lane(source), is_double = detector_count > 1;
     // These two hold 64-bit numbers, and come first so that they are aligned.
     pt_detector_t *detectors =
         pt_arena_take(&arena, lane_count * detector_count * sizeof *detectors);
     pt_discriminator_t *discriminator = pt_arena_take(&arena, is_double * sizeof *discriminator);
     pt_tones_t *tones = pt_arena_take(&arena, is_iq * lane_count * sizeof *tones);
     pt_spectrum_t *spectrum = pt_arena_take(&arena, is_iq * sizeof *spectrum);
-    void *ring = pt_arena_take(&arena, length * (source == PT_SOURCE_PIN ? 1 : sizeof(uint32_t)));
-    void *audio_ring = pt_arena_take(&arena, is_double * length * sizeof(uint32_t));
     if (!self) {
         return arena.used;
     }
-    self->history = (pt_history_t){.source = source, .last_index = length - 1, .ring = {ring}};
     self->spectrum = spectrum;
-    if (is_double) {
-        self->discriminator = discriminator;
-        discriminator->history = (pt_history_t){
-            .source = PT_SOURCE_AUDIO, .last_index = length - 1, .ring = {audio_ring}};
-    }
+    self->discriminator = is_double ? discriminator : NULL;
     for (size_t i = 0; i < lane_count; i++, detectors += detector_count) {
         self->lanes[i].detectors = detectors;
         self->lanes[i].detector_count = (int32_t)detector_count;
@@ -81,15 +82,20 @@ static size_t lay_out(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, in
     return arena.used;
 }
 
-size_t pt_pocsag_size(pt_source_t source, int32_t rate_hz, int32_t lanes) {
-    return lay_out(NULL, source, rate_hz, lanes);
+size_t pt_pocsag_size(pt_source_t source, int32_t lanes) {
+    return lay_out(NULL, source, lanes);
 }
 
-void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
-                    int32_t polarities) {
-    lay_out(self, source, rate_hz, lanes);
+void pt_pocsag_init(pt_pocsag_t *self, void *rings, pt_source_t source, int32_t rate_hz,
+                    int32_t lanes, int32_t polarities) {
+    lay_out(self, source, lanes);
+    uint32_t length = history_length(source, rate_hz, lanes);
+    self->history = (pt_history_t){.source = source, .last_index = length - 1, .ring = {rings}};
     self->decimation = decimation_of(source, rate_hz);
     if (has_discriminator(self)) {
+        self->discriminator->history = (pt_history_t){.source = PT_SOURCE_AUDIO,
+                                                      .last_index = length - 1,
+                                                      .ring = {(uint32_t *)rings + length}};
         pt_discriminator_init(self->discriminator, rate_hz);
     }
     for (int i = 0; i < PT_POCSAG_LANES; i++) {

@@ -30,12 +30,14 @@ typedef struct {
 
 bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz);
 
-// The memory that a demodulator takes. `lanes` has a bit for each rate wanted.
-size_t pt_pocsag_size(pt_source_t source, int32_t rate_hz, int32_t lanes);
+// The memory that a demodulator takes, and that of its histories. `lanes` has a bit for each rate
+// wanted.
+size_t pt_pocsag_size(pt_source_t source, int32_t lanes);
+size_t pt_pocsag_rings_size(pt_source_t source, int32_t rate_hz, int32_t lanes);
 
-// `self` starts as that many zeros. See lane.h for `polarities`.
-void pt_pocsag_init(pt_pocsag_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
-                    int32_t polarities);
+// `self` and `rings` start as that many zeros. See lane.h for `polarities`.
+void pt_pocsag_init(pt_pocsag_t *self, void *rings, pt_source_t source, int32_t rate_hz,
+                    int32_t lanes, int32_t polarities);
 
 // Returns how many bytes it took. They are whole samples, aligned for their type.
 int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_bytes);

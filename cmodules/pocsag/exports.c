@@ -27,9 +27,11 @@ int32_t pt_entry_pocsag_open(pt_call_t *call) {
     if (lanes < 1 || lanes >> PT_POCSAG_LANES || polarities < 1 || polarities > 3) {
         return pt_refuse(call, "choose at least one bit rate and one polarity");
     }
-    pt_receiver_t *self = call->allocate(call, pt_receiver_size(source, rate_hz, lanes));
-    if (self) {
-        pt_receiver_init(self, source, rate_hz, lanes, polarities);
+    pt_receiver_t *self = call->allocate(call, pt_receiver_size(source, lanes));
+    size_t rings_bytes = pt_pocsag_rings_size(source, rate_hz, lanes);
+    void *rings = self ? call->allocate_annex(call, rings_bytes) : NULL;
+    if (rings) {
+        pt_receiver_init(self, rings, source, rate_hz, lanes, polarities);
     }
     return 0;
 }

@@ -7,14 +7,14 @@ static size_t own_size(int32_t lanes) {
     return (sizeof(pt_receiver_t) + lane_count * sizeof(pt_page_lane_t) + 7) & ~(size_t)7;
 }
 
-size_t pt_receiver_size(pt_source_t source, int32_t rate_hz, int32_t lanes) {
-    return own_size(lanes) + pt_pocsag_size(source, rate_hz, lanes);
+size_t pt_receiver_size(pt_source_t source, int32_t lanes) {
+    return own_size(lanes) + pt_pocsag_size(source, lanes);
 }
 
-void pt_receiver_init(pt_receiver_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
-                      int32_t polarities) {
+void pt_receiver_init(pt_receiver_t *self, void *rings, pt_source_t source, int32_t rate_hz,
+                      int32_t lanes, int32_t polarities) {
     self->demodulator = (pt_pocsag_t *)((uint8_t *)self + own_size(lanes));
-    pt_pocsag_init(self->demodulator, source, rate_hz, lanes, polarities);
+    pt_pocsag_init(self->demodulator, rings, source, rate_hz, lanes, polarities);
 }
 
 void pt_receiver_gather_pages(pt_receiver_t *self, int32_t style, int32_t max_words) {

@@ -37,11 +37,11 @@ typedef struct {
     pt_page_lane_t lanes[];
 } pt_receiver_t;
 
-size_t pt_receiver_size(pt_source_t source, int32_t rate_hz, int32_t lanes);
+size_t pt_receiver_size(pt_source_t source, int32_t lanes);
 
 // As pt_pocsag_init.
-void pt_receiver_init(pt_receiver_t *self, pt_source_t source, int32_t rate_hz, int32_t lanes,
-                      int32_t polarities);
+void pt_receiver_init(pt_receiver_t *self, void *rings, pt_source_t source, int32_t rate_hz,
+                      int32_t lanes, int32_t polarities);
 
 // Once only. A page is ended, and in doubt, at `max_words`.
 void pt_receiver_gather_pages(pt_receiver_t *self, int32_t style, int32_t max_words);

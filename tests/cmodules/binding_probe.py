@@ -83,9 +83,20 @@ def demodulate(kernels, source):
     return records
 
 
+def correct_every_syndrome(kernels):
+    """A checksum of the results. A build for size finds the wrong bits in another way."""
+    checksum = 0
+    for check_bits in range(2048):
+        word = array("I", [check_bits])
+        failures = kernels.bch_correct(word)
+        checksum = (3 * checksum + word[0] + failures) % 1_000_003
+    return checksum
+
+
 def probe(kernels):
     return {
         "names": sorted(name for name in dir(kernels) if not name.startswith("__")),
         "calls": try_calls(kernels),
         "records": [demodulate(kernels, source) for source in (AUDIO, IQ)],
+        "corrections": correct_every_syndrome(kernels),
     }

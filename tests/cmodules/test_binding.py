@@ -182,7 +182,9 @@ def test_micropython_behaves_as_cpython(run, require_firmware, require_program, 
     report = run(require_firmware, require_program, tmp_path)
     assert_binding_is_sound(report, ("flex_", "teds_") if run is probe_xtensawin else ())
     assert all(report["records"]), "the probe's transmission must give words to compare"
-    assert report["records"] == binding_probe.probe(pagetra_kernels)["records"]
+    desktop = binding_probe.probe(pagetra_kernels)
+    assert report["records"] == desktop["records"]
+    assert report["corrections"] == desktop["corrections"]
 
 
 TEDS_PROBE = """

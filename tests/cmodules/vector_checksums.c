@@ -44,8 +44,9 @@ static void run_turbo(int32_t size, int32_t window, int32_t c) {
 
 // Batches of random codewords at 1200 bit/s, in noise. Returns how many words came out.
 static int32_t run_pocsag(int32_t noise_level) {
-    pt_pocsag_t *pocsag = calloc(1, pt_pocsag_size(PT_SOURCE_AUDIO, 19200, 7));
-    pt_pocsag_init(pocsag, PT_SOURCE_AUDIO, 19200, 7, 3);
+    pt_pocsag_t *pocsag = calloc(1, pt_pocsag_size(PT_SOURCE_AUDIO, 7));
+    void *rings = calloc(1, pt_pocsag_rings_size(PT_SOURCE_AUDIO, 19200, 7));
+    pt_pocsag_init(pocsag, rings, PT_SOURCE_AUDIO, 19200, 7, 3);
     int32_t count = 0;
     for (int32_t place = 0; place < 200; place++) {
         uint32_t sent = place % 17 ? pt_bch_encode(seed >> 11) : PT_SYNC_WORD;
@@ -63,6 +64,7 @@ static int32_t run_pocsag(int32_t noise_level) {
             }
         }
     }
+    free(rings);
     free(pocsag);
     return count;
 }

@@ -72,6 +72,10 @@ def unload_protocols() -> None:
     heap.unload(PROTOCOLS + ("codes", "parsing"))
 
 
+def unload_others(protocol: str) -> None:
+    heap.unload([name for name in PROTOCOLS + ("codes",) if name != protocol])
+
+
 def declared_options(protocol: str) -> "Sequence[Option]":
     declared: Sequence[Option] = _module(protocol, "options").OPTIONS
     return declared

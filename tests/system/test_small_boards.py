@@ -8,6 +8,8 @@ from pagetra.benchmarks.memory import NAMES, memory_figure
 from pagetra.boards.client import Client, PromptError
 from pagetra.boards.emulators import ESP32S, start_emulator
 from pagetra.boards.emulators.setup import Setup
+from pagetra.boards.linked import LinkedBoard
+from pagetra.commands.selftest import checked_vectors
 from pagetra.installing.emulated_line import EmulatedLine
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware.settings.values import MAX_RICS
@@ -56,6 +58,20 @@ def test_a_monitor_fits_a_pico_w_with_20_kb_to_spare(power_up):
         total_bytes, never_used_bytes = emulator.memory_bytes()
     assert total_bytes == 205_440
     assert 20_000 < never_used_bytes < 100_000
+
+
+@pytest.mark.parametrize("is_pager", [False, True])
+@pytest.mark.parametrize("board", [*ESP32S, "rp2040-w-emu"])
+def test_a_board_that_has_been_on_air_has_room_for_every_vector(power_up, board, is_pager):
+    changes = {"front_end": "sx127x", "pager": is_pager, "rics": [8], "bauds": [1200] * is_pager}
+    with power_up(board, [Page(8, "Hello")]) as emulator:
+        linked = LinkedBoard(emulator)
+        linked.client.request("settings", changes=changes)
+        assert [event["text"] for event in listen(linked.client, 1.5)] == ["Hello"]
+        faults = {fault for _, _, fault in checked_vectors(linked, linked.modes)}
+        assert faults == {None}
+        assert "problem" not in linked.client.request("status")
+        assert linked.losses.resent_requests == 0
 
 
 @pytest.mark.parametrize(

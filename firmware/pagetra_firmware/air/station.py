@@ -4,7 +4,7 @@ from pagetra_firmware.air.reception import Reception
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.log.journal import Journal
 from pagetra_firmware.peripherals.alert import Alert
-from pagetra_firmware.protocols import PROTOCOLS, type_of
+from pagetra_firmware.protocols import type_of, unload_others
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import changed, default_settings
 from pagetra_firmware.system import heap
@@ -101,7 +101,7 @@ class Station:
         self.settings, self._notices.mode = settings, settings["mode"]
 
     def _make_reception(self, settings: "Settings") -> Reception:
-        heap.unload([name for name in PROTOCOLS if name != settings["mode"]])
+        unload_others(settings["mode"])
         with heap.Compactly():
             return Reception(
                 self._hardware, settings, on_event=self.events.append, on_page=self._send_to_mcu

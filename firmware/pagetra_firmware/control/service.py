@@ -1,7 +1,7 @@
 """The commands that decode what a host sends: streams of samples, and blocks of one code."""
 
 from pagetra_firmware.link.server import RefusalError, argument
-from pagetra_firmware.protocols import open_receiver
+from pagetra_firmware.protocols import open_receiver, unload_others
 from pagetra_firmware.system import heap
 
 TYPE_CHECKING = False
@@ -26,6 +26,7 @@ class DecodingService:
     def _open(self, request: "Message") -> "Message":
         self.receiver = None  # A small heap may not hold two.
         protocol, options = argument(request, "protocol", str), argument(request, "options", dict)
+        unload_others(protocol)
         if protocol == "pocsag":
             # The link promises a page in the reply to the samples that end it.
             options.setdefault("holds_batches", False)

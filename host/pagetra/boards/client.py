@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _MAX_QUEUED_EVENTS = 10_000
 _MAX_QUOTED_CHARACTERS = 200
+_LOADING_S = 2  # Stock MicroPython on a Pico W takes over a second to import a receiver.
 _UPDATE = "install the firmware that belongs to this pagetra"
 _CURES = {
     "command": _UPDATE,
@@ -55,6 +56,8 @@ class Client:
     ) -> "Message":
         """Run a command exactly once. `work_s` is extra time to allow for a slow one."""
         message = {"command": command, **arguments}
+        if command == "open" or "changes" in arguments:
+            work_s += _LOADING_S
         if len(payload) > self.hello["max_payload_bytes"]:
             self._upload(payload)
             message["uploaded"] = True

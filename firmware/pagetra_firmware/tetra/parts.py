@@ -68,7 +68,12 @@ def _joined(message: _Unfinished, reference: int, is_text: bool) -> "Event":
         bits = bit_count = 0
         for value, count in pieces:
             bits, bit_count = bits << count | value, bit_count + count
-        sds.take_user_data(BitReader(pack_bits(bits, bit_count), bit_count), True, whole)
+        data, bare = BitReader(pack_bits(bits, bit_count), bit_count), dict(whole)
+        try:
+            sds.take_user_data(data.copy(), True, whole)
+        except ValueError:  # Its parts were sound, so its data is still of use.
+            whole = bare
+            sds.take_user_data(data, False, whole)
         whole.pop("part", None)
     whole["joined"], whole["parts"], whole["part_reference"] = True, len(pieces), reference
     return whole

@@ -118,6 +118,18 @@ def test_parts_are_joined_in_any_order_beside_their_own_events():
     assert [event.get("joined") for event in events] == [None] * 5 + [True]
 
 
+@pytest.mark.parametrize(
+    ("second", "content"),
+    [(b"\x07\x01Hi", {"text": "Hi"}), (b"\x07", {"data": "820007"})],
+    ids=["a text", "cut short"],
+)
+def test_parts_of_data_are_joined_whatever_they_hold(second, content):
+    pieces = enumerate((b"\x82\x00", second), 1)
+    events = events_of(*(d_sds_data(octets(bytes([0x0C, 5, 2, n]) + one)) for n, one in pieces))
+    assert [event.get("part") for event in events] == [1, 2, None]
+    assert events[-1].items() >= {"joined": True, **content}.items()
+
+
 def test_parts_do_not_wait_for_ever():
     mac = Mac()
     hear(blocks_of(part(1, b"old", count=2)), mac)

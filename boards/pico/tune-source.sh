@@ -5,11 +5,19 @@ set -eu
 
 stock=$1 tuned=$2
 
-# Usage: edit FILE SED_ARGUMENT...
+# Usage: edit FILE SED_COMMAND...
 edit() {
     file=$1
     shift
-    sed "$@" "$stock/$file" >"$tuned/$file.new"
+    cp "$stock/$file" "$tuned/$file.new"
+    for command; do
+        sed "$command" "$tuned/$file.new" >"$tuned/$file.next"
+        if cmp -s "$tuned/$file.next" "$tuned/$file.new"; then
+            printf '%s has nothing that fits %.60s\n' "$file" "$command" >&2
+            exit 1
+        fi
+        mv "$tuned/$file.next" "$tuned/$file.new"
+    done
     if cmp -s "$tuned/$file.new" "$tuned/$file"; then
         rm "$tuned/$file.new"
     else
@@ -32,8 +40,8 @@ edit py/map.c 's/to(map->alloc + 1)/to(map->alloc + 5)/'
 functions=$(sed -e '/^#/d' -e 's/.*/.text.& .text.&.*/' "$(dirname "$0")/in-ram.txt" | tr '\n' ' ')
 libraries='*libgcc.a:(.text*) *libc.a:(.text*) *lib_a-mem*.o(.text*) *libm.a:(.text*)'
 edit ports/rp2/memmap_mp_rp2040.ld \
-    -e 's/__GcHeapEnd = ORIGIN(RAM) + LENGTH(RAM)/& - 4k/' \
-    -e 's/__StackBottom = .*;/__StackBottom = __GcHeapEnd;/' \
-    -e '/EXCLUDE_FILE(.*) \.text\*)/d' \
-    -e "s/^ *\\*(\\.text\\*)/$libraries *($functions)/" \
-    -e 's/^ *\.uninitialized_data (COPY)/.flash_text : { *(.text*) . = ALIGN(4); } > FLASH\n&/'
+    's/__GcHeapEnd = ORIGIN(RAM) + LENGTH(RAM)/& - 4k/' \
+    's/__StackBottom = .*;/__StackBottom = __GcHeapEnd;/' \
+    '/EXCLUDE_FILE(.*) \.text\*)/d' \
+    "s/^ *\\*(\\.text\\*)/$libraries *($functions)/" \
+    's/^ *\.uninitialized_data (COPY)/.flash_text : { *(.text*) . = ALIGN(4); } > FLASH\n&/'

@@ -62,10 +62,12 @@ def _with_numbered_parameters(source: str, tree: ast.Module, keywords: Container
             if isinstance(node, ast.JoinedStr)
             for part in ast.walk(node)
         }
+        shared = {name for node in inner if isinstance(node, ast.Nonlocal) for name in node.names}
+        kept = in_f_strings | shared
         names = [one.arg for one in function.args.args if one.arg != "self"]
         for node in inner:
             name = node.arg if isinstance(node, ast.arg) else getattr(node, "id", None)
-            if name in names and name not in keywords and name not in in_f_strings:
+            if name in names and name not in keywords and name not in kept:
                 assert isinstance(node, ast.arg | ast.Name)
                 changes[node.lineno - 1, node.col_offset] = (len(name), names.index(name))
     for (row, column), (length, number) in sorted(changes.items(), reverse=True):
@@ -89,6 +91,8 @@ def _families(trees: Mapping[str, ast.Module]) -> dict[str, str]:
         bases = {
             ast.unparse(base) for n in nodes if isinstance(n, ast.ClassDef) for base in n.bases
         }
+        if any("." in base for base in bases):
+            raise SystemExit(f"{module}: import a base class by its own name")
         for node in nodes:
             if isinstance(node, ast.ImportFrom) and node.module and node.module in trees:
                 names = {alias.name for alias in node.names}

@@ -47,3 +47,13 @@ def test_a_public_module_keeps_its_parameters():
 def test_a_string_that_renaming_would_change_stops_the_build():
     with pytest.raises(SystemExit, match="underscore"):
         slimmed({"module": "getattr(object, '_hidden')"}, ())
+
+
+def test_a_base_class_whose_module_cannot_be_traced_stops_the_build():
+    with pytest.raises(SystemExit, match="base class"):
+        slimmed({"module": "import counting\nclass Timer(counting.Counter): pass"}, ())
+
+
+def test_a_parameter_that_an_inner_function_rebinds_keeps_working():
+    source = "def run(count):\n def add():\n  nonlocal count\n  count += 1\n add()\n return count"
+    assert result_of(slimmed({"module": source}, ())["module"]) == 2

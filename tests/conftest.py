@@ -1,5 +1,6 @@
 """What tests need from outside the checkout. Its absence is a skip, but in CI a failure."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -82,3 +83,9 @@ def _blank_flash(tmp_path_factory, monkeypatch, request):
 @pytest.fixture
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def no_collections(monkeypatch):
+    """For the firmware under CPython, where each would walk all of pytest's objects."""
+    monkeypatch.setattr(gc, "collect", lambda: 0)

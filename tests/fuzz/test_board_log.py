@@ -1,7 +1,8 @@
 """Spoiled files in a board's log."""
 
-import gc
 import shutil
+
+import pytest
 
 from fuzz.mutation import spoiled_bytes
 from pagetra.listening.board_log import BoardLog
@@ -15,8 +16,8 @@ def fetched(board):
     return [event["text"] for batch in log.fetch(0, log.last) for event in batch], log
 
 
-def test_a_board_with_a_spoiled_log_receives_and_invents_nothing(rounds, tmp_path, monkeypatch):
-    monkeypatch.setattr(gc, "collect", lambda: 0)  # CPython's would take most of the time.
+@pytest.mark.usefixtures("no_collections")
+def test_a_board_with_a_spoiled_log_receives_and_invents_nothing(rounds, tmp_path):
     whole, folder = tmp_path / "whole", tmp_path / "spoiled"
     whole.mkdir()
     board, texts = FakeBoard(whole), [f"page {number}" for number in range(12)]

@@ -1,7 +1,6 @@
 """Each end of the serial link against a peer that sends anything."""
 
 import base64
-import gc
 import json
 import struct
 import time
@@ -24,11 +23,7 @@ from pagetra_firmware.settings.values import default_settings
 from support.fake_board import FakeBoard
 from support.memory_link import MemoryTransport
 
-
-@pytest.fixture(autouse=True)
-def _no_forced_collections(monkeypatch):
-    """Each would walk all of pytest's objects."""
-    monkeypatch.setattr(gc, "collect", lambda: 0)
+pytestmark = pytest.mark.usefixtures("no_collections")
 
 
 def framed(content, sequence, kind=frames.REQUEST):

@@ -1,6 +1,6 @@
 """Spoiled transfers on the MCU port, with the pins moving at any time."""
 
-import gc
+import pytest
 
 from pagetra.modes.pocsag.transmitter import Page
 from support.fake_board import FakeBoard
@@ -30,8 +30,8 @@ def clock_in(board, bits, rng):
     board.turn(600)
 
 
-def test_only_a_whole_transfer_is_stored(rounds, tmp_path_factory, monkeypatch):
-    monkeypatch.setattr(gc, "collect", lambda: 0)  # CPython's would take most of the time.
+@pytest.mark.usefixtures("no_collections")
+def test_only_a_whole_transfer_is_stored(rounds, tmp_path_factory):
     for rng in rounds(10):
         board = FakeBoard(tmp_path_factory.mktemp("flash"))
         before = board.program(mcu_send=rng.choice(["page", "word"]))

@@ -3,11 +3,9 @@ import pytest
 import soundfile
 
 from pagetra.api import InputError, decode_file, decode_samples
+from pagetra_firmware.protocols import PROTOCOLS
 from support.command_line import decoded, pagetra
-
-
-def texts(events):
-    return [event["text"] for event in events if "text" in event]
+from support.logs import texts
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +41,7 @@ def test_options_reach_the_receiver(page):
     assert texts(decode_file(page, options={"bauds": [512]})) == []
 
 
-@pytest.mark.parametrize("mode", ["pocsag", "tetra", "dmr", "teds"])
+@pytest.mark.parametrize("mode", PROTOCOLS)
 def test_no_samples_give_only_a_summary(mode):
     assert [event["type"] for event in decode_samples([], 48000, mode=mode)] == ["summary"]
 

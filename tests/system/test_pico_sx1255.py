@@ -13,6 +13,7 @@ from pagetra.modes.tetra.bursts import modulate
 from support import tetra_signals
 from support.command_line import pagetra
 from support.events import of_type
+from support.logs import texts
 from support.sx1255_bench import Sx1255Bench, write_iq
 
 CLOCKS_HZ = (32_000_000, 38_400_000)
@@ -24,10 +25,6 @@ NOT_COMPARED = ("board", "sequence", "uptime_ms", "t_ms", "level_db_tenths", "of
 @pytest.fixture(autouse=True)
 def _image(require_firmware):
     require_firmware("pico/pagetra.uf2")
-
-
-def texts(events):
-    return [event["text"] for event in events if "text" in event]
 
 
 def widened(signal, rate_hz):

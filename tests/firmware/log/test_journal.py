@@ -1,6 +1,5 @@
 """The log within the application, on made-up hardware."""
 
-import gc
 import json
 from datetime import UTC, datetime
 
@@ -28,8 +27,7 @@ OURS = Page(1234565, "for us")
 
 
 @pytest.fixture
-def board(tmp_path, monkeypatch):
-    monkeypatch.setattr(gc, "collect", lambda: 0)  # CPython's would take most of the time.
+def board(tmp_path, no_collections):
     board = FakeBoard(tmp_path)
     board.program()
     return board

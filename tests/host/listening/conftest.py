@@ -1,4 +1,3 @@
-import gc
 from contextlib import nullcontext
 
 import pytest
@@ -67,10 +66,9 @@ class Cable:
 
 
 @pytest.fixture
-def cable(tmp_path, monkeypatch):
+def cable(tmp_path, monkeypatch, no_collections):
     folder = tmp_path / "flash"
     folder.mkdir()
-    monkeypatch.setattr(gc, "collect", lambda: 0)  # CPython's would take most of the time.
     cable = Cable(folder)
     monkeypatch.setattr(on_air, "open_transport", cable.open)
     monkeypatch.setattr(follower, "RETRY_S", 0.001)

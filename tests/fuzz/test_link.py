@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 import struct
 import time
 import zlib
@@ -215,3 +216,14 @@ def test_stored_settings_that_nest_too_deeply_are_corrupt(tmp_path):
     text = b"[" * 1500
     (tmp_path / "pagetra.settings").write_bytes(text + b"\n%08x\n" % zlib.crc32(text))
     assert "corrupt" in FakeBoard(tmp_path).status()["problem"]
+
+
+@pytest.mark.micropython
+def test_an_error_quotes_no_malformed_utf8(require_firmware, tmp_path):
+    """MicroPython takes overlong forms and surrogates for text."""
+    with small_board(require_firmware, tmp_path) as transport:
+        host = RawHost(transport)
+        host.ask(b'{"command": "hello"}\n')
+        for name in (b"\xc0\x80", b"\xed\xa0\x80", rb"\ud800"):
+            answer = host.ask(b'{"command": "a%sb"}\n' % name)
+            assert re.fullmatch(r"unknown command a\?+b", answer["message"])

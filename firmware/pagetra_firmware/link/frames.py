@@ -37,6 +37,7 @@ MAX_REPLY_BYTES = 65536
 _HEADER = "<BBH"
 _HEADER_BYTES = 4
 _CRC_BYTES = 4
+_PIECE_BYTES = 1536  # a multiple of 3, which base64 does not pad
 # The CRC-32 of anything that ends in its own CRC-32.
 _CRC_RESIDUE = 0x2144DF1C
 
@@ -71,15 +72,30 @@ def encode_frame(
     kind: int, sequence: int, message: "Message", max_json_bytes: int = MAX_REPLY_BYTES
 ) -> bytes:
     """Make the bytes to send. Raises ValueError for a message that is too long."""
+    return b"".join(encode_in_pieces(kind, sequence, message, max_json_bytes))
+
+
+def encode_in_pieces(
+    kind: int, sequence: int, message: "Message", max_json_bytes: int = MAX_REPLY_BYTES
+) -> "list[bytes]":
+    """The same in short pieces, since a board's heap has few long free stretches."""
     fields = dict(message)
     payload = fields.pop("payload", b"")
-    text = json.dumps(fields, separators=(",", ":")).encode()
-    if len(text) > max_json_bytes or len(text) + len(payload) > MAX_REPLY_BYTES:
-        raise ValueError(f"{len(text) + len(payload)} bytes are too many for one frame")
-    body = struct.pack(_HEADER, LINK_VERSION, kind, sequence) + text + b"\n" + payload
+    # Each copy takes the place of the last, so that only two need room at once.
+    body = json.dumps(fields, separators=(",", ":")).encode()
+    if len(body) > max_json_bytes or len(body) + len(payload) > MAX_REPLY_BYTES:
+        raise ValueError(f"{len(body) + len(payload)} bytes are too many for one frame")
+    body = struct.pack(_HEADER, LINK_VERSION, kind, sequence) + body
+    body += b"\n" + payload
     body += struct.pack("<I", binascii.crc32(body))
+    pieces = [
+        binascii.b2a_base64(body[start : start + _PIECE_BYTES], newline=False)
+        for start in range(0, len(body), _PIECE_BYTES)
+    ]
     # The first line feed ends whatever was left unfinished on the line.
-    return b"".join((b"\n", MARKER, binascii.b2a_base64(body, newline=False), b"\r\n"))
+    pieces[0] = b"\n" + MARKER + pieces[0]
+    pieces[-1] += b"\r\n"
+    return pieces
 
 
 def line_bytes(message_bytes: int) -> int:

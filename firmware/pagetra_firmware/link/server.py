@@ -69,7 +69,7 @@ class Server:
         )
         self._greeted = False
         self._last_request = (0, b"")
-        self._last_reply = b""
+        self._last_reply: list[bytes] = []
         self._event_sequence = 0
         self._upload = bytearray()
         self._uploaded_bytes = 0
@@ -155,13 +155,14 @@ class Server:
         if request != self._last_request:
             # Noted first: whatever fails below, a command never runs twice.
             self._last_request = request
-            self._last_reply = _RESEND_FRAME
+            self._last_reply = _RESEND_PIECES
             self._last_reply = self._reply_to(frame)
-        self._port.write(self._last_reply)
+        for piece in self._last_reply:
+            self._port.write(piece)
 
-    def _reply_to(self, frame: frames.Frame) -> bytes:
+    def _reply_to(self, frame: frames.Frame) -> "list[bytes]":
         try:
-            reply = frames.encode_frame(frames.REPLY, frame.sequence, self._run(frame))
+            reply = frames.encode_in_pieces(frames.REPLY, frame.sequence, self._run(frame))
             self._starved_frames = 0
             return reply
         except RefusalError as refusal:
@@ -175,8 +176,11 @@ class Server:
             code, text = "memory", "out of memory"
         except Exception as error:
             code, text = "internal", repr(error)
-        failure = {"error": code, "message": text[:_MAX_ERROR_CHARACTERS]}
-        return frames.encode_frame(frames.ERROR, frame.sequence, failure)
+        # The text may quote the request, and MicroPython lets some malformed UTF-8 through.
+        quoted = text[:_MAX_ERROR_CHARACTERS].encode("utf-8", "replace")
+        text = bytes(byte if byte < 128 else ord("?") for byte in quoted).decode()
+        failure = {"error": code, "message": text}
+        return frames.encode_in_pieces(frames.ERROR, frame.sequence, failure)
 
     def _run(self, frame: frames.Frame) -> "Message":
         if frame.version != frames.LINK_VERSION:
@@ -234,3 +238,4 @@ class Server:
 
 # Made once, so that it can be sent when memory has run out.
 _RESEND_FRAME = frames.encode_frame(frames.RESEND, 0, {})
+_RESEND_PIECES = [_RESEND_FRAME]

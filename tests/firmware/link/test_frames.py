@@ -44,3 +44,11 @@ def test_an_endless_line_is_cut_and_the_next_is_whole():
     assert [buffer.add(b"x" * 7) for _ in range(100)] == [None] * 100
     assert buffer.add(b"\n") == b"x" * 10
     assert [buffer.add(b"ab"), buffer.add(b"c\n")] == [None, b"abc\n"]
+
+
+@pytest.mark.parametrize("body_bytes", [1535, 1536, 1537, 3072, 3074, 20_000])
+def test_a_long_frame_is_one_run_of_base64(body_bytes):
+    payload = random.Random(body_bytes).randbytes(body_bytes - 11)
+    line = frames.encode_frame(frames.REPLY, 0, {"payload": payload})
+    body = base64.b64decode(line.strip().removeprefix(frames.MARKER), validate=True)
+    assert (len(body), body[7:-4]) == (body_bytes, payload)

@@ -50,6 +50,7 @@ def test_a_repeat_is_answered_but_not_run(link):
         (b"\xff\xfe\n", "value"),
         (b'{"command":[]}\n', "value"),
         (b'{"command":"dance"}\n', "command"),
+        (b'{"command":"\\ud800"}\n', "command"),
         (b'{"command":"feed"}\nab', "state"),
         (b'{"command":"flush"}\n', "state"),
         (b'{"command":"feed","uploaded":true}\n', "state"),
@@ -125,3 +126,12 @@ def test_a_heap_too_broken_up_for_a_whole_line_still_takes_requests(link):
     link.port.incoming += raw_frame(b'{"command":"hello"}\n', sequence=2).lstrip()
     assert link.server.serve_line(0)
     assert frames.Frame(link.read()).kind == frames.REPLY
+
+
+def test_a_long_reply_is_written_in_short_pieces_and_can_be_repeated(link):
+    reply = {"text": "long " * 3000, "payload": bytes(range(256)) * 7}
+    link.server.commands["long"] = lambda request: reply
+    write, pieces = link.port.write, []
+    link.port.write = lambda piece: pieces.append(piece) or write(piece)
+    assert [ask(link, b'{"command":"long"}\n', sequence=2) for _ in range(2)] == [reply, reply]
+    assert max(map(len, pieces)) < 2100

@@ -1,5 +1,6 @@
 """Hostile content behind good checks, sent as signals to MicroPython with a Pico's heap."""
 
+import random
 from itertools import cycle
 
 import numpy as np
@@ -186,6 +187,13 @@ def test_a_small_board_hears_what_the_desktop_does(rounds, board, make):
             assert hear(board, mode, samples, options) == events
             texts += sum("text" in event for event in events)
     assert texts
+
+
+def test_a_reply_with_a_whole_frame_of_pages_fits_the_heap(board):
+    samples, options = flex_messages(random.Random(11202))
+    receiver = board.open_receiver("flex", *INPUTS["flex"], options)
+    receiver.feed(samples)
+    assert len(receiver.flush()) > 80
 
 
 @pytest.mark.parametrize("make", [tetra_signalling, dmr_signalling])

@@ -10,6 +10,7 @@ import struct
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
     # JSON values, and perhaps bytes under the key "payload".
@@ -37,7 +38,7 @@ MAX_REPLY_BYTES = 65536
 _HEADER = "<BBH"
 _HEADER_BYTES = 4
 _CRC_BYTES = 4
-_PIECE_BYTES = 1536  # a multiple of 3, which base64 does not pad
+_PIECE_BYTES = 768  # a multiple of 3, which base64 does not pad
 # The CRC-32 of anything that ends in its own CRC-32.
 _CRC_RESIDUE = 0x2144DF1C
 
@@ -79,23 +80,39 @@ def encode_in_pieces(
     kind: int, sequence: int, message: "Message", max_json_bytes: int = MAX_REPLY_BYTES
 ) -> "list[bytes]":
     """The same in short pieces, since a board's heap has few long free stretches."""
-    fields = dict(message)
-    payload = fields.pop("payload", b"")
-    # Each copy takes the place of the last, so that only two need room at once.
-    body = json.dumps(fields, separators=(",", ":")).encode()
-    if len(body) > max_json_bytes or len(body) + len(payload) > MAX_REPLY_BYTES:
-        raise ValueError(f"{len(body) + len(payload)} bytes are too many for one frame")
-    body = struct.pack(_HEADER, LINK_VERSION, kind, sequence) + body
-    body += b"\n" + payload
-    body += struct.pack("<I", binascii.crc32(body))
-    pieces = [
-        binascii.b2a_base64(body[start : start + _PIECE_BYTES], newline=False)
-        for start in range(0, len(body), _PIECE_BYTES)
-    ]
+    rest = struct.pack(_HEADER, LINK_VERSION, kind, sequence)  # what is not yet in a piece
+    crc = binascii.crc32(rest)
+    pieces = []
+    for part in _content_parts(message, max_json_bytes):
+        crc = binascii.crc32(part, crc)
+        taken = 0
+        while len(part) - taken >= (room := _PIECE_BYTES - len(rest)):
+            pieces.append(binascii.b2a_base64(rest + part[taken : taken + room], newline=False))
+            rest, taken = b"", taken + room
+        rest += part[taken:]
+    pieces.append(binascii.b2a_base64(rest + struct.pack("<I", crc), newline=False) + b"\r\n")
     # The first line feed ends whatever was left unfinished on the line.
     pieces[0] = b"\n" + MARKER + pieces[0]
-    pieces[-1] += b"\r\n"
     return pieces
+
+
+def _content_parts(message: "Message", max_json_bytes: int) -> "Iterator[bytes]":
+    fields = dict(message)
+    payload = fields.pop("payload", b"")
+    values, before, after = [fields], b"", b""
+    events = fields.get("events")
+    if events and isinstance(events, list) and len(fields) == 1:
+        # One by one, since a frame of FLEX can bring a hundred.
+        values, before, after = events, b'{"events":[', b"]}"
+    length = len(after)
+    for value in values:
+        part = before + json.dumps(value, separators=(",", ":")).encode()
+        length, before = length + len(part), b","
+        yield part
+    if length > max_json_bytes or length + len(payload) > MAX_REPLY_BYTES:
+        raise ValueError(f"{length + len(payload)} bytes are too many for one frame")
+    yield after + b"\n"
+    yield payload
 
 
 def line_bytes(message_bytes: int) -> int:

@@ -1,4 +1,5 @@
 import base64
+import json
 import random
 import zlib
 
@@ -46,9 +47,18 @@ def test_an_endless_line_is_cut_and_the_next_is_whole():
     assert [buffer.add(b"ab"), buffer.add(b"c\n")] == [None, b"abc\n"]
 
 
-@pytest.mark.parametrize("body_bytes", [1535, 1536, 1537, 3072, 3074, 20_000])
+@pytest.mark.parametrize("body_bytes", [*range(767, 774), 1535, 1536, 1537, 3072, 20_000])
 def test_a_long_frame_is_one_run_of_base64(body_bytes):
     payload = random.Random(body_bytes).randbytes(body_bytes - 11)
     line = frames.encode_frame(frames.REPLY, 0, {"payload": payload})
     body = base64.b64decode(line.strip().removeprefix(frames.MARKER), validate=True)
     assert (len(body), body[7:-4]) == (body_bytes, payload)
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 100])
+def test_a_list_of_events_is_the_same_json_however_long(count):
+    message = {"events": [{"ric": ric, "text": "ü" * ric} for ric in range(count)]}
+    line = frames.encode_frame(frames.REPLY, 0, message)
+    body = base64.b64decode(line.strip().removeprefix(frames.MARKER), validate=True)
+    assert body[4:-4] == json.dumps(message, separators=(",", ":")).encode() + b"\n"
+    assert frames.Frame(line).message() == message

@@ -17,6 +17,7 @@ _OFF_AIR_STEP_MS = 20
 _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
 _MONITOR_CHORES = 4  # in one turn of the loop, since a monitor has no radio to wake
 _LONG_CHORE_MS = 30  # allowed for announcing an event, or for collecting garbage
+_REQUEST_MS = 80  # allowed for a request from the host, which a stock Pico is slow to answer
 _LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
 _CATCHING_UP_READS = 16
 _CAUGHT_UP_MS = 15  # A read of less than this has emptied the capture.
@@ -65,7 +66,7 @@ class Application:
             self._host.serve_stream()
             return
         station = self.station
-        host_is_talking = self._server.poll()
+        host_is_talking = station.has_time_for(_REQUEST_MS) and self._server.poll()
         elapsed_ms = self._receive(may_wait=not host_is_talking) + self._caught_up_ms
         self._caught_up_ms = 0
         station.alert.step(elapsed_ms)

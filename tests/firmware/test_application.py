@@ -76,6 +76,20 @@ def test_a_slow_radio_or_a_late_capture_is_woken_earlier(board, part, delay):
     assert first_look_ms() - usual_ms == pytest.approx(5, abs=0.2)
 
 
+def test_a_request_just_before_a_wake_waits_until_the_radio_is_on(board):
+    """A stock Pico takes up to 60 ms over one, and would miss the start of a page."""
+    board.program(pager=True, rics=[OURS.ric], bauds=[1200])
+    station = board.application.station
+    for _ in range(200):
+        board.turn(1)
+        if not station.has_time_for(60):
+            break
+    assert not (board.radio.is_awake or station.has_time_for(60))
+    board.lines["bsa"].clear()
+    board.status()
+    assert 1 in board.lines["bsa"]
+
+
 def test_a_monitor_reports_all_rates_but_sounds_only_for_its_rics(board):
     board.program(rics=[OURS.ric], frequency_hz=466_075_000, trim_hz=-1500)
     board.transmit([THEIRS], 512)

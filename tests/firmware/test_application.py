@@ -84,7 +84,8 @@ def test_a_request_just_before_a_wake_waits_until_the_radio_is_on(board):
         board.turn(1)
         if not station.has_time_for(60):
             break
-    assert not (board.radio.is_awake or station.has_time_for(60))
+    assert not board.radio.is_awake
+    assert not station.has_time_for(60)
     board.lines["bsa"].clear()
     board.status()
     assert 1 in board.lines["bsa"]

@@ -1,4 +1,4 @@
-"""`bench air.*` on shorter signals. The emulator counts cycles, so the figures repeat exactly."""
+"""`bench air.*` on shorter signals. The emulator counts cycles, so a slow machine is no harm."""
 
 import numpy as np
 import pytest

@@ -17,5 +17,6 @@ def listen(client: Client, duration_s: float) -> Iterator[Event]:
             raise PagetraError(f"the board is not receiving: {problem}")
         client.request("log", after=0)
         next_check_s = min(client.now_s() + _CHECK_INTERVAL_S, end_s)
+        yield from client.take_events()  # Those that came meanwhile, even if the time is up.
         while client.now_s() < next_check_s:
             yield from client.take_events()

@@ -68,9 +68,8 @@ def main() -> None:
             )
             source.write_text(text, "utf-8")
             compiled.parent.mkdir(parents=True, exist_ok=True)
-            # An ESP32 cannot spare the 3 kB that line numbers and assertions take.
-            level = "-O0" if board == "pico" else "-O3"
-            options = [level, f"-march={arch}", "-s", compiled.stem, "-o", str(compiled)]
+            # Neither an ESP32 nor a Pico W can spare the 3 kB that line numbers take.
+            options = ["-O3", f"-march={arch}", "-s", compiled.stem, "-o", str(compiled)]
             subprocess.run([compiler, *options, source], check=True)
     shutil.copy(BOARDS / board / "main.py", folder)
     shutil.copy(kernels, folder)

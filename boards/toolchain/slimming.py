@@ -3,7 +3,7 @@
 Every distinct name stays in the heap for good, at about 25 bytes each. So what only the type
 checker reads is dropped, a module's own numbers become constants that need no name, and private
 names and parameters are numbered afresh in each module. Every line keeps its number, for
-tracebacks.
+the compiler's messages.
 """
 
 import ast

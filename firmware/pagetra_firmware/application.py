@@ -3,6 +3,7 @@
 import gc
 
 from pagetra_firmware.air.notices import Notices
+from pagetra_firmware.air.reception import CAUGHT_UP_MS
 from pagetra_firmware.air.station import Station
 from pagetra_firmware.control.host_commands import HostCommands
 from pagetra_firmware.link.server import Server
@@ -17,10 +18,9 @@ _OFF_AIR_STEP_MS = 20
 _CHORE_MS = 5  # allowed for a word to the MCU and a slice to the display
 _MONITOR_CHORES = 4  # in one turn of the loop, since a monitor has no radio to wake
 _LONG_CHORE_MS = 30  # allowed for announcing an event, or for collecting garbage
-_REQUEST_MS = 80  # allowed for a request from the host, which a stock Pico is slow to answer
+_REQUEST_MS = 160  # allowed for a request from the host; a stock Pico is slow to read its log
 _LONG_TEXT_CHARACTERS = 100  # Beyond this, the receiver catches up while one is announced.
 _CATCHING_UP_READS = 16
-_CAUGHT_UP_MS = 15  # A read of less than this has emptied the capture.
 _COLLECTION_MS = 2000
 _SMALL_HEAP_COLLECTION_MS = 300
 
@@ -66,7 +66,10 @@ class Application:
             self._host.serve_stream()
             return
         station = self.station
-        host_is_talking = station.has_time_for(_REQUEST_MS) and self._server.poll()
+        if host_is_talking := self._port.readable(0):
+            if station.reception:
+                station.reception.expect_delay(_REQUEST_MS)
+            self._server.poll()
         elapsed_ms = self._receive(may_wait=not host_is_talking) + self._caught_up_ms
         self._caught_up_ms = 0
         station.alert.step(elapsed_ms)
@@ -100,7 +103,7 @@ class Application:
         for _ in range(_CATCHING_UP_READS):
             elapsed_ms = self.station.reception.work() if self.station.reception else 0
             self._caught_up_ms += elapsed_ms
-            if elapsed_ms < _CAUGHT_UP_MS:
+            if elapsed_ms < CAUGHT_UP_MS:
                 return
 
     def _announce(self, event: "Event") -> int:

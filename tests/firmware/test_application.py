@@ -76,8 +76,8 @@ def test_a_slow_radio_or_a_late_capture_is_woken_earlier(board, part, delay):
     assert first_look_ms() - usual_ms == pytest.approx(5, abs=0.2)
 
 
-def test_a_request_just_before_a_wake_waits_until_the_radio_is_on(board):
-    """A stock Pico takes up to 60 ms over one, and would miss the start of a page."""
+def test_a_request_just_before_a_wake_switches_the_radio_on_first(board):
+    """A stock Pico takes up to 150 ms over one, and would miss the start of a page."""
     board.program(pager=True, rics=[OURS.ric], bauds=[1200])
     station = board.application.station
     for _ in range(200):
@@ -87,8 +87,28 @@ def test_a_request_just_before_a_wake_waits_until_the_radio_is_on(board):
     assert not board.radio.is_awake
     assert not station.has_time_for(60)
     board.lines["bsa"].clear()
+    asked_ticks = board.capture.now_ticks
     board.status()
-    assert 1 in board.lines["bsa"]
+    assert board.lines["bsa"][-2:] == [1, 0]  # The request may be read in several pieces.
+    assert board.capture.now_ticks == asked_ticks
+
+
+def test_a_radio_that_is_on_stays_on_until_a_slow_request_is_caught_up_with(pager):
+    """Switching it as the old samples say would cut into the signal that is on the air now."""
+
+    def take_a_second(request):
+        assert pager.radio.is_awake
+        pager.lines["bsb"].clear()
+        pager.capture.wait(76800)
+        return {}
+
+    pager.application._server.commands["slow"] = take_a_second
+    while pager.application.station.has_time_for(60):
+        pager.turn(1)
+    pager.client.request("slow")
+    assert set(pager.lines["bsb"]) == {1}
+    pager.turn(2)
+    assert not pager.radio.is_awake
 
 
 def test_a_monitor_reports_all_rates_but_sounds_only_for_its_rics(board):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
 
+CAUGHT_UP_MS = 15  # A read of less than this has emptied the capture.
 _OTHER_RECEIVER_WARM_UP_US = 1000  # for an external receiver that BSA powers
 _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
 _JITTER_US = 500  # of that latency
@@ -60,6 +61,7 @@ class Reception:
         self.tuner = make_tuner(self.capture, settings) if make_tuner else None
         self._is_rf_on = False
         self._rf_held_until_ms = 0
+        self._is_behind = False
         self._spare_millisamples = 0
         self._overruns_seen = 0
         self._block_ms = _BLOCK_MS
@@ -98,8 +100,16 @@ class Reception:
         """Whether RF is on for a brief look, which any other work would prolong."""
         return self._is_rf_on and self.mode() == "WAIT"
 
+    def expect_delay(self, duration_ms: int) -> None:
+        """Wake a pager's RF early if need be. It then stays on until the pager has caught up."""
+        if not self.has_time_for(duration_ms):
+            self._switch_rf(True, True)
+        self._is_behind = self._is_pager
+
     def has_time_for(self, duration_ms: int) -> bool:
         """Whether other work of this length leaves RF on time. The capture covers the rest."""
+        if self._is_behind:
+            return False
         if not self._is_pager or self.receiver.bsa or self._rf_held_until_ms:
             return True
         return bool(self.receiver.samples_to_next_change() > self._samples_in(duration_ms))
@@ -122,6 +132,8 @@ class Reception:
 
     def wait(self, may_doze: bool) -> None:
         """Until a block of samples has come, or the pager's next move is due."""
+        if self._is_behind:
+            return
         due = self.receiver.samples_to_next_change() if self._is_pager else None
         # A doze may lose count of time, and only in WAIT is there no batch to keep step with.
         if may_doze and due and not self._is_rf_on and self.mode() == "WAIT":
@@ -141,6 +153,9 @@ class Reception:
         self._deliver(self.receiver.feed(samples))
         if self.tap and self.tap.is_on:
             self.tap.add(self.capture, samples)
+        if self._is_behind and self.now_ms - before_ms < CAUGHT_UP_MS:
+            self._is_behind = False
+            self._follow_pager()
         if 0 < self._rf_held_until_ms < self.now_ms:
             self._rf_held_until_ms = 0
             self._follow_pager()
@@ -218,8 +233,9 @@ class Reception:
             self._on_event(event)
 
     def _follow_pager(self) -> None:
-        if not self._rf_held_until_ms:
-            self._switch_rf(self.receiver.bsa, self.receiver.bsb)
+        bsa, bsb = self.receiver.bsa, self.receiver.bsb
+        if not self._rf_held_until_ms and (bsa or not (self._is_behind and self._is_rf_on)):
+            self._switch_rf(bsa, bsb)
 
     def _hold_rf_on(self) -> None:
         """While the loop deals with a long page, it would be late to wake the radio."""

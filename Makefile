@@ -17,13 +17,14 @@ TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test
 PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
-.PHONY: help demo test check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
+.PHONY: help demo test soak check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
 	rp2040-emu esp32-emu bundles portability desktop-tests pictures natmod-xtensawin-teds
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
-	@echo "make test      set everything up, then run the linters and all tests"
+	@echo "make test      set everything up, then run the linters and the tests"
+	@echo "make soak      set everything up, then run the long tests that 'make test' leaves out"
 	@echo "make check     the linters and the desktop tests: two minutes, and no cross compiler"
 	@echo "make lint      check format, style and types; 'make format' mends the format"
 	@echo "make fuzz      run the fuzz tests for long; FUZZ_SCALE and FUZZ_SEED vary them"
@@ -69,6 +70,10 @@ format: venv-dev
 pytest: venv-dev native native-portable firmware
 	$(packages) test
 	$(PYTEST)
+
+soak: venv-dev native native-portable firmware
+	$(packages) test
+	$(PYTEST) -m soak
 
 # PYTHONMALLOC puts states and buffers where ASan sees their ends. A report goes to descriptor 2
 # as the process dies, so pytest must not capture that.

@@ -16,10 +16,15 @@ def _stop_for_lack_of(reason):
     pytest.skip(reason)
 
 
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         if "require_firmware" in item.fixturenames:
             item.add_marker("board")
+    # Not by `addopts`, whose `-m` any other would replace.
+    if "soak" not in config.option.markexpr:
+        long_runs = [item for item in items if item.get_closest_marker("soak")]
+        items[:] = [item for item in items if not item.get_closest_marker("soak")]
+        config.hook.pytest_deselected(items=long_runs)
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ packages = @PYTHON=$(PYTHON) boards/toolchain/install-packages.sh
 venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
-C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] tests/*/*.c)
+C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] boards/*/*/*.[ch] tests/*/*.c)
 NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin xtensawin-teds \
 	$(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
@@ -127,7 +127,7 @@ mpy: venv
 	$(call build,mpy) firmware/mpy.mk
 
 unix: toolchain mpy
-	$(call build,unix) boards/unix/build.mk
+	$(call build,unix) boards/emulators/unix/build.mk
 
 natmod: $(NATMODS)
 
@@ -143,7 +143,7 @@ natmod-xtensawin-teds: toolchain
 
 rv32: toolchain natmod-rv32imc mpy
 	$(packages) rv32-emu
-	$(call build,rv32) boards/rv32/build.mk
+	$(call build,rv32) boards/emulators/rv32/build.mk
 
 pico-source: toolchain
 	$(packages) armv6m pico
@@ -154,7 +154,7 @@ ifneq ($(IS_FETCHED),)
 endif
 
 rp2040-emu: venv
-	$(call build,rp2040-emu) boards/rp2040_emulator/build.mk
+	$(call build,rp2040-emu) boards/emulators/rp2040/build.mk
 
 pico: pico-source rp2040-emu
 ifneq ($(IS_FETCHED),)
@@ -165,18 +165,18 @@ endif
 	$(call build,pico) boards/pico/build.mk
 
 stock-pico: pico-source rp2040-emu
-	$(call build,stock-pico) boards/stock_pico.mk
+	$(call build,stock-pico) boards/emulators/stock_pico/build.mk
 
 esp32-emu: toolchain
 	$(packages) xtensawin rv32imc esp32-emu
-	$(call build,esp32-emu) boards/esp32_emulator/build.mk CHIP=esp32
-	$(call build,esp32c3-emu) boards/esp32_emulator/build.mk CHIP=esp32c3
+	$(call build,esp32-emu) boards/emulators/esp32/build.mk CHIP=esp32
+	$(call build,esp32c3-emu) boards/emulators/esp32/build.mk CHIP=esp32c3
 
 bundles: $(BUNDLES)
 
 bundle-%: toolchain
-	$(call build,bundles) boards/bundle.mk BOARD=$*
-	$(call build,bundles) boards/bundle.mk BOARD=$* MODE=flex
+	$(call build,bundles) boards/toolchain/bundle.mk BOARD=$*
+	$(call build,bundles) boards/toolchain/bundle.mk BOARD=$* MODE=flex
 
 portability:
 	$(packages) xtensawin

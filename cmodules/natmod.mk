@@ -16,7 +16,7 @@ IS_DEBIAN_XTENSA := $(and $(filter xtensawin,$(ARCH)),$(if $(ESPRESSIF_GCC),,yes
 MOD := pagetra_kernels
 BUILD := $(OBJECTS)/natmod-$(NAME)$(if $(IS_DEBIAN_XTENSA),-lx106)
 SRC := $(addprefix cmodules/,binding/micropython.c binding/micropython_natmod.c $(KERNEL_SOURCES))
-SRC += $(if $(IS_DEBIAN_XTENSA),boards/xtensa/arithmetic.c)
+SRC += $(if $(IS_DEBIAN_XTENSA),boards/toolchain/xtensa/arithmetic.c)
 LINK_RUNTIME := 1
 # Loading takes twice a module's size, so only a small one fits an ESP32.
 # GCC must not turn loops into calls of a C library that is not there.
@@ -33,13 +33,13 @@ published: $(BUILD)/$(MOD).mpy
 	@$(call publish,$<,$(or $(TARGET),$(FIRMWARE)/natmod/$(NAME))/$(MOD).mpy)
 
 ifneq ($(IS_DEBIAN_XTENSA),)
-override CROSS := $(ROOT)/boards/xtensa/xtensawin-
+override CROSS := $(ROOT)/boards/toolchain/xtensa/xtensawin-
 endif
 include $(MPY_DIR)/py/dynruntime.mk
 override PYTHON := $(VENV)/bin/python
 # Only libgcc, for division and long arithmetic: a kernel that calls the C library fails to link.
 MPY_LD_FLAGS := $(if $(IS_DEBIAN_XTENSA),,-l$(LIBGCC_PATH))
-MPY_LD := $(PYTHON) $(ROOT)/boards/xtensa/link_natmod.py $(MPY_DIR)
+MPY_LD := $(PYTHON) $(ROOT)/boards/toolchain/xtensa/link_natmod.py $(MPY_DIR)
 
 # What runs once a call or a word is compiled for size.
 SELDOM_RUN := %/exports.o %/assembler.o %/carrier_gate.o %/frame_check.o %/pocsag/receiver.o

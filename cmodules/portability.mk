@@ -12,6 +12,6 @@ $(OBJECTS)/lx106/%.o: cmodules/%.c cmodules/portability.mk
 	@echo "CC $< (lx106)"
 	@mkdir -p $(@D)
 	@xtensa-lx106-elf-gcc -std=c99 -pedantic -ffreestanding -Os -Wall -Wextra -Wvla -Werror \
-		-Icmodules -Iboards/freestanding -MMD -MP -c -o $@ $<
+		-Icmodules -Iboards/toolchain/freestanding -MMD -MP -c -o $@ $<
 
 -include $(FILES:.o=.d)

@@ -47,7 +47,7 @@ def sources(board: str, modes: list[str]) -> Iterator[tuple[Path, Path]]:
         folder = BOARDS / "pico"
         yield from ((folder / name, folder) for name in PICO_MODULES)
     else:
-        yield from ((path, BOARDS) for path in (BOARDS / "esp32_common").glob("*.py"))
+        yield from ((path, BOARDS / "chips") for path in BOARDS.glob("chips/esp32_common/*.py"))
 
 
 def main() -> None:

@@ -87,7 +87,7 @@ class I2s:
 
 @pytest.fixture(autouse=True)
 def esp32_common(monkeypatch):
-    monkeypatch.syspath_prepend(BOARDS)
+    monkeypatch.syspath_prepend(BOARDS / "chips")
     yield
     sys.modules.pop("esp32_common.board", None)
 

@@ -22,7 +22,7 @@ from pagetra.modes.teds.request import Request
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 STUB = CHECKOUT / "cmodules/pagetra_kernels-stubs/__init__.pyi"
-MEMORY_FILES = CHECKOUT / "boards/rv32/boot.py"
+MEMORY_FILES = CHECKOUT / "boards/emulators/rv32/boot.py"
 PROBE = Path(binding_probe.__file__)
 TIMEOUT_S = 120
 

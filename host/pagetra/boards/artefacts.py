@@ -24,10 +24,8 @@ def find_artefact(relative_path: str) -> Path:
 
 
 def find_board_script(relative_path: str) -> Path:
-    """A file under boards/, in the checkout that the firmware was built in or else in ours."""
+    """A file under boards/emulators, in the checkout that built the firmware or else in ours."""
     for root in (find_artefact("mpy").parents[2], _CHECKOUT):
-        if (script := root / "boards" / relative_path).exists():
+        if (script := root / "boards/emulators" / relative_path).exists():
             return script
-    raise BoardError(
-        f"boards/{relative_path} is missing; point PAGETRA_FIRMWARE into a built checkout"
-    )
+    raise BoardError(f"{relative_path} is missing; point PAGETRA_FIRMWARE into a built checkout")

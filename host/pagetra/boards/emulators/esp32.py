@@ -1,6 +1,6 @@
 """An ESP32 or ESP32-C3 as a board: MicroPython under QEMU, with all that is wired to it.
 
-The program in boards/esp32_emulator asks, and waits for each answer from here.
+The program in boards/emulators/esp32 asks, and waits for each answer from here.
 """
 
 import random

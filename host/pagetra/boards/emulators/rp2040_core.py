@@ -1,4 +1,4 @@
-"""The RP2040's processor with its flash cache: boards/rp2040_emulator, helped by rp2040py."""
+"""The RP2040's processor with its flash cache: boards/emulators/rp2040, helped by rp2040py."""
 
 import ctypes
 from typing import Any

@@ -1,5 +1,5 @@
 # The port's own makefile, in the form that MicroPython's build expects. build.mk runs it.
-XTENSA := $(abspath ../xtensa)
+XTENSA := $(abspath ../../toolchain/xtensa)
 CROSS_COMPILE := $(if $(filter esp32,$(CHIP)),xtensa-lx106-elf-,riscv64-unknown-elf-)
 MICROPY_ROM_TEXT_COMPRESSION := 0
 MICROPY_VFS_LFS2 := 1

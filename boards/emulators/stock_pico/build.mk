@@ -5,7 +5,7 @@ WORK := $(OBJECTS)/stock-pico
 LOG := $(WORK)/build.log
 export MICROPY_MPYCROSS := $(VENV)/bin/mpy-cross
 
-$(FIRMWARE)/stock-pico/micropython.uf2: boards/stock_pico.mk
+$(FIRMWARE)/stock-pico/micropython.uf2: boards/emulators/stock_pico/build.mk
 	@echo "CMAKE stock-pico"
 	@mkdir -p $(WORK) $(@D)
 	@echo 'freeze("$$(PORT_DIR)/modules")' >$(WORK)/manifest.py

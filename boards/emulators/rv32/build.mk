@@ -11,7 +11,7 @@ all: $(LINKER_SCRIPT)
 	@$(MAKE) --silent -C $(MPY_DIR)/ports/qemu BOARD=VIRT_RV32 BUILD=$(OBJECTS)/rv32 \
 		PYTHON=$(VENV)/bin/python FROZEN_MANIFEST= MICROPY_HEAP_SIZE=$(HEAP_BYTES) \
 		LDSCRIPT=$(LINKER_SCRIPT) LIBS=-march=rv32imac \
-		CFLAGS_EXTRA="-DMP_CONFIGFILE='<$(ROOT)/boards/rv32/config.h>'" >/dev/null
+		CFLAGS_EXTRA="-DMP_CONFIGFILE='<$(ROOT)/boards/emulators/rv32/config.h>'" >/dev/null
 	@$(call publish,$(OBJECTS)/rv32/firmware.elf,$(FIRMWARE)/rv32/firmware.elf)
 
 $(LINKER_SCRIPT): $(MPY_DIR)/ports/qemu/mcu/rv32/virt.ld

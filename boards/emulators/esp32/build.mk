@@ -5,6 +5,6 @@ WORK := $(OBJECTS)/$(CHIP)-emu
 
 .PHONY: all
 all:
-	@$(MAKE) --silent -C boards/esp32_emulator -f port.mk CHIP=$(CHIP) MPY_DIR=$(MPY_DIR) \
+	@$(MAKE) --silent -C boards/emulators/esp32 -f port.mk CHIP=$(CHIP) MPY_DIR=$(MPY_DIR) \
 		BUILD=$(WORK) PYTHON=$(VENV)/bin/python >/dev/null
 	@$(call publish,$(WORK)/firmware.elf,$(FIRMWARE)/$(CHIP)-emu/firmware.elf)

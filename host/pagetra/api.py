@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from pagetra.boards import connect
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
 from pagetra.errors import BoardError, InputError, PagetraError
+from pagetra.events import Event
 from pagetra.modes import intake_of
 from pagetra.receiving.decoding import decode_stream
 from pagetra.receiving.options import usable_options

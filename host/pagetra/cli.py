@@ -7,7 +7,7 @@ import sys
 
 import click
 
-from pagetra.commands.lazy import LazyGroup
+from pagetra.arguments.lazy_group import LazyGroup
 from pagetra.errors import PagetraError
 from pagetra.outputs.console import tell
 from pagetra_firmware import VERSION

@@ -6,8 +6,10 @@ import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import click
 import pytest
 
+from pagetra import cli
 from pagetra_firmware.protocols import PROTOCOLS
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -38,19 +40,9 @@ FIRMWARE_ORDER = (
     "application",
 )
 HOST_ORDER = (
-    *("errors", "files", "channel", "boards", "receiving", "outputs", "arguments", "recordings"),
-    *(
-        "simulator",
-        "codes",
-        "modes",
-        "band",
-        "station",
-        "listening",
-        "installing",
-        "benchmarks",
-        "api",
-    ),
-    *("commands", "cli", "__main__"),
+    *("errors", "events", "files", "channel", "boards", "receiving", "outputs", "arguments"),
+    *("recordings", "simulator", "codes", "modes", "band", "station", "pipeline"),
+    *("listening", "installing", "benchmarks", "api", "commands", "cli", "__main__"),
 )
 
 
@@ -124,6 +116,25 @@ def test_shared_firmware_imports_no_protocol():
     assert not [
         name for name in uses if name not in PROTOCOL_FOLDERS and uses[name] & {*PROTOCOLS}
     ]
+
+
+def test_the_host_takes_event_from_its_own_module():
+    names = {name for path in HOST.rglob("*.py") for name in imports(path)}
+    assert {name for name in names if re.fullmatch(r"pagetra\..*\.Event", name)} == {
+        "pagetra.events.Event"
+    }
+
+
+def test_each_module_among_the_commands_is_a_command():
+    def modules_of(group):
+        for name in group.list_commands(None):
+            command = group.get_command(None, name)
+            yield command.callback.__module__
+            if isinstance(command, click.Group):
+                yield from modules_of(command)
+
+    files = {f"pagetra.commands.{path.stem}" for path in (HOST / "commands").rglob("*.py")}
+    assert files - set(modules_of(cli.pagetra)) == {"pagetra.commands.__init__"}
 
 
 def test_no_test_helper_lies_loose():

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from pagetra.band.spectrum import Spectrum
 from pagetra.band.splitter import STRETCH_S, ChannelFilter, Stretch
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
 from pagetra.boards.in_process import InProcessBoard
+from pagetra.events import Event
 from pagetra.modes import footprint_of, intake_of
 from pagetra.receiving.decoding import for_users
 from pagetra.recordings.gain import Leveller

@@ -7,7 +7,7 @@ from pagetra.band.scanner import Scanner
 from pagetra.band.spectrum import Spectrum
 from pagetra.band.splitter import Stretch, stretches
 from pagetra.band.tuning import Tuning
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.files.stopping import STOP
 from pagetra.receiving.decoding import Modes
 from pagetra.recordings import Recording

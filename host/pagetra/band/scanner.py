@@ -9,7 +9,8 @@ from collections.abc import Callable, Mapping
 from pagetra.band.channel import Channel
 from pagetra.band.spectrum import RIVAL_HZ, Spectrum
 from pagetra.band.splitter import STRETCH_S, Stretch
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
+from pagetra.events import Event
 from pagetra.modes import footprint_of
 from pagetra.outputs.console import tell
 from pagetra_firmware.declarations.events import STATUS

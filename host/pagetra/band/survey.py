@@ -7,7 +7,7 @@ import numpy as np
 from pagetra.band.scanner import Lead
 from pagetra.band.spectrum import Spectrum
 from pagetra.band.splitter import Stretch
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.recordings.samples import Block
 
 UNKNOWN = "unknown"

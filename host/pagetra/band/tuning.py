@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pagetra.boards.board import Event
 from pagetra.errors import InputError
+from pagetra.events import Event
 from pagetra.recordings import Recording
 
 MOST_CHANNELS = 64

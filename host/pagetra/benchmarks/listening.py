@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pagetra.boards.board import Event
 from pagetra.boards.client import Client
 from pagetra.errors import PagetraError
+from pagetra.events import Event
 
 _CHECK_INTERVAL_S = 10
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-Event = dict[str, Any]
+from pagetra.events import Event
+
 Options = dict[str, Any]
 Samples = bytes | bytearray | memoryview
 

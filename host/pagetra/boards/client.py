@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from pagetra.boards.board import Event, Losses
+from pagetra.boards.board import Losses
 from pagetra.boards.replies import is_event, is_reply_to
 from pagetra.boards.transport import Transport
 from pagetra.errors import BoardError, InputError, PagetraError
+from pagetra.events import Event
 from pagetra_firmware.link import frames
 
 if TYPE_CHECKING:

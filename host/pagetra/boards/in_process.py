@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pagetra.boards.board import Event, Losses, Options, Receiver, Samples
+from pagetra.boards.board import Losses, Options, Receiver, Samples
 from pagetra.errors import InputError
+from pagetra.events import Event
 from pagetra_firmware import VERSION, protocols
 
 

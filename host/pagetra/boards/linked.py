@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pagetra.boards.board import Event, Options, Receiver, Samples
+from pagetra.boards.board import Options, Receiver, Samples
 from pagetra.boards.client import Client
 from pagetra.boards.replies import LARGEST_SAMPLE_BYTES
 from pagetra.boards.transport import Transport
+from pagetra.events import Event
 from pagetra_firmware.protocols import PROTOCOLS
 
 

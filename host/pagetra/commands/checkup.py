@@ -14,9 +14,9 @@ from pagetra.boards import open_transport
 from pagetra.boards.client import Client
 from pagetra.boards.discovery import find_port
 from pagetra.boards.linked import LinkedBoard
-from pagetra.commands.on_air import board_on_air_option
 from pagetra.commands.selftest import checked_vectors
 from pagetra.errors import PagetraError
+from pagetra.listening.on_air import board_on_air_option
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra_firmware import VERSION

@@ -9,31 +9,31 @@ from typing import Any
 import click
 
 from pagetra.arguments.flags import Flag, SideOutput
+from pagetra.arguments.mode_flags import ModeFlags
+from pagetra.arguments.style_flags import style_options
 from pagetra.arguments.values import (
     HERTZ,
     Parsed,
     board_option,
     stacked,
 )
+from pagetra.band.flags import input_options
 from pagetra.band.tuning import MOST_CHANNELS, Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Options
-from pagetra.commands.band_options import input_options
-from pagetra.commands.decode_job import DecodeJob
-from pagetra.commands.decoders import BandDecoder, ChannelDecoder
-from pagetra.commands.mode_flags import ModeFlags
-from pagetra.commands.receiver_flags import RECEIVER_FLAGS, options_for_decoding
-from pagetra.commands.station_options import station_options
-from pagetra.commands.style_options import style_options
 from pagetra.errors import InputError
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of, intake_of, mode_module
 from pagetra.modes.multimon import MultimonLines
+from pagetra.modes.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
 from pagetra.outputs.taps import Tap
+from pagetra.pipeline.decoders import BandDecoder, ChannelDecoder
+from pagetra.pipeline.job import DecodeJob
 from pagetra.recordings import open_recording
 from pagetra.station import StationOptions, open_station
+from pagetra.station.flags import station_options
 from pagetra_firmware.protocols import PROTOCOLS, declared_events
 
 _SIDE_OUTPUTS: dict[str, tuple[SideOutput, ...]] = {

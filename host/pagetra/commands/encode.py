@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from pagetra.arguments.values import DECIBELS, HERTZ, mode_option, seed_option, stacked, was_given
 from pagetra.channel.link import Link, Transmission
 from pagetra.channel.radio import discriminate
-from pagetra.commands.request_flags import (
+from pagetra.errors import InputError
+from pagetra.modes import intake_of, mode_module
+from pagetra.modes.pocsag import PIN_RATE_HZ
+from pagetra.modes.request_flags import (
     REQUEST_FLAGS,
     announces_its_carrier,
     idle_request_flags,
     request_for,
 )
-from pagetra.errors import InputError
-from pagetra.modes import intake_of, mode_module
-from pagetra.modes.pocsag import PIN_RATE_HZ
 from pagetra.outputs.console import tell
 from pagetra.receiving.streams import Source
 from pagetra.recordings import FORMATS

@@ -9,20 +9,20 @@ from time import monotonic
 
 import click
 
+from pagetra.arguments.style_flags import style_options
 from pagetra.arguments.values import ADDRESS, number
-from pagetra.boards.board import Event
-from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.station_options import station_options
-from pagetra.commands.style_options import style_options
 from pagetra.errors import BoardError
+from pagetra.events import Event
 from pagetra.listening.board_log import LOG_FIELDS
 from pagetra.listening.follower import Follower, StoredEvents
+from pagetra.listening.on_air import board_on_air_option, reach
 from pagetra.listening.recorder import open_recorder
 from pagetra.listening.views import LineView
 from pagetra.outputs import OUTPUTS, USUAL_STYLE, Style
 from pagetra.outputs.console import tell
 from pagetra.outputs.fields import is_for_one_of
 from pagetra.station import Station, StationOptions, open_station
+from pagetra.station.flags import station_options
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.protocols import type_of
 

@@ -2,7 +2,7 @@
 
 import click
 
-from pagetra.commands.lazy import LazyGroup
+from pagetra.arguments.lazy_group import LazyGroup
 
 _COMMANDS = ("export", "prune", "pull", "report", "salvage")
 

@@ -5,14 +5,14 @@ from itertools import chain, islice
 
 import click
 
-from pagetra.boards.board import Event
-from pagetra.commands.selection_options import nothing_selected, selection_options
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.outputs.geojson import geojson_lines
 from pagetra.outputs.plain import plain_line
 from pagetra.outputs.records import COLUMNS, CsvLines, json_line
 from pagetra.station.log_reader import Selection, read_log
 from pagetra.station.private_file import open_private
+from pagetra.station.selection_flags import nothing_selected, selection_options
 
 _COLUMNS = ("time", *COLUMNS, "name", "src_name", "dst_name", "board", "boot", "sequence")
 _ENDINGS = {

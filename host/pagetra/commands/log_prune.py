@@ -5,10 +5,10 @@ import re
 import click
 
 from pagetra.arguments.values import Parsed
-from pagetra.commands.selection_options import MOMENT
 from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra.station.pruning import prune
+from pagetra.station.selection_flags import MOMENT
 
 _UNITS_BYTES = {"k": 10**3, "m": 10**6, "g": 10**9}
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import click
 
-from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.station_options import station_options
 from pagetra.errors import InputError
 from pagetra.listening.board_log import BoardLog
+from pagetra.listening.on_air import board_on_air_option, reach
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.station import Station, StationOptions, open_station
+from pagetra.station.flags import station_options
 from pagetra_firmware.log.records import NUMBERS_A_BOOT
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from pagetra.commands.selection_options import nothing_selected, selection_options
 from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra.station.log_reader import Selection, read_log
 from pagetra.station.private_file import open_private
 from pagetra.station.report.page import write_report
+from pagetra.station.selection_flags import nothing_selected, selection_options
 
 
 @click.command("report")

@@ -5,16 +5,17 @@ from datetime import datetime
 
 import click
 
+from pagetra.arguments.multimon import DECODERS, MultimonArguments, parse_arguments
 from pagetra.band.tuning import Tuning
 from pagetra.boards import connect
-from pagetra.boards.board import Event, Options
-from pagetra.commands.decode_job import DecodeJob
-from pagetra.commands.decoders import ChannelDecoder
-from pagetra.commands.multimon_arguments import DECODERS, MultimonArguments, parse_arguments
+from pagetra.boards.board import Options
 from pagetra.errors import InputError
+from pagetra.events import Event
 from pagetra.modes.multimon import lines_of
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
+from pagetra.pipeline.decoders import ChannelDecoder
+from pagetra.pipeline.job import DecodeJob
 from pagetra.recordings import open_recording
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ, EmptyInputError
 from pagetra.station import StationOptions, open_station

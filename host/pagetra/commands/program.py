@@ -7,20 +7,20 @@ from typing import Any
 import click
 
 from pagetra.arguments.flags import OptionFlag, by_name, type_for
+from pagetra.arguments.mode_flags import parameter_of
 from pagetra.arguments.quantities import parse_channels
 from pagetra.arguments.values import HERTZ, Parsed, stacked
 from pagetra.boards.board import Options
 from pagetra.boards.client import Client
-from pagetra.commands.mode_flags import parameter_of
-from pagetra.commands.on_air import board_on_air_option, reach
-from pagetra.commands.receiver_flags import (
+from pagetra.errors import InputError
+from pagetra.listening.on_air import board_on_air_option, reach
+from pagetra.modes.receiver_flags import (
     OPTION_FLAGS,
     OPTIONS,
     RECEIVER_FLAGS,
     owner_of,
     unmet_needs,
 )
-from pagetra.errors import InputError
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra_firmware.settings.front_ends import TUNED

@@ -7,12 +7,12 @@ import click
 import numpy as np
 
 from pagetra.band.decoding import follow
+from pagetra.band.flags import input_options
 from pagetra.band.scanner import Scanner
 from pagetra.band.splitter import stretches
 from pagetra.band.survey import Survey
 from pagetra.band.tuning import Tuning
-from pagetra.boards.board import Event
-from pagetra.commands.band_options import input_options
+from pagetra.events import Event
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of
 from pagetra.outputs import open_output

@@ -2,7 +2,7 @@
 
 import click
 
-from pagetra.commands.lazy import LazyGroup
+from pagetra.arguments.lazy_group import LazyGroup
 from pagetra.modes import has_module
 from pagetra_firmware.protocols import PROTOCOLS
 

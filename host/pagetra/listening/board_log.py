@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pagetra.boards.board import Event
 from pagetra.boards.client import Client
 from pagetra.errors import PagetraError
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.outputs.times import format_time, now_ms
 from pagetra.receiving.decoding import timed

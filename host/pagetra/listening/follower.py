@@ -5,9 +5,10 @@ from contextlib import AbstractContextManager, suppress
 from time import monotonic, sleep
 from typing import Any, Protocol
 
-from pagetra.boards.board import Event, Losses
+from pagetra.boards.board import Losses
 from pagetra.boards.client import Client
 from pagetra.errors import BoardError, InputError, PagetraError
+from pagetra.events import Event
 from pagetra.listening.board_log import BoardLog
 from pagetra.listening.recorder import Recorder
 from pagetra.outputs.console import tell

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.listening.views import LineView
 from pagetra.outputs import USUAL_STYLE, Style
 from pagetra.outputs.escaping import printable

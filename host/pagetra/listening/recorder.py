@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any, BinaryIO
 
-from pagetra.boards.board import Event
 from pagetra.errors import InputError, PagetraError
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.recordings.growing import GrowingRecording, start_recording
 from pagetra_firmware.streaming import SAMPLE_BITS

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.modes.multimon import MultimonLines
 from pagetra.outputs import USUAL_STYLE, Style, open_output
 from pagetra_firmware.settings.values import receiver_options

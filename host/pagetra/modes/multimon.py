@@ -2,8 +2,9 @@
 
 import sys
 
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
 from pagetra.errors import InputError
+from pagetra.events import Event
 from pagetra.modes import has_module, mode_module
 from pagetra.receiving.decoding import Modes
 

@@ -3,7 +3,7 @@
 from collections.abc import Set
 from functools import cache
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.receiving.decoding import host_name_of
 from pagetra_firmware.declarations.events import BOARD_EVENTS, DETAIL, TRACE, EventType
 from pagetra_firmware.log.records import metadata_of

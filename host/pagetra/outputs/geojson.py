@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 
 
 def geojson_lines(events: Iterable[Event]) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """An event's numbers and codes in words, for text lines and the report."""
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import other_content_of, text_of
 
 _CAUSES = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.fields import text_of
 from pagetra.outputs.phrases import (

@@ -1,6 +1,6 @@
 """Picks out the reports of signal quality that say something new."""
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 
 _NOTABLE_STEPS = {"level_db": 6, "snr_db": 6, "offset_hz": 500}
 _MANY_LOST = 0.1

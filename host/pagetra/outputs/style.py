@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.times import format_time, now_ms
 
 

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from time import time_ns
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)

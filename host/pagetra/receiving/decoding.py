@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
 from pagetra.boards import Board
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
+from pagetra.events import Event
 from pagetra.receiving.streams import Stream
 
 Modes = Mapping[str, Options]

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.receiving.streams import Stream
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.protocols import type_of

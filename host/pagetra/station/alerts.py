@@ -10,7 +10,7 @@ from tempfile import TemporaryFile
 from threading import Thread
 from typing import IO, Self
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
 from pagetra.outputs.times import format_time, now_ms

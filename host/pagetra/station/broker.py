@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from urllib.parse import unquote, urlsplit
 
-from pagetra.boards.board import Event
 from pagetra.errors import InputError
+from pagetra.events import Event
 
 PASSWORD_VARIABLE = "PAGETRA_MQTT_PASSWORD"
 

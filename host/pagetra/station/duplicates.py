@@ -1,6 +1,6 @@
 """Finds repeats: networks send a message several times, and from several transmitters."""
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import ADDRESSED_TYPES, identity_of
 from pagetra.outputs.times import own_time_ms
 from pagetra.station.recent import Recent

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from threading import Lock
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import position_of, without_content
 from pagetra.outputs.times import format_time, now_ms, own_time_ms
 from pagetra.station.log_file import explained_failures, open_for_writing, open_temporary

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.station.log_file import explained_failures, open_for_reading
 from pagetra.station.rules import Match
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
-from pagetra.boards.board import Event
 from pagetra.errors import InputError
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.station.rules import Rules
 from pagetra.station.station import Station, Store

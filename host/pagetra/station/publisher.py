@@ -7,8 +7,8 @@ from contextlib import closing
 from time import monotonic
 from typing import Self
 
-from pagetra.boards.board import Event
 from pagetra.errors import PagetraError
+from pagetra.events import Event
 from pagetra.outputs.console import tell
 from pagetra.outputs.records import json_line
 from pagetra.outputs.times import format_time, now_ms

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import ADDRESSED_TYPES, addresses_of, name_field_of, text_of
 
 _CHANNEL_TOLERANCE_HZ = 3000  # A scan only estimates where a channel is.

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import TRAFFIC_TYPES, position_of
 from pagetra.outputs.times import now_ms, own_time_ms
 from pagetra.station.duplicates import Duplicates

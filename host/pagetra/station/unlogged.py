@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import position_of
 from pagetra.station.recent import Recent
 

@@ -3,9 +3,8 @@ from contextlib import nullcontext
 import pytest
 
 from pagetra.boards.transport import Patience
-from pagetra.commands import on_air
 from pagetra.errors import BoardError
-from pagetra.listening import follower
+from pagetra.listening import follower, on_air
 from pagetra.listening.views import LineView
 from pagetra.modes.pocsag.transmitter import Page
 from support.fake_board import TICKS_A_MS, FakeBoard

@@ -1,6 +1,7 @@
 """The lines of multimon-ng's `-a FLEX`, as PagerMon, OpenWebRX+ and P2000 scripts read them."""
 
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
+from pagetra.events import Event
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.times import as_datetime, now_ms, own_time_ms
 

@@ -1,6 +1,7 @@
 """multimon-ng's POCSAG lines, byte for byte, as PagerMon and BOSWatch read them."""
 
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
+from pagetra.events import Event
 from pagetra.outputs.escaping import printable
 from pagetra_firmware.pocsag.dapnet import unshift
 from pagetra_firmware.pocsag.text import localise

@@ -3,9 +3,9 @@
 import numpy as np
 import soxr
 
-from pagetra.boards.board import Event
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import Real, discriminate, white_noise
+from pagetra.events import Event
 from pagetra.modes.paging_simulation import Heard
 from pagetra.modes.pocsag.encoding import FM_BANDWIDTH_HZ, RATE_HZ
 from pagetra_firmware.pocsag.pager import RATES_HZ

@@ -8,8 +8,9 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from pagetra.boards.board import Event, Options
+from pagetra.boards.board import Options
 from pagetra.boards.in_process import InProcessBoard
+from pagetra.events import Event
 from pagetra.receiving.decoding import decode_stream
 from pagetra.receiving.streams import Stream
 from pagetra_firmware.streaming import SAMPLE_BITS

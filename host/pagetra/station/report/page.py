@@ -9,7 +9,7 @@ from typing import TextIO
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.escaping import printable
 from pagetra.outputs.fields import ADDRESSED_TYPES, name_field_of, text_of
 from pagetra.outputs.phrases import call_in_words, remarks_on

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.outputs.fields import ADDRESSED_TYPES, TRAFFIC_TYPES
 from pagetra.station.report.timeline import Timeline
 

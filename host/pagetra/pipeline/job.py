@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pagetra.boards.board import Event
-from pagetra.commands.decoders import Decoder
-from pagetra.commands.hints import Hints
+from pagetra.events import Event
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.outputs.fields import is_for_one_of
 from pagetra.outputs.taps import Tap
 from pagetra.outputs.times import format_time
+from pagetra.pipeline.decoders import Decoder
+from pagetra.pipeline.hints import Hints
 from pagetra.recordings import Recording
 from pagetra.station import Station
 

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any, get_origin, get_type_hints
 
 from pagetra.arguments.flags import Flag
-from pagetra.commands.mode_flags import ModeFlags
+from pagetra.arguments.mode_flags import ModeFlags
 from pagetra.errors import InputError
 from pagetra.modes import mode_module
 from pagetra_firmware.protocols import PROTOCOLS

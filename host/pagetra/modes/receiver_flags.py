@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from pagetra.arguments.flags import OptionFlag, by_name
+from pagetra.arguments.mode_flags import ModeFlags
 from pagetra.boards.board import Options
-from pagetra.commands.mode_flags import ModeFlags
 from pagetra.errors import InputError
 from pagetra.modes import mode_module
 from pagetra.outputs.console import tell

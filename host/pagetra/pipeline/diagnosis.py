@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pagetra.api import decode_samples
+from pagetra.boards.in_process import InProcessBoard
 from pagetra.modes import intake_of
+from pagetra.receiving.decoding import decode_stream
 from pagetra.receiving.streams import Stream
-from pagetra.recordings.arrays import Signal
+from pagetra.recordings.arrays import Signal, recording_of
 from pagetra_firmware.pocsag.options import BAUDS
 from pagetra_firmware.protocols import PROTOCOLS
 
@@ -70,7 +71,8 @@ class _Trials:
         if rate_hz not in _TRIED_RATES_HZ:
             return False
         options = {"bauds": [baud]} if baud else {}
-        *_, summary = decode_samples(self._signal, rate_hz, mode=mode, options=options)
+        stream = recording_of([self._signal], rate_hz).stream(intake_of(mode, options), 0)
+        *_, summary = decode_stream(InProcessBoard(), mode, stream, options)
         return bool(summary["blocks_ok"] >= _CONVINCING_BLOCKS)
 
     def other_rates_hz(self, mode: str) -> list[int]:

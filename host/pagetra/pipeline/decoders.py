@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from pagetra.band.tuning import Tuning
 from pagetra.boards import Board
-from pagetra.boards.board import Event
+from pagetra.events import Event
 from pagetra.files.stopping import STOP
 from pagetra.modes import footprint_of, shared_intake
 from pagetra.modes.pocsag.pauses import PauseWatch
@@ -76,7 +76,7 @@ class ChannelDecoder:
             take(event)
 
     def likely_mistakes(self, recording: Recording) -> list[str]:
-        from pagetra.commands.diagnosis import diagnosis
+        from pagetra.pipeline.diagnosis import diagnosis
 
         if not self._excerpt:
             return BandDecoder(self._modes, self._tuning).likely_mistakes(recording)

@@ -1,8 +1,8 @@
 """Tells the user why a recording gives nothing."""
 
-from pagetra.boards.board import Event
-from pagetra.commands.decoders import Decoder
+from pagetra.events import Event
 from pagetra.outputs.console import tell
+from pagetra.pipeline.decoders import Decoder
 from pagetra.recordings import Recording
 from pagetra_firmware.declarations.events import STATUS, TRACE
 from pagetra_firmware.protocols import type_of

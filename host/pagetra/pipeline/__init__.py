@@ -1,0 +1,1 @@
+"""From a recording to its events, for the command line and the Python API alike."""

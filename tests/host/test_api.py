@@ -1,9 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 import soundfile
 
 from pagetra.api import InputError, decode_file, decode_samples
 from pagetra_firmware.protocols import PROTOCOLS
+from support.bands import band_samples, dmr_text, paging
 from support.command_line import decoded, pagetra
 from support.logs import texts
 
@@ -19,6 +22,39 @@ def test_a_file_gives_the_command_lines_events(page):
     events = list(decode_file(page))
     assert texts(events) == ["Hello"]
     assert events == decoded(page).records
+
+
+@pytest.fixture(scope="module")
+def two_channels(tmp_path_factory):
+    """Its name gives the start, the centre and the rate."""
+    path = tmp_path_factory.mktemp("api") / "gqrx_20250301_143000_440000000_96000_fc.raw"
+    placed = [(paging("page", 1200), 25_000, 20, 0.2), (dmr_text("packet"), -12_500, 20, 0.4)]
+    band_samples(placed, 2, 96_000).astype(np.complex64).tofile(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("flags", "arguments", "sent"),
+    [
+        ("--offset 25k", {"offset_hz": 25e3}, ["page"]),
+        ("--frequency 440.047M --ppm 50", {"frequency_hz": 440.047e6, "ppm": 50}, ["page"]),
+        ("--scan", {"scan": True}, ["packet", "page"]),
+        ("--scan --baud 512", {"scan": True, "options": {"bauds": 512}}, ["packet"]),
+        (
+            "--offset 25k --frequency 439.9875M --mode dmr --mode pocsag",
+            {"offset_hz": [25e3], "frequency_hz": [439.9875e6], "mode": ["dmr", "pocsag"]},
+            ["packet", "page"],
+        ),
+    ],
+)
+def test_a_band_gives_the_command_lines_events(two_channels, flags, arguments, sent):
+    lines = decoded(two_channels, *flags.split()).out.splitlines()
+    events = list(decode_file(two_channels, **arguments))
+    assert sorted(texts(events)) == sent
+    assert list(map(json.dumps, events)) == lines
+    pieces = np.array_split(np.fromfile(two_channels, np.complex64), 7)
+    undated = [{name: one[name] for name in one if name != "time"} for one in events]
+    assert list(decode_samples(pieces, 96_000, centre_hz=440e6, **arguments)) == undated
 
 
 @pytest.mark.parametrize("dtype", ["float64", "float32", "int16", "int32"])
@@ -53,6 +89,13 @@ def test_no_samples_give_only_a_summary(mode):
         ([np.zeros(9), np.zeros(9, complex)], {}, "all real"),
         (np.array(["a"]), {}, "<U1"),
         (np.zeros(9), {"mode": "morse"}, "no mode"),
+        (np.zeros(9), {"scan": True}, "need I/Q"),
+        (np.zeros(9, complex), {"scan": True, "offset_hz": 0}, "finds the channels itself"),
+        (np.zeros(9, complex), {"offset_hz": [0, 9], "board": "unix"}, "one channel"),
+        (np.zeros(9, complex), {"offset_hz": "25k"}, "offset_hz must be a finite number"),
+        (np.zeros(9, complex), {"frequency_hz": 440e6}, "where it was tuned"),
+        (np.zeros(9, complex), {"centre_hz": np.nan}, "centre_hz must be a finite number"),
+        (np.zeros(9, complex), {"ppm": 501}, "ppm must be from"),
         (np.zeros(9), {"mode": "tetra"}, "takes I/Q"),
         (
             np.zeros(9, complex),

@@ -3,6 +3,7 @@
 import click
 
 from pagetra.arguments.values import HERTZ, number, stacked
+from pagetra.band.tuning import MOST_PPM
 from pagetra.recordings import FORMATS
 
 input_options = stacked(
@@ -18,7 +19,7 @@ input_options = stacked(
     ),
     click.option(
         "--ppm",
-        type=number("ppm", -500, 500),
+        type=number("ppm", -MOST_PPM, MOST_PPM),
         default=0,
         help="The crystal's error, as for rtl_sdr.",
     ),

@@ -7,6 +7,7 @@ from pagetra.events import Event
 from pagetra.recordings import Recording
 
 MOST_CHANNELS = 64
+MOST_PPM = 500
 _FOUND_STEP_HZ = 100
 
 
@@ -14,8 +15,8 @@ _FOUND_STEP_HZ = 100
 class Tuning:
     """`ppm` is the error of the receiver's crystal, and positive if that runs fast."""
 
-    offsets_hz: tuple[int, ...] = ()
-    frequencies_hz: tuple[int, ...] = ()
+    offsets_hz: tuple[float, ...] = ()
+    frequencies_hz: tuple[float, ...] = ()
     centre_hz: int | None = None
     ppm: float = 0
     scans: bool = False
@@ -24,12 +25,12 @@ class Tuning:
     def count(self) -> int:
         return len({*self.offsets_hz}) + len({*self.frequencies_hz})
 
-    def wanted_hz(self, recording: Recording) -> list[int]:
+    def wanted_hz(self, recording: Recording) -> list[float]:
         """From the centre, as a perfect receiver would have them."""
         offsets_hz = [one - self._needed_centre_hz(recording) for one in self.frequencies_hz]
         return list(dict.fromkeys([*self.offsets_hz, *offsets_hz])) or [0]
 
-    def place_of(self, offset_hz: int, recording: Recording) -> float:
+    def place_of(self, offset_hz: float, recording: Recording) -> float:
         """Where that channel lies in the samples."""
         if not self.ppm:
             return offset_hz

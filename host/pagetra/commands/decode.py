@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from functools import partial
 from typing import Any
 
 import click
@@ -18,20 +17,20 @@ from pagetra.arguments.values import (
     stacked,
 )
 from pagetra.band.flags import input_options
-from pagetra.band.tuning import MOST_CHANNELS, Tuning
+from pagetra.band.tuning import Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.errors import InputError
 from pagetra.files.stopping import STOP
-from pagetra.modes import footprint_of, intake_of, mode_module
+from pagetra.modes import mode_module
 from pagetra.modes.multimon import MultimonLines
 from pagetra.modes.receiver_flags import RECEIVER_FLAGS, options_for_decoding
 from pagetra.outputs import OUTPUTS, Style, open_output
 from pagetra.outputs.console import tell
 from pagetra.outputs.taps import Tap
-from pagetra.pipeline.decoders import BandDecoder, ChannelDecoder
+from pagetra.pipeline.decoder import Decoder
 from pagetra.pipeline.job import DecodeJob
-from pagetra.recordings import open_recording
+from pagetra.pipeline.plan import Plan, chosen_modes
 from pagetra.station import StationOptions, open_station
 from pagetra.station.flags import station_options
 from pagetra_firmware.protocols import PROTOCOLS, declared_events
@@ -104,30 +103,20 @@ def command(
       pagetra decode page.wav
       pagetra decode band.cu8 --rate 2.4M --scan --log heard.db
     """
-    tuning = Tuning(offsets_hz, frequencies_hz, centre_hz, ppm, scan)
-    by_mode = _options_by_mode(_chosen_modes(modes, scan), RECEIVER_FLAGS.take(flags))
+    by_mode = _options_by_mode(chosen_modes(modes, scan), RECEIVER_FLAGS.take(flags))
     mode = "pocsag" if "pocsag" in by_mode else next(iter(by_mode))
     options, side_outputs = by_mode[mode], _SIDE_OUTPUT_FLAGS.take(flags)
-    has_several = scan or tuning.count > 1 or len(by_mode) > 1
-    if has_several:
-        _check_several(tuning, [*side_outputs, *["--board"] * bool(board)])
+    plan = Plan(by_mode, Tuning(offsets_hz, frequencies_hz, centre_hz, ppm, scan))
+    for flag in [*side_outputs, *["--board"] * bool(board)]:
+        plan.require_one_receiver(flag)
     if output == "multimon" and mode == "pocsag":
         options.setdefault("kind", "function")
     rics = frozenset(ric for one in by_mode.values() for ric in one.get("rics", ()))
     for one in by_mode.values():
         if not one.get("pager"):
             one.pop("rics", None)  # The host filters, and a long list might not fit a request.
-    open_file = partial(
-        open_recording,
-        format=format,
-        rate_hz=rate_hz,
-        iq=iq,
-        baud=options.get("bauds", [None])[0],
-        takes_audio=not scan and all("audio" in intake_of(*one) for one in by_mode.items()),
-        on_stall=tell,
-    )
     write = open_output(output, sys.stdout, style, lambda: MultimonLines(by_mode))
-    hidden = frozenset() if has_several else _types_not_asked_for(mode, options)
+    hidden = frozenset() if plan.has_several_receivers else _types_not_asked_for(mode, options)
     status = 0
     with ExitStack() as stack:
         opening = _open_taps(mode, options, side_outputs, len(files))
@@ -135,11 +124,7 @@ def command(
         options |= {name: value for tap in taps for name, value in tap.options.items()}
         receiving_board = stack.enter_context(connect(board))
         job = DecodeJob(
-            decoder=(
-                BandDecoder(by_mode, tuning)
-                if scan or tuning.count > 1
-                else ChannelDecoder(receiving_board, by_mode, tuning, taps)
-            ),
+            decoder=Decoder(plan, receiving_board, taps),
             rics=rics,
             taps=taps,
             hidden=hidden,
@@ -151,7 +136,7 @@ def command(
             if STOP.is_asked:
                 break
             try:
-                with open_file(file) as recording:
+                with plan.open(file, format, rate_hz, iq, on_stall=tell) as recording:
                     job.decode(recording)
             except InputError as error:
                 tell(str(error))  # and go on: one bad file should not cost the rest
@@ -159,14 +144,6 @@ def command(
         if receiving_board.losses:
             tell(str(receiving_board.losses))
     return status
-
-
-def _chosen_modes(named: tuple[str, ...], scans: bool) -> list[str]:
-    findable = [mode for mode in PROTOCOLS if footprint_of(mode)] if scans else []
-    for mode in named:
-        if scans and mode not in findable:
-            raise InputError(f"--scan cannot find {mode}; give its channel with --offset")
-    return list(dict.fromkeys(named)) or findable or ["pocsag"]
 
 
 def _options_by_mode(modes: list[str], given: dict[str, Any]) -> dict[str, Options]:
@@ -182,17 +159,6 @@ def _options_by_mode(modes: list[str], given: dict[str, Any]) -> dict[str, Optio
         )
         for mode in modes
     }
-
-
-def _check_several(tuning: Tuning, single_flags: list[str]) -> None:
-    if single_flags:
-        raise InputError(
-            f"{single_flags[0]} takes one channel and mode; decode them one at a time"
-        )
-    if tuning.scans and tuning.count:
-        raise InputError("--scan finds the channels itself; leave out --offset and --frequency")
-    if tuning.count > MOST_CHANNELS:
-        raise InputError(f"{tuning.count} channels are more than {MOST_CHANNELS}; name fewer")
 
 
 def _open_taps(

@@ -6,7 +6,6 @@ from datetime import datetime
 import click
 
 from pagetra.arguments.multimon import DECODERS, MultimonArguments, parse_arguments
-from pagetra.band.tuning import Tuning
 from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.errors import InputError
@@ -14,8 +13,9 @@ from pagetra.events import Event
 from pagetra.modes.multimon import lines_of
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
-from pagetra.pipeline.decoders import ChannelDecoder
+from pagetra.pipeline.decoder import Decoder
 from pagetra.pipeline.job import DecodeJob
+from pagetra.pipeline.plan import Plan
 from pagetra.recordings import open_recording
 from pagetra.recordings.reading import DEFAULT_S16_RATE_HZ, EmptyInputError
 from pagetra.station import StationOptions, open_station
@@ -89,8 +89,7 @@ def _decode(arguments: MultimonArguments) -> None:
 
     with connect(None) as board, open_station(StationOptions(), write) as station:
         # BOSWatch 2 gives up at certain words on standard error, so nothing else goes there.
-        decoder = ChannelDecoder(board, modes, Tuning())
-        job = DecodeJob(decoder, station, gives_hints=False)
+        job = DecodeJob(Decoder(Plan(modes), board), station, gives_hints=False)
         is_raw = arguments.values.get("-t") == "raw"
         format, rate_hz = ("s16", DEFAULT_S16_RATE_HZ) if is_raw else (None, None)
         for file in arguments.files:

@@ -14,13 +14,13 @@ from pagetra.band.survey import Survey
 from pagetra.band.tuning import Tuning
 from pagetra.events import Event
 from pagetra.files.stopping import STOP
-from pagetra.modes import footprint_of
 from pagetra.outputs import open_output
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.outputs.phrases import channel_in_words
 from pagetra.outputs.plotting import new_figure
+from pagetra.pipeline.plan import chosen_modes
+from pagetra.receiving.decoding import Modes
 from pagetra.recordings import open_recording
-from pagetra_firmware.protocols import PROTOCOLS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,9 +60,7 @@ def command(
         ) as recording,
     ):
         band, shift_hz = recording.band(), tuning.place_of(0, recording)
-        modes: dict[str, dict[str, object]] = {
-            mode: {} for mode in PROTOCOLS if footprint_of(mode)
-        }
+        modes: Modes = {mode: {} for mode in chosen_modes((), scans=True)}
         scanner = Scanner(modes, band.full_scale, survey.take_lead)
         with progress_bar(recording.name) as show:
             for _ in follow(stretches(band.blocks, band.rate_hz), scanner, survey.take_spectrum):

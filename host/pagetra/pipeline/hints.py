@@ -2,7 +2,7 @@
 
 from pagetra.events import Event
 from pagetra.outputs.console import tell
-from pagetra.pipeline.decoders import Decoder
+from pagetra.pipeline.decoder import Decoder
 from pagetra.recordings import Recording
 from pagetra_firmware.declarations.events import STATUS, TRACE
 from pagetra_firmware.protocols import type_of

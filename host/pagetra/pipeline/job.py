@@ -7,8 +7,7 @@ from pagetra.events import Event
 from pagetra.outputs.console import progress_bar, tell
 from pagetra.outputs.fields import is_for_one_of
 from pagetra.outputs.taps import Tap
-from pagetra.outputs.times import format_time
-from pagetra.pipeline.decoders import Decoder
+from pagetra.pipeline.decoder import Decoder
 from pagetra.pipeline.hints import Hints
 from pagetra.recordings import Recording
 from pagetra.station import Station
@@ -36,7 +35,7 @@ class DecodeJob:
             if event["type"] == "notice":
                 tell(f"{recording.name}: {event['text']}")
             elif is_kept:
-                pending.append(self._with_origin(event, recording))
+                pending.append(event | {"file": recording.name} if self.names_files else event)
 
         def hand_over() -> None:
             """A block's events share one commit, and none of them waits for more input."""
@@ -52,16 +51,11 @@ class DecodeJob:
                 hints.tell_early(elapsed_s)
 
         with progress_bar(recording.name) as show:
-            self.decoder.decode(recording, take, after_block)
+            for event in self.decoder.events(recording, after_block, take):
+                take(event)
             hand_over()
         if self.gives_hints:
             hints.tell_at_end()
 
     def _keeps(self, event: Event) -> bool:
         return is_for_one_of(event, self.rics) and event["type"] not in self.hidden
-
-    def _with_origin(self, event: Event, recording: Recording) -> Event:
-        if recording.start:
-            start_ms = round(1000 * recording.start.timestamp())
-            event = event | {"time": format_time(start_ms + round(1000 * event["t"]))}
-        return event | {"file": recording.name} if self.names_files else event

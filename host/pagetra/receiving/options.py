@@ -9,34 +9,37 @@ from typing import Any
 from pagetra.boards.board import Options
 from pagetra.errors import InputError
 from pagetra_firmware.declarations.options import Option
-from pagetra_firmware.protocols import PROTOCOLS, checked_options, declared_options
+from pagetra_firmware.protocols import checked_options, declared_options
 
-_CALLER_DEPTH = 3  # this function, the API's generator, and the program that iterates it
+_CALLER_DEPTH = 4  # this function, two of the API's, and the program that iterates its generator
 
 
-def usable_options(mode: str, given: Mapping[str, Any] | None) -> Options:
-    """The firmware's form of the options. One that has no effect gives a warning."""
-    if mode not in PROTOCOLS:
-        raise InputError(f"there is no mode {mode!r}; choose from {', '.join(PROTOCOLS)}")
-    declared = {option.name: option for option in declared_options(mode)}
+def usable_options(modes: list[str], given: Mapping[str, Any] | None) -> dict[str, Options]:
+    """Each mode's options, in the firmware's form. One that has no effect gives a warning."""
     given = {name: value for name, value in (given or {}).items() if value is not None}
-    options = {name: _as_declared(declared[name], given[name]) for name in given.keys() & declared}
-    try:
-        complete = checked_options(mode, options)
-    except ValueError as error:
-        raise InputError(str(error)) from error
+    known: list[str] = []
+    usable, complaints = {}, []
+    for mode in modes:
+        declared = {option.name: option for option in declared_options(mode)}
+        known += declared
+        own = {name: _as_declared(declared[name], given[name]) for name in given.keys() & declared}
+        try:
+            complete = checked_options(mode, own)
+        except ValueError as error:
+            raise InputError(str(error)) from error
+        usable[mode] = {name: complete[name] for name in own}
+        for name in sorted(own):
+            if (needed := declared[name].needs) and not complete[needed]:
+                complaints.append(f"option {name!r} has no effect without {needed!r}")
     for name in given:
-        if name not in declared:
-            choices = get_close_matches(str(name), declared, 1) or declared
-            complaint = (
-                f"{mode} has no option {name!r}, so it has no effect; use {', '.join(choices)}"
+        if name not in known:
+            choices = ", ".join(get_close_matches(str(name), known, 1) or dict.fromkeys(known))
+            complaints.append(
+                f"{' or '.join(modes)} has no option {name!r}, so it has no effect; use {choices}"
             )
-        elif (needed := declared[name].needs) and not complete[needed]:
-            complaint = f"option {name!r} has no effect without {needed!r}"
-        else:
-            continue
+    for complaint in complaints:
         warnings.warn(complaint, stacklevel=_CALLER_DEPTH)
-    return {name: complete[name] for name in options}
+    return usable
 
 
 def _as_declared(option: Option, value: Any) -> Any:

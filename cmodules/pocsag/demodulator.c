@@ -14,6 +14,7 @@
 #define HISTORY_BITS 204
 #define FLUSH_BITS 4 // read past the end, as erasures
 #define FLUSH_BLOCKS 5
+#define WARY_BITS (19 * PT_BCH_WORD_BITS) // from a preamble to a lock on the second sync word
 #define SEARCH_RUN_BITS 10 // To search fewer at a time would cost more in calls than in work.
 
 static const int16_t BAUDS[PT_POCSAG_LANES] = {512, 1200, 2400};
@@ -32,6 +33,11 @@ bool pt_pocsag_accepts(pt_source_t source, int32_t rate_hz) {
 
 static bool has_discriminator(const pt_pocsag_t *self) {
     return PT_MAX_DETECTORS > 1 && self->discriminator;
+}
+
+static void await_sync_word(pt_pocsag_t *self, const pt_lane_t *lane) {
+    int32_t samples = (int32_t)((lane->bit_length >> 8) * WARY_BITS >> (PT_TIME_SHIFT - 8));
+    self->wary_samples = pt_max(self->wary_samples, samples);
 }
 
 static int32_t decimation_of(pt_source_t source, int32_t rate_hz) {
@@ -109,6 +115,7 @@ void pt_pocsag_init(pt_pocsag_t *self, void *rings, pt_source_t source, int32_t 
             }
         }
     }
+    await_sync_word(self, self->lanes);
 }
 
 // Each of these adds to the block, and returns how many bytes it took.
@@ -174,6 +181,7 @@ static void store_block(pt_pocsag_t *self) {
     }
     pt_history_add(&self->history, self->block, BLOCK_SAMPLES);
     self->waiting = 0;
+    self->wary_samples = pt_max(0, self->wary_samples - BLOCK_SAMPLES);
 }
 
 static void follow_tones(pt_pocsag_t *self) {
@@ -212,6 +220,9 @@ static bool find_word(pt_pocsag_t *self) {
             pt_time_since(end, lane->detectors[0].search.next_end) <
                 (int32_t)(SEARCH_RUN_BITS * lane->bit_length)) {
             continue;
+        }
+        if (lane->detectors[0].search.lenient_bits && !lane->is_locked) {
+            await_sync_word(self, lane);
         }
         pt_time_t horizon = end + (self->padding ? FLUSH_BITS * lane->bit_length : 0);
         if (pt_lane_next_word(lane, horizon, &self->word)) {
@@ -262,6 +273,7 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count) {
         self->discriminator->history.heard = self->history.heard;
     }
     self->preamble = (pt_preamble_t){0};
+    await_sync_word(self, self->lanes);
 }
 
 pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self) {
@@ -270,7 +282,8 @@ pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self) {
 
 bool pt_pocsag_is_quiet(const pt_pocsag_t *self) {
     for (const pt_lane_t *lane = self->lanes; lane < self->lanes + self->lane_count; lane++) {
-        if (lane->is_locked || !pt_preamble_is_absent(&self->history, 2 * lane->bit_length)) {
+        if (self->wary_samples || lane->is_locked ||
+            !pt_preamble_is_absent(&self->history, 2 * lane->bit_length)) {
             return false;
         }
     }

@@ -16,6 +16,8 @@ typedef struct {
     int32_t decimation; // input samples to one of the history
     int32_t waiting;    // input samples in the block, which are not yet in the history
     int32_t padding;    // samples that the flush added to the history
+    // Of the history: for so long, a transmission without a lock may yet show a sync word.
+    int32_t wary_samples;
     int32_t block[PT_LIMITER_SAMPLES];
     pt_limiter_t limiter;
     pt_preamble_t preamble;
@@ -48,7 +50,8 @@ void pt_pocsag_skip(pt_pocsag_t *self, int32_t count);
 // Judges the newest samples for a preamble at the first of the rates.
 pt_preamble_verdict_t pt_pocsag_look(pt_pocsag_t *self);
 
-// Whether no rate has a transmission or its preamble, so that samples could be spared.
+// Whether no rate has a preamble, a transmission or one that may have lost its first sync word, so
+// that samples could be spared.
 bool pt_pocsag_is_quiet(const pt_pocsag_t *self);
 
 // How far the signal in I/Q lies above the tuning, in 65536ths of the sample rate.

@@ -18,6 +18,9 @@
 #define MIN_SHARE_PERCENT 25
 #define CLEAR_SHARE_PERCENT 110
 #define CLEAR_SHARE_FALL_PERCENT 4
+// A preamble's end is this many periods old, at most, when the lock on its sync word comes.
+#define SYNC_LAG_PERIODS 32
+#define GLIMPSE_SHARE_PERCENT 50 // in the shortest look
 #define MAX_EDGES_A_PERIOD 3     // two, and the one that the count starts with
 #define FAST_EDGES_A_PERIOD 4    // two whole pulses
 #define SHAPE_HYSTERESIS_PARTS 4 // of the whole range
@@ -44,10 +47,11 @@ static int32_t level_of(const pt_history_t *history, pt_time_t start, uint32_t l
 
 // How the preamble's frequency turns from each period to the next. Its size, in percent, is the
 // share of the signal that has that frequency; its angle is how far off the frequency is.
-static pt_complex_t measure_turn(const pt_history_t *history, uint32_t period, int32_t periods) {
+static pt_complex_t measure_turn(const pt_history_t *history, pt_time_t end, uint32_t period,
+                                 int32_t periods) {
     int32_t cells[MAX_PERIODS * QUARTERS];
     int32_t count = periods * QUARTERS;
-    pt_time_t start = pt_history_now(history) - (uint32_t)periods * period - 1;
+    pt_time_t start = end - (uint32_t)periods * period - 1;
     for (int32_t i = 0; i < count; i++, start += period / QUARTERS) {
         cells[i] = level_of(history, start, period / QUARTERS);
     }
@@ -145,8 +149,17 @@ static int32_t periods_heard(const pt_history_t *history, uint32_t period) {
 }
 
 bool pt_preamble_is_absent(const pt_history_t *history, uint32_t period) {
-    int32_t periods = periods_heard(history, period);
-    return periods >= MIN_PERIODS && measure_turn(history, period, periods).re < MIN_SHARE_PERCENT;
+    pt_time_t end = pt_history_now(history);
+    if (measure_turn(history, end, period, MIN_PERIODS).re >= GLIMPSE_SHARE_PERCENT) {
+        return false;
+    }
+    for (int32_t age = 0; age <= SYNC_LAG_PERIODS; age += FOLDED_PERIODS) {
+        if (measure_turn(history, end, period, MAX_PERIODS).re >= MIN_SHARE_PERCENT) {
+            return false;
+        }
+        end -= FOLDED_PERIODS * period;
+    }
+    return true;
 }
 
 pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t *history,
@@ -159,7 +172,7 @@ pt_preamble_verdict_t pt_preamble_judge(pt_preamble_t *self, const pt_history_t 
     if (periods < MIN_PERIODS) {
         return PT_PREAMBLE_UNSURE;
     }
-    pt_complex_t turn = measure_turn(history, period, periods);
+    pt_complex_t turn = measure_turn(history, pt_history_now(history), period, periods);
     if (turn.re < MIN_SHARE_PERCENT) {
         return PT_PREAMBLE_ABSENT;
     }

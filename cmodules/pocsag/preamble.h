@@ -17,7 +17,8 @@ typedef struct {
     int32_t fast_periods;  // in a row
 } pt_preamble_t;
 
-// A quick look that keeps no state. False if it cannot tell yet.
+// Whether none has begun, and none has ended so lately that its sync word may be passing. It keeps
+// no state, and needs the last 96 bits to have been heard.
 bool pt_preamble_is_absent(const pt_history_t *history, uint32_t period);
 
 // Looks at the newest stretch of history. A period is two bits, 1 and 0.

@@ -39,6 +39,10 @@ class StreamingReceiver:
         self._emit(self._summary(), self._samples)
         return self._take_events()
 
+    def is_quiet(self) -> bool:
+        """Whether losing the next 140 ms of samples would most likely cost no message."""
+        return False
+
     def take_offset_hz(self) -> "int | None":
         """How far its signal lies above the tuning of I/Q, if it was heard since the last call."""
         offset_hz, self._offset_hz = self._offset_hz, None

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # Rates at which a sample is a whole number of ticks, as it also is at those of a board's capture.
 RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
+_QUIET_MS = 140
 _LONG_PAGE_WORDS = 35  # 100 characters
 _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts after each block
 
@@ -66,6 +67,9 @@ class PagerReceiver(Monitor):
             count = min(sample_count, self.samples_to_next_change())
             self._pass(count, None)
             sample_count -= count
+
+    def is_quiet(self) -> bool:
+        return self._listens_from - self._samples > self._rate_hz * _QUIET_MS // 1000
 
     def samples_to_next_change(self) -> int:
         """How much time may pass before the pager could act."""

@@ -13,9 +13,9 @@ NEEDED := bch binding capture common $(foreach mode,$(MODES),$(mode) $(ALSO_$(mo
 NEEDED += $(if $(filter pico,$(BOARD)),adc)
 WITHOUT := $(filter-out $(NEEDED),$(sort $(notdir $(patsubst %/,%,$(dir $(wildcard cmodules/*/*.c))))))
 ifneq ($(BOARD),pico)
-# These boards have no room for POCSAG's frame check, and no I/Q front end for its second detector.
-MORE_DEFINES := -DPT_MAX_DETECTORS=1 -DPT_HAS_FRAME_CHECK=0
-WITHOUT_FILES := pocsag/discriminator.c pocsag/frame_check.c common/polar.c
+# These boards have no I/Q front end for POCSAG's second detector.
+MORE_DEFINES := -DPT_MAX_DETECTORS=1
+WITHOUT_FILES := pocsag/discriminator.c common/polar.c
 endif
 
 KERNELS := $(OBJECTS)/bundle-kernels/$(ARCH)$(SUFFIX)

@@ -66,20 +66,6 @@ void pt_gate_admit(pt_gate_t *gate) {
     }
 }
 
-void pt_gate_add_unchecked(pt_gate_t *gate, const pt_queued_word_t *word) {
-    pt_word_queue_t *queue = &gate->queue;
-    if (word->flags & (PT_WORD_REGAINED | PT_WORD_RENUMBERED)) {
-        queue->count = queue->framed = queue->passed;
-        pt_gate_pause(gate, PT_BREAK_CUT);
-        gate->awaits_sync = true;
-    }
-    gate->awaits_sync &= word->slot != PT_SYNC_SLOT || !pt_word_is_trusted(word);
-    if (!gate->awaits_sync) {
-        queue->words[queue->count++] = *word;
-        pt_gate_admit(gate);
-    }
-}
-
 void pt_gate_pause(pt_gate_t *gate, int32_t reason) {
     if (gate->state == PT_GATE_OPEN) {
         lose_carrier(gate, reason);

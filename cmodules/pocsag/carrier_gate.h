@@ -11,15 +11,11 @@ typedef enum { PT_GATE_SHUT, PT_GATE_OPEN, PT_GATE_CARRIER_LOST } pt_gate_state_
 typedef struct {
     pt_gate_state_t state;
     int32_t evidence, strikes;
-    bool awaits_sync;
     pt_word_queue_t queue;
 } pt_gate_t;
 
 // Lets the oldest held word come up to the gate.
 void pt_gate_admit(pt_gate_t *gate);
-
-// With no frame check before it, the gate drops all from a cut to the next sync word.
-void pt_gate_add_unchecked(pt_gate_t *gate, const pt_queued_word_t *word);
 
 // Some words will not be heard, or were cut out. That ends any page, but not the lock. `reason` is
 // 0 or PT_BREAK_CUT.

@@ -242,8 +242,10 @@ void pt_frame_check_pause(pt_frame_check_t *check) {
         doubt(check, 0, ADDRESSES);
     }
     release(check, 0);
+    pt_gate_pause(&check->gate, 0);
 }
 
 void pt_frame_check_end_input(pt_frame_check_t *check) {
     settle(check, PT_BREAK_END_OF_INPUT);
+    pt_gate_close(&check->gate, PT_BREAK_END_OF_INPUT);
 }

@@ -22,6 +22,6 @@ typedef struct {
 // The word is `length` 256ths of a sample long.
 void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t length);
 
-// Before the gate is paused or closed, these pass it the words that are held.
+// These pass the gate the words that are held, and then pause or close it.
 void pt_frame_check_pause(pt_frame_check_t *check);
 void pt_frame_check_end_input(pt_frame_check_t *check);

@@ -27,10 +27,6 @@ void pt_receiver_gather_pages(pt_receiver_t *self, int32_t style, int32_t max_wo
     }
 }
 
-static bool checks_framing(const pt_receiver_t *self) {
-    return PT_HAS_FRAME_CHECK && self->style & PT_CHECKS_FRAMING;
-}
-
 static void add_word(pt_receiver_t *self, const pt_word_t *word) {
     pt_page_lane_t *lane = self->lanes;
     while (lane->assembler.piece.baud != word->baud) {
@@ -45,11 +41,7 @@ static void add_word(pt_receiver_t *self, const pt_word_t *word) {
         .flags = (uint8_t)word->flags,
         .corrected_bits = (uint8_t)word->corrected_bits,
     };
-    if (checks_framing(self)) {
-        pt_frame_check_add(&lane->check, &queued, word->length);
-    } else {
-        pt_gate_add_unchecked(&lane->check.gate, &queued);
-    }
+    pt_frame_check_add(&lane->check, &queued, word->length);
 }
 
 // Assembles the words that have passed the gate, until a piece is ready or none is left.
@@ -86,10 +78,7 @@ static bool has_finding(pt_receiver_t *self) {
         } else if (demodulator->padding && !self->has_ended) {
             self->has_ended = true;
             for (int32_t i = 0; i < demodulator->lane_count; i++) {
-                if (checks_framing(self)) {
-                    pt_frame_check_end_input(&self->lanes[i].check);
-                }
-                pt_gate_close(&self->lanes[i].check.gate, PT_BREAK_END_OF_INPUT);
+                pt_frame_check_end_input(&self->lanes[i].check);
             }
         } else {
             self->now += self->skipped;
@@ -119,10 +108,7 @@ void pt_receiver_skip(pt_receiver_t *self, int32_t count) {
     pt_pocsag_skip(self->demodulator, count);
     self->skipped += (uint32_t)count;
     for (int32_t i = 0; i < self->demodulator->lane_count; i++) {
-        if (checks_framing(self)) {
-            pt_frame_check_pause(&self->lanes[i].check);
-        }
-        pt_gate_pause(&self->lanes[i].check.gate, 0);
+        pt_frame_check_pause(&self->lanes[i].check);
     }
 }
 

@@ -7,7 +7,8 @@
 #include "pocsag/demodulator.h"
 #include "pocsag/frame_check.h"
 
-enum { PT_CHECKS_FRAMING = 1, PT_HOLDS_BATCHES = 2, PT_GIVES_WORDS = 4 };
+// 1 is accepted too, and means nothing.
+enum { PT_HOLDS_BATCHES = 2, PT_GIVES_WORDS = 4 };
 
 typedef enum { PT_FOUND_NOTHING, PT_FOUND_PIECE, PT_FOUND_WORD } pt_found_t;
 

@@ -6,15 +6,10 @@
 
 #include "pocsag/lane.h"
 
-// A board with no memory to spare builds with 0, and its words go straight to the gate.
-#ifndef PT_HAS_FRAME_CHECK
-#define PT_HAS_FRAME_CHECK 1
-#endif
-
 #define PT_BATCH_WORDS 17
 #define PT_LAST_SLOT 15
 // A lock ends at its second missed sync word.
-#define PT_MAX_HELD_WORDS (PT_HAS_FRAME_CHECK * 2 * PT_BATCH_WORDS + 1)
+#define PT_MAX_HELD_WORDS (2 * PT_BATCH_WORDS + 1)
 // Weak and bad words by turns would wait for ever.
 #define PT_MAX_WAITING_WORDS (2 * PT_BATCH_WORDS)
 #define PT_PAYLOAD_BITS 20

@@ -94,7 +94,7 @@ def assemble(
         port=UartPort(),
         max_payload_bytes=_MAX_PAYLOAD_BYTES,
         erase_loses_samples=True,
-        receiver_limits=dict(heap.SMALL_HEAP_LIMITS, checks_framing=False),
+        receiver_limits=heap.SMALL_HEAP_LIMITS,
         link_bytes_a_second=BYTES_A_SECOND,
         captures={"sx127x": make_capture, "pin": make_capture},
         radios={"sx127x": make_radio},

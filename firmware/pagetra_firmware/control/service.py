@@ -28,7 +28,7 @@ class DecodingService:
         protocol, options = argument(request, "protocol", str), argument(request, "options", dict)
         unload_others(protocol)
         if protocol == "pocsag":
-            # The link promises a page in the reply to the samples that end it.
+            # A host that does not ask expects a page in the reply to the samples that end it.
             options.setdefault("holds_batches", False)
         self.receiver = open_receiver(
             protocol,

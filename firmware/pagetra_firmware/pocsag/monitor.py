@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _KERNEL_SOURCES = ("audio", "iq", "pin")
 _NO_OFFSET = 32768
 # See pocsag/receiver.h.
-_CHECKS_FRAMING, _HOLDS_BATCHES, _GIVES_WORDS = 1, 2, 4
+_HOLDS_BATCHES, _GIVES_WORDS = 2, 4
 _FOUND_PIECE = 1
 _WORDS_OK, _WORDS_FAILED, _FINDING_LENGTH = 24, 25, 26
 
@@ -33,9 +33,8 @@ class Monitor(StreamingReceiver):
         super().__init__(
             "pocsag", source, rate_hz, state, kernels.pocsag_feed, kernels.pocsag_flush
         )
-        style = _CHECKS_FRAMING * options["checks_framing"] | _GIVES_WORDS * options["pager"]
-        # A sound card may lose samples unnoticed, so batches are held. A pin's losses are known.
-        style |= _HOLDS_BATCHES * (options["holds_batches"] and source != "pin")
+        # A pager must answer at once, so it holds words only after a bad one.
+        style = _GIVES_WORDS if options["pager"] else _HOLDS_BATCHES * options["holds_batches"]
         kernels.pocsag_gather_pages(state, style, options["page_words"])
         self._lane_count = len(set(bauds))
         self._reader = PageReader(options)
@@ -49,7 +48,6 @@ class Monitor(StreamingReceiver):
         self._withhold(sample_count)
 
     def is_quiet(self) -> bool:
-        """Whether a short gap would cost no page."""
         return bool(kernels.pocsag_is_quiet(self._state))
 
     def take_offset_hz(self) -> "int | None":

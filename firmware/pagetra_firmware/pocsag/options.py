@@ -30,7 +30,7 @@ OPTIONS = (
     Option("kind", "auto", KINDS),
     Option("kinds", {}, KINDS),  # by RIC, as a string
     Option("mcu_send", "page", ("page", "word")),
-    Option("checks_framing", True, is_stored=False),  # off where memory is scarcest
+    Option("checks_framing", True, is_stored=False),  # accepted, but it always does
     Option("holds_batches", True, is_stored=False),  # until their sync word; see frame_check.h
     Option("page_words", MAX_PAGE_WORDS, range(20, MAX_PAGE_WORDS + 1), is_stored=False),
     Option("pager", False),

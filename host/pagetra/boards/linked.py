@@ -26,6 +26,8 @@ class LinkedBoard:
     def open_receiver(
         self, protocol: str, source: str, rate_hz: int, options: Options
     ) -> Receiver:
+        if protocol == "pocsag":
+            options = {"holds_batches": True, **options}  # which a board does only if asked
         self.client.request(
             "open", protocol=protocol, source=source, rate_hz=rate_hz, options=options
         )

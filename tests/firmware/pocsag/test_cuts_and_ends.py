@@ -95,13 +95,13 @@ def test_the_next_sync_word_gives_the_frames_their_numbers_back(lost_bits):
     assert heard(decode(audio)) == whole(pages)
 
 
-@pytest.mark.parametrize("checks_framing", [True, False])
+@pytest.mark.parametrize("holds_batches", [True, False])
 @pytest.mark.parametrize("lost_bits", [1, 9, 50])
-def test_a_cut_in_a_pins_bits_invents_no_page(checks_framing, lost_bits):
+def test_a_cut_in_a_pins_bits_invents_no_page(holds_batches, lost_bits):
     pages = [Page(1234565, "Early"), Page(1234561, "In the next batch")]
     bits = transmission_bits(batch_words(pages))
     bits = np.delete(bits, slice(576 + 75, 576 + 75 + lost_bits))
-    events = decode_bits(bits, checks_framing=checks_framing)
+    events = decode_bits(bits, holds_batches=holds_batches)
     assert not invented(events, pages)
     assert heard(events)[-1:] == whole(pages[1:])
 

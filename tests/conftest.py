@@ -7,6 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from pagetra.boards import child
+from pagetra.boards.transport import Patience
+from support.waiting import HANG_S
+
 CHECKOUT = Path(__file__).resolve().parent.parent
 
 
@@ -71,6 +75,12 @@ def portable_extension():
     if not path.exists():
         _stop_for_lack_of(f"{path} is not built; run `make native-portable`")
     return path
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_haste_with_child_boards():
+    """A repeated request is counted as a loss, so a slow child must not cause one."""
+    child._PATIENCE = Patience(resend_s=HANG_S / 5, give_up_s=HANG_S)
 
 
 @pytest.fixture(scope="session", autouse=True)

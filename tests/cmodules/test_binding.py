@@ -19,12 +19,12 @@ from pagetra.channel.link import Link, as_samples
 from pagetra.installing.emulated_line import EmulatedLine
 from pagetra.modes.teds.encoding import transmit
 from pagetra.modes.teds.request import Request
+from support.waiting import HANG_S
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 STUB = CHECKOUT / "cmodules/pagetra_kernels-stubs/__init__.pyi"
 MEMORY_FILES = CHECKOUT / "boards/emulators/rv32/boot.py"
 PROBE = Path(binding_probe.__file__)
-TIMEOUT_S = 120
 
 # Under its own name, the built-in module would be imported in the native .mpy's place.
 NATMOD = "native_kernels"
@@ -88,7 +88,7 @@ def parse_report(output):
 def run_unix(micropython, module, folder):
     command = [micropython, "-c", probe_script(module)]
     environment = {**os.environ, "MICROPYPATH": str(folder)}
-    result = subprocess.run(command, env=environment, capture_output=True, timeout=TIMEOUT_S)
+    result = subprocess.run(command, env=environment, capture_output=True, timeout=HANG_S)
     return parse_report(result.stdout + result.stderr)
 
 
@@ -113,7 +113,7 @@ def probe_rv32imc(require_firmware, require_program, folder):
         *["-device", f"loader,file={natmod},addr={address},force-raw=on"],
     ]
     keys = raw_repl_input(natmod, address) + b"import machine\nmachine.reset()\x04"
-    result = subprocess.run(command, input=keys, capture_output=True, timeout=TIMEOUT_S)
+    result = subprocess.run(command, input=keys, capture_output=True, timeout=HANG_S)
     return parse_report(result.stdout + result.stderr)
 
 

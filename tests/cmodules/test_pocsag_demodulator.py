@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import pagetra_kernels as kernels
@@ -13,6 +13,9 @@ from support.pocsag_signals import HARD_PAGES, RATE_HZ, on_air, page_audio, thro
 
 AUDIO, IQ, PIN = range(3)
 SAMPLE_BYTES = {AUDIO: 2, IQ: 4, PIN: 1}
+SEEDED_AND_UNTIMED = settings(
+    derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
 INPUTS = [(AUDIO, RATE_HZ), (AUDIO, 3 * RATE_HZ), (IQ, RATE_HZ), (PIN, 3 * RATE_HZ)]
 
 
@@ -51,7 +54,7 @@ def words_in(source, rate_hz, pieces):
 
 
 @pytest.mark.parametrize(("source", "rate_hz"), INPUTS)
-@settings(max_examples=15, derandomize=True, deadline=None, database=None)
+@settings(SEEDED_AND_UNTIMED, max_examples=15)
 @given(sizes=st.lists(st.integers(1, 3000), min_size=1, max_size=8))
 def test_cutting_the_input_changes_nothing(source, rate_hz, sizes):
     samples = weak_signal(source, rate_hz)
@@ -87,6 +90,7 @@ def test_unusable_settings_are_refused(arguments):
         kernels.pocsag_open(*arguments)
 
 
+@settings(SEEDED_AND_UNTIMED)
 @given(st.lists(st.integers(0, 2**20 - 1), max_size=9), st.sampled_from([4, 7]))
 def test_symbols_are_sent_lowest_bit_first(payloads, width):
     bits = "".join(f"{payload:020b}" for payload in payloads)

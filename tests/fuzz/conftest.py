@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-_HANG_S = 300
+from support.waiting import HANG_S
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def rounds(request):
         for index in range(count * scale):
             print(f"seed {seed}, round {index}")
             # A signal handler would never run if the endless loop were in C.
-            faulthandler.dump_traceback_later(_HANG_S, exit=True, file=sys.__stderr__)
+            faulthandler.dump_traceback_later(HANG_S, exit=True, file=sys.__stderr__)
             yield random.Random(f"{request.node.name} {seed} {index}")
 
     yield each

@@ -1,6 +1,7 @@
 """Each end of the serial link against a peer that sends anything."""
 
 import base64
+import itertools
 import json
 import re
 import struct
@@ -23,6 +24,7 @@ from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import default_settings
 from support.fake_board import FakeBoard
 from support.memory_link import MemoryTransport
+from support.waiting import HANG_S
 
 pytestmark = pytest.mark.usefixtures("no_collections")
 
@@ -51,7 +53,7 @@ class RawHost:
         self._sequence = (self._sequence + 1) & frames.SEQUENCE_MASK
         self._transport.write(noise + framed(content, self._sequence))
         resends = 0
-        heard, deadline = b"", time.monotonic() + 60
+        heard, deadline = b"", time.monotonic() + HANG_S
         while time.monotonic() < deadline:
             *lines, heard = (heard + self._transport.read()).split(b"\n")
             for frame in (frames.Frame(line) for line in lines if frames.MARKER in line):
@@ -151,7 +153,7 @@ def test_a_garbling_board_gives_events_or_a_refusal(rounds):
     outcomes = set()
     for rng in rounds(200):
         transport = MemoryTransport(max_payload_bytes=4096)
-        transport.patience = Patience(resend_s=0, give_up_s=1)
+        transport.patience = Patience(resend_s=0, give_up_s=100, now_s=itertools.count().__next__)
         transport.server.commands.update(DecodingService().commands())
         transport.spoil_to_host = lambda data, rng=rng: garbled(rng, data)
         try:

@@ -15,6 +15,7 @@ from support.command_line import pagetra
 from support.events import of_type
 from support.logs import texts
 from support.sx1255_bench import Sx1255Bench, write_iq
+from support.waiting import HANG_S
 
 CLOCKS_HZ = (32_000_000, 38_400_000)
 WIDE_HZ = 72000
@@ -148,7 +149,7 @@ def test_it_searches_a_range_until_it_finds_a_cell(tmp_path, monkeypatch):
     assert "410.000000 MHz, 420.012500 to 421.000000 MHz every 25 kHz" in result.out
     assert "searching   410.0" in result.out
     (message,) = pagetra(
-        "listen", *board, "--count", 1, "--duration", 300, "--output", "json"
+        "listen", *board, "--count", 1, "--duration", HANG_S, "--output", "json"
     ).events("message")
     assert (message["text"], message["frequency_hz"]) == ("Hi", 420_162_500)
     assert message["t"] < 5  # It has not waited for a sync burst on the empty channels.

@@ -15,7 +15,7 @@ from pagetra_firmware.streaming import SAMPLE_BITS
 _FOREVER_MS = -1
 _BYTES_A_POLL = 128
 _HOST_PAUSE_MS = 200
-_HOST_PATIENCE_MS = 2000
+_HOST_PATIENCE_MS = 180_000
 
 
 class BufferedPort(StdioPort):

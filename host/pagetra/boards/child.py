@@ -15,7 +15,7 @@ from pagetra.boards.transport import Patience
 from pagetra.errors import BoardError
 
 # Generous, for a busy machine: a child that has died is noticed at once in any case.
-_PATIENCE = Patience(resend_s=5, give_up_s=30)
+_PATIENCE = Patience(resend_s=5, give_up_s=180)
 
 
 class ChildTransport(SerialTransport):

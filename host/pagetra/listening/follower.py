@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, suppress
-from time import monotonic, sleep
+from time import sleep
 from typing import Any, Protocol
 
 from pagetra.boards.board import Losses
@@ -13,8 +13,7 @@ from pagetra.listening.board_log import BoardLog
 from pagetra.listening.recorder import Recorder
 from pagetra.outputs.console import tell
 
-RETRY_S = 1.0
-
+_RETRY_S = 1.0
 _CLOCK_INTERVAL_S = 60
 
 Batches = Iterator[list[Event]]
@@ -69,7 +68,7 @@ class Follower:
                     self._watcher.show_status(None)
                 self.absence = error
             yield []
-            sleep(RETRY_S)
+            sleep(_RETRY_S)
 
     def _use(self, client: Client) -> Batches:
         try:
@@ -97,18 +96,18 @@ class Follower:
             self._positions[log.board] = log.last
         self._has_connected, self.absence = True, None
 
-        clock_set_s = monotonic()
+        clock_set_s = client.now_s()
         yield from self._catch_up(client, log)
         self._refilled = 0
         while True:
-            next_check_s = monotonic() + self._watcher.check_interval_s
+            next_check_s = client.now_s() + self._watcher.check_interval_s
             lost_events = client.losses.lost_events
-            while monotonic() < next_check_s and client.losses.lost_events == lost_events:
+            while client.now_s() < next_check_s and client.losses.lost_events == lost_events:
                 yield from self._pass_on(client, log)
             self._check(client)
-            if monotonic() > clock_set_s + _CLOCK_INTERVAL_S:
+            if client.now_s() > clock_set_s + _CLOCK_INTERVAL_S:
                 log.set_clock()
-                clock_set_s = monotonic()
+                clock_set_s = client.now_s()
             log.refresh()
             yield from self._catch_up(client, log)
 

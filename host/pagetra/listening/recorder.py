@@ -4,7 +4,6 @@ import os
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from time import monotonic
 from typing import Any, BinaryIO
 
 from pagetra.errors import InputError, PagetraError
@@ -14,7 +13,7 @@ from pagetra.recordings.growing import GrowingRecording, start_recording
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 _BREAK_S = 1  # of silence, for a gap of unknown length
-_GAP_TELLING_INTERVAL_S = 5
+_GAP_TELLING_INTERVAL_S = 5  # of the recording
 _OWNER_ONLY = 0o600
 
 
@@ -28,7 +27,7 @@ class Recorder:
         self._spell: int | None = None
         self._next_sample = self._slept_so_far = 0  # as the board counts
         self._samples = self._lost_samples = self._slept_samples = self._gaps = 0
-        self._quiet_until_s = 0.0
+        self._quiet_until_sample = 0
 
     def begin(self, settings: dict[str, Any]) -> None:
         """A connection has been made."""
@@ -88,8 +87,8 @@ class Recorder:
 
     def _note_gap(self, description: str) -> None:
         self._gaps += 1
-        if monotonic() >= self._quiet_until_s:
-            self._quiet_until_s = monotonic() + _GAP_TELLING_INTERVAL_S
+        if self._samples >= self._quiet_until_sample:
+            self._quiet_until_sample = self._samples + _GAP_TELLING_INTERVAL_S * self._rate_hz
             tell(f"at {self._seconds(self._samples)} the recording has a gap of {description}")
 
     def _seconds(self, sample_count: int) -> str:

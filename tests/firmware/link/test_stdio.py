@@ -5,6 +5,7 @@ import pytest
 from pagetra.boards.child import start_child
 from pagetra.boards.client import Client
 from pagetra.errors import BoardError
+from support.waiting import HANG_S
 
 ON_AIR_LOOP = """
 import time
@@ -28,22 +29,24 @@ def transport(require_firmware):
         yield transport
 
 
+def next_events(client, count):
+    events, deadline_s = [], client.now_s() + HANG_S
+    while len(events) < count and client.now_s() < deadline_s:
+        events += client.take_events()
+    return events
+
+
 def test_requests_and_events_share_the_line(transport):
     client = Client(transport)
     payload = bytes(range(256)) * 20
     assert client.request("echo", payload) == {"payload": payload}
-    assert client.take_events()[0] == {"type": "page", "text": "Grüße\x03"}
+    assert next_events(client, 1)[0] == {"type": "page", "text": "Grüße\x03"}
 
 
 def test_an_unfinished_line_does_not_stall_the_loop(transport):
     client = Client(transport)
     transport.write(b"x#pt:AQ")
-    events = []
-    for _ in range(2000):
-        events += client.take_events()
-        if len(events) >= 200:
-            break
-    assert len(events) >= 200
+    assert len(next_events(client, 200)) >= 200
 
 
 def test_running_out_of_memory_is_an_answer(transport):

@@ -10,6 +10,7 @@ from pagetra.boards.client import Client
 from pagetra.boards.transport import Patience
 from pagetra.errors import BoardError, InputError
 from support.emulated_boards import IMAGES
+from support.waiting import HANG_S
 
 
 @pytest.fixture(params=IMAGES)
@@ -53,7 +54,7 @@ def test_the_unix_board_ends_when_its_host_hangs_up(name):
     with open_transport(name) as transport:
         Client(transport)
         transport.port.close()
-        assert transport.process.wait(timeout=60) == 0
+        assert transport.process.wait(timeout=HANG_S) == 0
 
 
 @pytest.mark.parametrize("name", ["unix"], indirect=True)

@@ -4,13 +4,14 @@ import json
 import os
 import signal
 import subprocess
-import time
+import sys
 
 import pytest
 
 from pagetra.files import byte_input
 from support.command_line import PAGETRA, pagetra
 from support.logs import exported
+from support.slow_pipe import pipe_in
 
 
 @pytest.fixture
@@ -43,38 +44,36 @@ def test_a_signal_ends_with_the_summary_and_a_closed_log(audio, tmp_path, number
     assert [event["type"] for event in exported(log)] == ["page", "summary"]
 
 
-def test_the_duplicate_window_runs_on_while_a_pipe_pauses(audio, tmp_path):
+@pytest.mark.parametrize(("pause_s", "count"), [(0, 1), (0.4, 1), (3, 2)])
+def test_the_duplicate_window_runs_on_while_a_pipe_pauses(
+    audio, tmp_path, monkeypatch, pause_s, count
+):
     rules = tmp_path / "rules.toml"
     rules.write_text(f"duplicate_window_s = {len(audio) / 44100 + 0.5}")
-    assert pagetra("decode", write(tmp_path, 2 * audio), "--rules", rules).out.count("Fire") == 1
-    with start("--rules", rules) as process:
-        process.stdin.write(audio)
-        assert b"Fire" in process.stdout.readline()
-        time.sleep(3)
-        assert b"Fire" in process.communicate(audio)[0]
-
-
-def write(folder, samples):
-    (folder / "twice.raw").write_bytes(samples)
-    return folder / "twice.raw"
+    pipe_in(monkeypatch, audio, pause_s, audio)
+    assert pagetra("decode", "-", "--rules", rules).out.count("Fire") == count
 
 
 @pytest.mark.parametrize("modes", [[], ["--mode=pocsag", "--mode=dmr"]])
-def test_a_pipe_gets_its_hint_while_it_runs_and_once(modes):
-    command = [*PAGETRA, "decode", "-", *modes]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0
-    ) as process:
-        process.stdin.write(bytes(11 * 44100))
-        assert b"so far" in process.stderr.readline()
-        assert b"nothing decoded" not in process.communicate(bytes(11 * 44100))[1]
+def test_a_pipe_gets_its_hint_while_it_runs_and_once(monkeypatch, modes):
+    silence = bytes(11 * 44100)
+    pipe_in(monkeypatch, silence, lambda: print("halfway", file=sys.stderr), silence)
+    before, after = pagetra("decode", "-", *modes).err.split("halfway")
+    assert "so far" in before
+    assert "nothing decoded" not in after
 
 
-def test_a_stalled_pipe_is_told_once(monkeypatch):
+@pytest.mark.parametrize(("pause_s", "count"), [(9, 0), (60, 1)])
+def test_a_stalled_pipe_is_told_once(audio, monkeypatch, pause_s, count):
+    pipe_in(monkeypatch, audio, pause_s, audio, pause_s, audio)
+    result = pagetra("decode", "-")
+    assert (result.out.count("Fire"), result.err.count("nothing has come")) == (3, count)
+
+
+def test_a_real_pipe_is_seen_to_stall(monkeypatch):
     monkeypatch.setattr(byte_input, "STALL_S", 0.01)
-    (reading, writing), told = os.pipe(), []
+    reading, writing = os.pipe()
     with open(reading, "rb") as pipe, open(writing, "wb", 0) as source:
         file = byte_input.ByteInput("the pipe", pipe, None)
-        file.on_stall = lambda text: (told.append(text), source.write(b"at last"))
+        file.on_stall = lambda text: source.write(b"at last")
         assert file.peek(7) == b"at last"
-    assert (len(told), file.on_stall) == (1, None)

@@ -14,6 +14,7 @@ from pagetra.channel.link import as_samples
 from pagetra.modes.pocsag.transmitter import Page, add_sync_words, batch_words, page_words
 from support.command_line import PAGETRA, decoded, pagetra
 from support.pocsag_signals import audio_of, page_audio
+from support.slow_pipe import pipe_in
 
 PAGES = [
     Page(1234567, "Hello [x]"),
@@ -119,18 +120,9 @@ def test_a_page_that_fills_its_batch_comes_out_once_when_the_pipe_pauses(command
         assert process.communicate()[0] == b""
 
 
-def test_a_pause_within_a_page_costs_nothing():
+def test_a_pause_within_a_page_costs_nothing(monkeypatch):
     page = Page(8, "A page whose samples are held up on the way")
     samples = as_samples(page_audio([page]))
-    reader, writer = os.pipe()
-
-    def write_with_a_pause():
-        with open(writer, "wb", buffering=0) as pipe:
-            pipe.write(samples[:28_000])
-            threading.Event().wait(1)
-            pipe.write(samples[28_000:])
-
-    threading.Thread(target=write_with_a_pause).start()
-    pages = decoded(f"/dev/fd/{reader}").events("page")
-    os.close(reader)
+    pipe_in(monkeypatch, samples[:28_000], 1, samples[28_000:])
+    pages = decoded("-").events("page")
     assert [(one["text"], one["damaged"]) for one in pages] == [(page.text, False)]

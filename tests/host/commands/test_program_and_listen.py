@@ -3,6 +3,7 @@
 import pytest
 
 from support.command_line import decoded, pagetra
+from support.waiting import HANG_S
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +22,10 @@ def air(monkeypatch, tmp_path):
 
 
 def program(*arguments):
-    return pagetra("program", "--board", "unix", *arguments)
+    """Off the air, which would begin as soon as a slow host paused."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PAGETRA_REPLAY", raising=False)
+        return pagetra("program", "--board", "unix", *arguments)
 
 
 def stored(*arguments):
@@ -64,7 +68,7 @@ def test_unusable_settings_are_refused_and_not_stored(arguments, cause):
 def test_listen_prints_what_decode_prints(air):
     program("--monitor", "--charset", "de")
     pages = decoded(air, "--rate", 19200, "--charset", "de").events("page")
-    assert listen("--count", 2, "--duration", 60, "--output", "json").records == pages
+    assert listen("--count", 2, "--duration", HANG_S, "--output", "json").records == pages
     assert pages[0]["text"] == "Grüße"
 
 
@@ -83,7 +87,9 @@ def test_each_protocol_is_captured_at_its_rate(
     assert pagetra("encode", "--mode", mode, "--text", "Hi", "--rate", rate_hz, path).status == 0
     monkeypatch.setenv("PAGETRA_REPLAY", str(path))
     program("--mode", mode, "--front-end", front_end)
-    assert listen("--count", 1, "--duration", 60, "--output", "json").records[-1]["text"] == "Hi"
+    assert (
+        listen("--count", 1, "--duration", HANG_S, "--output", "json").records[-1]["text"] == "Hi"
+    )
 
 
 def test_a_traffic_channel_is_stored_and_forgotten():
@@ -95,7 +101,7 @@ def test_a_traffic_channel_is_stored_and_forgotten():
 
 def test_listen_to_a_pager(air):
     program("--pager", "--ric", 1234567, "--baud", 1200)
-    assert listen("--count", 2, "--duration", 60).out.endswith("alpha   two\n")
+    assert listen("--count", 2, "--duration", HANG_S).out.endswith("alpha   two\n")
 
 
 def test_the_board_logs_and_a_pull_after_a_restart_adds_nothing_twice(air, tmp_path):
@@ -103,7 +109,9 @@ def test_the_board_logs_and_a_pull_after_a_restart_adds_nothing_twice(air, tmp_p
     assert "log         metadata\n" in program().out
     # Enough silence follows for the log to be written; a second page then ends the run.
     air.write_bytes(air.read_bytes() + bytes(8 * 2 * 19200) + air.read_bytes())
-    heard = listen("--count", 3, "--duration", 60, "--log", tmp_path / "a.db", "--output", "json")
+    heard = listen(
+        "--count", 3, "--duration", HANG_S, "--log", tmp_path / "a.db", "--output", "json"
+    )
     air.write_bytes(b"")
     for name in ("a.db", "b.db"):
         assert pagetra("log", "pull", tmp_path / name, "--board", "unix").status == 0

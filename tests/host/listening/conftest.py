@@ -1,23 +1,31 @@
 from contextlib import nullcontext
+from dataclasses import replace
 
 import pytest
 
-from pagetra.boards.transport import Patience
+from pagetra.boards.transport import HARDWARE_PATIENCE
+from pagetra.commands import listen
 from pagetra.errors import BoardError
 from pagetra.listening import follower, on_air
-from pagetra.listening.views import LineView
 from pagetra.modes.pocsag.transmitter import Page
+from pagetra.outputs import times
 from support.fake_board import TICKS_A_MS, FakeBoard
+
+READ_S = 0.02
+START_S = 1_780_000_000
 
 
 class Cable:
-    """The line to a fake board. `script` is a generator, which moves on at each read or retry."""
+    """The line to a fake board. `script` is a generator, which moves on at each read or retry.
+
+    It is also the host's clock, which moves only while the host reads or sleeps.
+    """
 
     name = "fake"
-    patience = Patience(resend_s=0.05, give_up_s=60)
 
     def __init__(self, folder):
-        self.folder = folder
+        self.folder, self.now_s = folder, 0.0
+        self.patience = replace(HARDWARE_PATIENCE, now_s=lambda: self.now_s)
         self.board = FakeBoard(folder)
         self.board.program()
         self.is_plugged_in = True
@@ -28,7 +36,11 @@ class Cable:
         self._check()
         return nullcontext(self)
 
+    def sleep(self, duration_s):
+        self.now_s += duration_s
+
     def read(self):
+        self.sleep(READ_S)
         self._check()
         return self.spoil(self.board.read())
 
@@ -70,8 +82,9 @@ def cable(tmp_path, monkeypatch, no_collections):
     folder.mkdir()
     cable = Cable(folder)
     monkeypatch.setattr(on_air, "open_transport", cable.open)
-    monkeypatch.setattr(follower, "RETRY_S", 0.001)
-    monkeypatch.setattr(LineView, "check_interval_s", 0.01)
+    monkeypatch.setattr(follower, "sleep", cable.sleep)
+    monkeypatch.setattr(listen, "monotonic", cable.patience.now_s)
+    monkeypatch.setattr(times, "time_ns", lambda: int((START_S + cable.now_s) * 1e9))
     return cable
 
 

@@ -5,7 +5,6 @@ from contextlib import redirect_stdout
 
 import pytest
 
-from pagetra.boards.transport import Patience
 from pagetra.commands.listen import open_view
 from pagetra.listening.views import LineView
 from pagetra.outputs.times import now_ms, parse_time_ms
@@ -14,7 +13,7 @@ from support.logs import SAFE_WITHIN_MS
 
 
 def listen(count, *arguments, output="json"):
-    limits = ("--count", count, "--duration", 30)
+    limits = ("--count", count, "--duration", 300)
     return pagetra("listen", "--board", "fake", "--output", output, *limits, *arguments)
 
 
@@ -93,17 +92,14 @@ def test_a_board_stopped_by_noise_is_started_again(cable):
 
         def write(self, data):
             if data.endswith(b"\x04"):
-                cable.patience = patience
                 cable.restart_board()
                 cable.hear_alone("back")
 
     def script():
         yield from cable.pause()
-        cable.patience = Patience(resend_s=0.05, give_up_s=0.2)
-        yield from cable.pause(20)  # A request that is under way keeps the old patience.
         cable.board = Prompt()
 
-    patience, cable.script = cable.patience, script()
+    cable.script = script()
     assert texts(listen(1)) == ["back"]
 
 

@@ -9,6 +9,7 @@ from pagetra.outputs.times import now_ms
 from pagetra.station import station
 from support.command_line import pagetra
 from support.logs import exported, texts
+from support.waiting import HANG_S
 
 
 @pytest.fixture
@@ -17,7 +18,8 @@ def alerted(tmp_path):
     path, rules = tmp_path / "alerts", tmp_path / "rules.toml"
     path.touch()
     script = f"import sys; open({str(path)!r}, 'a').write(sys.stdin.read())"
-    rules.write_text(f"[[alert]]\ncommand = {json.dumps([sys.executable, '-c', script])}\n")
+    command = json.dumps([sys.executable, "-S", "-c", script])
+    rules.write_text(f"[[alert]]\ncommand = {command}\ntimeout_s = {HANG_S}\n")
     return rules, lambda: [json.loads(line)["text"] for line in path.read_text().splitlines()]
 
 

@@ -13,7 +13,7 @@ def path(tmp_path):
 
 
 def record(path, count):
-    limits = ("--count", count, "--duration", 30)
+    limits = ("--count", count, "--duration", 300)
     return pagetra("listen", "--board", "fake", "--output", "json", *limits, "--record", path)
 
 

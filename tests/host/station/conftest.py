@@ -1,6 +1,15 @@
 import pytest
 
 from support.command_line import pagetra
+from support.waiting import HANG_S
+
+
+@pytest.fixture(autouse=True)
+def _patience(monkeypatch):
+    """With threads and commands, which a busy machine may hold up for any length of time."""
+    monkeypatch.setattr("pagetra.station.damage._CHECKING_PATIENCE_S", HANG_S)
+    monkeypatch.setattr("pagetra.station.log_file.LOCK_PATIENCE_S", HANG_S)
+    monkeypatch.setattr("pagetra.station.rules_file.DEFAULT_TIMEOUT_S", HANG_S)
 
 
 @pytest.fixture

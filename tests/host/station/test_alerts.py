@@ -46,7 +46,7 @@ def test_a_stuck_command_stalls_nothing_and_its_queue_is_bounded(
 ):
     monkeypatch.setattr(alerts, "LONGEST_QUEUE", 2)
     printed = []
-    options = StationOptions(rules_path=alert(WAIT_FOR_GO + RECORD, "timeout_s = 60"))
+    options = StationOptions(rules_path=alert(WAIT_FOR_GO + RECORD))
     with open_station(options, printed.append) as station:
         station.add_many(numbered(range(10)))
         assert len(printed) == 10

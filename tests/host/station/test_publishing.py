@@ -7,7 +7,6 @@ import shutil
 import socket
 import ssl
 import subprocess
-import time
 from contextlib import contextmanager
 
 import pytest
@@ -17,13 +16,7 @@ from pagetra.station import StationOptions, event_log, open_station
 from pagetra.station.broker import _tls_context
 from support.command_line import PAGETRA, decoded
 from support.logs import HOSTILE_TEXTS, exported, numbered, page, texts, through_station
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
+from support.waiting import HANG_S, wait_until
 
 
 class Mosquitto:
@@ -67,7 +60,7 @@ class Mosquitto:
         client.on_connect = lambda *_: client.subscribe("#", qos=1)
         client.on_subscribe = lambda *_: answers.append(True)
         client.on_message = lambda _, __, message: self._take(message)
-        client.connect("127.0.0.1", self.port)
+        client.connect("127.0.0.1", self.port, keepalive=HANG_S)
         client.loop_start()
         try:
             wait_until(lambda: answers)
@@ -93,22 +86,27 @@ class Mosquitto:
 @pytest.fixture
 def broker(require_program, tmp_path, monkeypatch):
     monkeypatch.delenv("PAGETRA_MQTT_PASSWORD", raising=False)
+    monkeypatch.setattr("pagetra.station.broker_connection._KEEPALIVE_S", HANG_S)
+    monkeypatch.setattr("pagetra.station.publisher.CLOSING_PATIENCE_S", HANG_S)
     program = shutil.which("mosquitto", path="/usr/sbin") or require_program("mosquitto")
     mosquitto = Mosquitto(program, tmp_path)
     yield mosquitto
     mosquitto.stop()
 
 
-def test_every_event_arrives_though_the_broker_stops_and_restarts(broker, log, capsys):
+def test_every_event_arrives_though_the_broker_stops_and_restarts(broker, log, monkeypatch):
+    told = []
+    monkeypatch.setattr("pagetra.station.publisher.tell", told.append)
     broker.start()
     options = StationOptions(str(log), mqtt_url=broker.url, station_name="mast")
     with broker.subscribed(), open_station(options, lambda event: None) as station:
         for start in (0, 1000, 2000):
             station.add_many(numbered(range(start, start + 800)))
             broker.events(start + 1)  # so the stop comes amid deliveries
+            told.clear()
             broker.stop()
             station.add_many(numbered(range(start + 800, start + 1000)))
-            wait_until(lambda: "events are queued" in capsys.readouterr().err)
+            wait_until(lambda: any("events are queued" in line for line in told[:]))
             broker.start()
         arrived = broker.events(3000)
     assert sorted(event["sequence"] for event in arrived) == list(range(3000))

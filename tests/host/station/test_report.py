@@ -11,6 +11,7 @@ from pagetra.outputs.times import format_time, parse_time_ms
 from pagetra.station.report.survey import MOST_CELLS
 from support.command_line import pagetra
 from support.logs import HOSTILE_TEXTS, cell, message, page, through_station
+from support.waiting import HANG_S
 
 CHROMIUM_FLAGS = [
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -76,7 +77,7 @@ def open_in_chromium(require_program, tmp_path):
             capture_output=True,
             check=True,
             encoding="utf-8",
-            timeout=120,
+            timeout=HANG_S,
         )
         assert ":CONSOLE" not in result.stderr  # where script errors and blocked loads appear
         return Page(result.stdout)

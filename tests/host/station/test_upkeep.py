@@ -86,8 +86,7 @@ def test_a_log_that_was_cut_short(log, tmp_path):
     assert (len(kept) > 200, kept) == (True, TEXTS[: len(kept)])
 
 
-def test_a_station_says_that_its_log_is_damaged(log, capsys, monkeypatch):
-    monkeypatch.setattr("pagetra.station.damage._CHECKING_PATIENCE_S", 60)
+def test_a_station_says_that_its_log_is_damaged(log, capsys):
     spoil_the_page_of(log, "page 179")
     assert through_station([page("new")], log_path=log)
     assert "log salvage" in capsys.readouterr().err

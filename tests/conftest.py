@@ -9,6 +9,7 @@ import pytest
 
 from pagetra.boards import child
 from pagetra.boards.transport import Patience
+from support.invented import write_invented
 from support.waiting import HANG_S
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -43,6 +44,14 @@ def shared_data():
     if not folder.is_dir():
         _stop_for_lack_of(f"no recordings at {folder}; point PAGETRA_TEST_DATA at them")
     return folder
+
+
+@pytest.fixture(params=["generated", "shared"])
+def invented(request, tmp_path):
+    """`invented("pocsag_slip.s16")` gives that file: once made here, once from the shared data."""
+    if request.param == "shared":
+        return (request.getfixturevalue("shared_data") / "failing").joinpath
+    return lambda name: write_invented(tmp_path / name)
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from support.command_line import pagetra
+
 CHECKOUT = Path(__file__).resolve().parents[2]
 SOURCES = ["LICENSE", "MANIFEST.in", "README.md", "pyproject.toml", "setup.py"]
 # Optimising the kernels three times over would take most of the time.
@@ -54,7 +56,7 @@ def committed(source):
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
 @pytest.mark.slow
-def test_an_installation_decodes_a_recording(kind, shared_data, require_program, tmp_path):
+def test_an_installation_decodes_a_recording(kind, require_program, tmp_path):
     require_program("git")
     source, home = tmp_path / "source", tmp_path / "environment"
     copy_sources(source)
@@ -69,8 +71,9 @@ def test_an_installation_decodes_a_recording(kind, shared_data, require_program,
     run(python, "-m", "pip", *install, package, folder=tmp_path)
     shutil.rmtree(source)
 
-    decode = ["decode", shared_data / "pocsag" / "offair_1200.flac"]
-    assert "+++TIME=0008300324" in run(home / "bin" / "pagetra", *decode, folder=tmp_path)
+    decode = ["decode", tmp_path / "page.flac"]
+    assert pagetra("encode", "--ric", 8, "--text", "Installed", decode[1]).status == 0
+    assert "Installed" in run(home / "bin" / "pagetra", *decode, folder=tmp_path)
     run(python, "-c", WITHOUT_POSIX, *decode, "--log", "log.db", folder=tmp_path)
     run(
         python,
@@ -83,4 +86,4 @@ def test_an_installation_decodes_a_recording(kind, shared_data, require_program,
         "page.html",
         folder=tmp_path,
     )
-    assert "+++TIME" in (tmp_path / "page.html").read_text()
+    assert "Installed" in (tmp_path / "page.html").read_text()

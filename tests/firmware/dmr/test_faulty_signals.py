@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pagetra.modes.dmr.bursts import IDLE, burst
+from pagetra.modes.dmr.bursts import DATA_SYNCS, IDLE, burst
 from pagetra_firmware.dmr.link import RATE_3_4
 from support import dmr_packets
 from support.dmr_signals import audio_of, decode, in_slot_1, on_air, through_fm_receiver
@@ -30,6 +30,13 @@ def test_none_of_1000_random_packets_is_lost(seed):
     for rate in ("3/4", "3/4", "3/4", "1/2", "1"):
         payloads = [rng.bytes(rng.integers(20, 120)) for _ in range(200)]
         assert data_in(decode(audio_of(carrier(payloads, rate, True)))) == payloads
+
+
+@pytest.mark.parametrize("sender", DATA_SYNCS)
+def test_a_payload_may_spell_a_sync_word_anywhere(sender):
+    rng, sync = np.random.default_rng(1), DATA_SYNCS[sender].to_bytes(6)
+    payloads = [rng.bytes(place) + sync + rng.bytes(40 - place) for place in range(22)]
+    assert data_in(decode(audio_of(carrier(payloads, "1", True)))) == payloads
 
 
 def spoiler(rng, places):

@@ -116,8 +116,8 @@ def test_text_read_upside_down_after_a_false_sync_word_gives_no_tones(ebn0_db):
     assert heard(events) == whole([page])
 
 
-def test_a_recording_that_lost_18_samples(shared_data):
-    pages = decoded(shared_data / "failing/pocsag_slip.s16").events("page")
+def test_a_recording_that_lost_18_samples(invented):
+    pages = decoded(invented("pocsag_slip.s16")).events("page")
     assert [(page["ric"], page["damaged"]) for page in pages] == [
         (1234560, True),
         (1234565, False),

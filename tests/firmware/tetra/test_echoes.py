@@ -35,6 +35,13 @@ def test_the_recording(shared_data):
     assert (summary["blocks_ok"], summary["blocks_failed"]) == (474, 0)
 
 
+def test_an_echo_like_the_recordings_costs_no_block():
+    direct = modulate(np.concatenate(downlink(texts=("text",) * 40)), 0.3)
+    signal = (direct + 0.7 * delay(direct, 28e-6 * RATE_HZ)) / 1.22
+    summary = decode(add_noise(signal, ES_N0_22_DB + 3, 1, np.random.default_rng(1)))[-1]
+    assert (summary["blocks_ok"], summary["blocks_failed"]) == (decode(direct)[-1]["blocks_ok"], 0)
+
+
 @pytest.mark.parametrize("delay_samples", [1, 2, -2])
 @pytest.mark.parametrize("change", ["turning", "coming and going", "clock"])
 def test_it_follows(delay_samples, change):

@@ -58,12 +58,13 @@ def test_the_lines_are_multimon_ngs(require_program, audio, tmp_path, arguments)
     assert not re.search("invalid|error", err, re.IGNORECASE)
 
 
-def test_german_text_on_function_0(require_program, shared_data):
+def test_german_text_on_function_0(require_program, invented):
     arguments = ["-q", "-a", "POCSAG1200", "-f", "alpha", "-C", "DE", "-t", "raw"]
-    path = shared_data / "failing/pocsag_function_0.s16"
+    path = invented("pocsag_function_0.s16")
     theirs = subprocess.run(
         [require_program("multimon-ng"), *arguments, path], capture_output=True
     )
+    assert theirs.stdout.count(b"POCSAG1200") == 4
     assert pagetra("multimon", *arguments, path).out == theirs.stdout.decode()
 
 

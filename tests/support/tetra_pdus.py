@@ -45,6 +45,10 @@ def d_setup(call_id, caller, priority=0, circuit_mode=0):
     return "010" + "00111" + fixed + "1" + "001" + "01" + field(caller, 24) + "0"
 
 
+def d_connect(call_id):
+    return "010" + "00010" + field(call_id, 14) + "0111000000" + "0"
+
+
 def d_tx_granted(call_id, talker):
     return (
         "010"

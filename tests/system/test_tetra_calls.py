@@ -33,6 +33,11 @@ def test_the_group_call_comes_once(group_call):
     assert end.items() >= (GROUP_CALL | {"cause": 14, "duration_s": 8.118}).items()
 
 
+def test_a_group_that_is_named_two_seconds_after_the_connect(shared_data):
+    calls = decoded(shared_data / "failing" / "tetra_late_group.ubits", *TETRA).events("call")
+    assert [(call["src"], call.get("dst")) for call in calls] == [(101, None), (101, 300)]
+
+
 def test_its_lines_leave_routine_quality_out_unless_asked(group_call):
     lines = [line[19:] for line in pagetra("decode", group_call, *TETRA).out.splitlines()]
     assert lines == [

@@ -1,4 +1,4 @@
-"""A cell's calls: an event for each, and more when its talker or channel changes or it ends."""
+"""A cell's calls: an event for each, and more when its parties or channel change or it ends."""
 
 from pagetra_firmware.tetra import call_pdus as pdus
 
@@ -29,7 +29,8 @@ class _Call:
         self.has_ended = False
 
     def news(self) -> object:
-        return self.talker.get("src"), self.channels[-1:], "emergency" in self.facts
+        facts = self.facts
+        return self.talker.get("src"), facts.get("dst"), self.channels[-1:], "emergency" in facts
 
 
 class Calls:
@@ -115,7 +116,7 @@ def _note_parties(call: _Call, pdu_type: int, fields: "Event", recipient: "int |
     facts, party, talker = call.facts, fields.get("party"), None
     addressee = {} if recipient is None else {"src": recipient}
     if pdu_type == pdus.D_SETUP:
-        if recipient is not None and call.setup_party is None:
+        if recipient is not None and (call.setup_party is None or "dst" not in facts):
             facts["dst"] = recipient
         # Its repeats may go on naming the caller while another talks.
         talker, call.setup_party = party if party != call.setup_party else None, party or {}

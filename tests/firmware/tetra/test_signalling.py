@@ -9,6 +9,7 @@ from pagetra_firmware.tetra.mac import Mac
 from support.events import of_type
 from support.tetra_pdus import (
     block,
+    d_connect,
     d_release,
     d_sds_data,
     d_setup,
@@ -144,6 +145,16 @@ def test_a_call_is_told_again_only_when_its_talker_or_channel_changes():
     assert [(call["src"], call["slot"]) for call in calls] == [(CALLER, 2), (OTHER, 2), (OTHER, 3)]
     assert timed(end).items() >= {"type": "call_end", "dst": GROUP, "cause": 1}.items()
     assert timed(end)["duration_s"] == pytest.approx(52 * 0.05667, abs=0.002)
+
+
+@pytest.mark.parametrize("frames_later", [25, 40, 700])
+@pytest.mark.parametrize("naming", [d_setup(5, CALLER), d_tx_granted(5, CALLER)])
+def test_a_call_is_told_again_when_its_group_is_heard_late(naming, frames_later):
+    mac = Mac()
+    hear(blocks_of(d_connect(5), dst=CALLER, slot=2), mac)
+    events = mac.services.calls.take_untold(1200)
+    events += hear(blocks_of(naming, slot=2) * 3, mac, first_frame=frames_later)
+    assert [(call["src"], call.get("dst")) for call in events] == [(CALLER, None), (CALLER, GROUP)]
 
 
 def test_an_emergency_and_a_number_that_is_used_again():

@@ -45,6 +45,8 @@ def test_the_repeaters_call_comes_once(shared_data, require_firmware):
     [
         ("late_entry_48k.s16", [(2222223, 19535)]),
         ("capacity_plus_48k.sigmf-meta", [(3857, 101), (3728, 101)]),
+        ("../failing/dmr_xpt_48k.s16", [(3001, 101)]),
+        ("../failing/dmr_capacity_max_48k.s16", [(700123, 1201)]),
     ],
 )
 def test_calls_without_a_standard_header(shared_data, require_firmware, name, calls):

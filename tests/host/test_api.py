@@ -96,7 +96,7 @@ def test_no_samples_give_only_a_summary(mode):
         (np.zeros(9, complex), {"frequency_hz": 440e6}, "where it was tuned"),
         (np.zeros(9, complex), {"centre_hz": np.nan}, "centre_hz must be a finite number"),
         (np.zeros(9, complex), {"ppm": 501}, "ppm must be from"),
-        (np.zeros(9), {"mode": "tetra"}, "takes I/Q"),
+        (np.zeros(9), {"mode": "teds"}, "takes I/Q"),
         (
             np.zeros(9, complex),
             {"mode": "teds", "options": {"bandwidth": 7}},

@@ -6,7 +6,8 @@
 `encoding`    `transmit(request)`: the signal that `encode` writes
 `vectors`     `vectors()`: what `selftest` sends, and the answers
 `simulation`  `command`: its subcommand of `sim`, if it has one
-`multimon`    `lines_of(page, options)`, if multimon-ng has lines for it
+`multimon`    `lines_of(page, options)` and `record_of`, if multimon-ng has lines for it
+`audio`       `INTAKE` and `as_iq(stream)`, if the host can make its I/Q from audio
 """
 
 from importlib import import_module

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pagetra.boards import Board
 from pagetra.events import Event
 from pagetra.files.stopping import STOP
-from pagetra.modes import footprint_of, shared_intake
+from pagetra.modes import footprint_of, has_module, mode_module, shared_intake
 from pagetra.modes.pocsag.pauses import PauseWatch
 from pagetra.outputs.taps import Tap
 from pagetra.outputs.times import format_time
@@ -81,25 +81,32 @@ class Decoder:
         after_block: AfterBlock,
         take_held: Callable[[Event], None] | None,
     ) -> Iterator[Event]:
-        intake = shared_intake(self._modes, recording.source)
+        intake, mode = shared_intake(self._modes, recording.source), next(iter(self._modes))
+        has_converter = recording.source == "audio" and has_module(mode, "audio")
+        converter = mode_module(mode, "audio") if has_converter else None
+        intake = converter.INTAKE if converter else intake
         progress = _Progress(recording.stream(intake, self._offset_hz(recording)), after_block)
         self._excerpt = _Excerpt(progress.stream(recording))
-        stream, with_snr = self._measured(self._excerpt.stream)
+        for_users: Callable[[Event], Event]
+        if converter:
+            stream, for_users = converter.as_iq(self._excerpt.stream), _without_level_and_tuning
+        else:
+            stream, for_users = self._measured(self._excerpt.stream)
         for watched in self._watchers:
             stream = watched(stream)
         is_monitor = "pocsag" in self._modes and not self.is_pager
         if not (take_held and is_monitor and recording.fraction_read() is None):
-            return map(with_snr, decode_modes(self._board, self._modes, stream))
+            return map(for_users, decode_modes(self._board, self._modes, stream))
         watch = PauseWatch(stream, self._modes["pocsag"])
 
         def on_pause() -> None:
             for page in watch.held_pages():
-                take_held(_dated(with_snr(page), recording))
+                take_held(_dated(for_users(page), recording))
             progress.report()
 
         recording.watch_for_pauses(on_pause)
         events = decode_modes(self._board, self._modes, watch.stream)
-        return map(with_snr, filter(watch.is_new, events))
+        return map(for_users, filter(watch.is_new, events))
 
     def _offset_hz(self, recording: Recording) -> float:
         return self._tuning.place_of(self._tuning.wanted_hz(recording)[0], recording)
@@ -113,6 +120,11 @@ class Decoder:
 
         meter = EnvelopeMeter(stream, footprint.channel_width_hz)
         return meter.stream, meter.with_snr
+
+
+def _without_level_and_tuning(event: Event) -> Event:
+    """I/Q that was made from audio has lost both."""
+    return {name: event[name] for name in event if name not in ("level_db", "offset_hz")}
 
 
 def _dated(event: Event, recording: Recording) -> Event:

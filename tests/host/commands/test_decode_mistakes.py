@@ -34,7 +34,7 @@ def test_encode_says_a_rate_that_the_file_does_not():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (("--mode", "tetra"), "give its --format"),
+        (("--mode", "teds"), "give its --format"),
         (("--mode", "tetra", "--iq"), "give it with --rate"),
         (("--mode", "dmr", "--ric", 5), "--ric is for --mode pocsag"),
         (("--slot", 2), "--slot is for --mode tetra"),

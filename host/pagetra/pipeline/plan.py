@@ -65,6 +65,6 @@ class Plan:
             rate_hz=rate_hz,
             iq=iq,
             baud=next(iter(self.modes.get("pocsag", {}).get("bauds", ())), None),
-            takes_audio=takes_audio and not self.tuning.scans,
+            takes_audio=takes_audio and not (self.tuning.scans or self.tuning.count),
             on_stall=on_stall,
         )

@@ -30,6 +30,7 @@ _QUANTITY = re.compile(
     r"(?<![^\W_])((?:0|[1-9]\d{0,8})(?:[.,]\d{1,6})?)([km]?)(sps|hz|)(?![^\W_])"
 )
 _UTC_START = re.compile(r"(?:gqrx_(?=.{15}_)|sdrsharp_(?=.{15}z))((?:19[89]|2\d\d)\d{5}_\d{6})")
+_LOCAL_START = re.compile(r"\dhz_(\d\d-\d\d-\d\d_\d\d-\d\d-2\d{3})")
 _LOWEST_CENTRE_HZ = 25_000_000  # Below it, a number may be the rate.
 # These need no unit. 192000 is not among them, because it is also a time of day.
 _SOUND_CARD_RATES_HZ = (8000, 11025, 16000, 22050, 24000, 32000, 44100, 48000, 96000)
@@ -60,10 +61,13 @@ def centre_by_name(path: str) -> int | None:
 
 
 def start_by_name(path: str) -> datetime | None:
-    """Only where it is in UTC. Other programs write a local time without its zone."""
-    if found := _UTC_START.search(PurePath(path.lower()).stem):
-        with suppress(ValueError):
+    """gqrx and SDR# write UTC. SDR++ writes local time, which is taken to be this computer's."""
+    stem = PurePath(path.lower()).stem
+    with suppress(ValueError, OSError):
+        if found := _UTC_START.search(stem):
             return datetime.strptime(found[1], "%Y%m%d_%H%M%S").replace(tzinfo=UTC)
+        if found := _LOCAL_START.search(stem):
+            return datetime.strptime(found[1], "%H-%M-%S_%d-%m-%Y").astimezone(UTC)
     return None
 
 

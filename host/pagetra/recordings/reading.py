@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput, open_input
@@ -24,7 +25,7 @@ from pagetra.recordings.formats import (
 from pagetra.recordings.recording import Recording
 from pagetra.recordings.sampled import SampledRecording
 from pagetra.recordings.samples import Samples, checked_rate
-from pagetra.recordings.sdr_files import portapack_rate_hz, read_sdriq
+from pagetra.recordings.sdr_files import portapack_note, read_sdriq
 from pagetra.recordings.ticks import TicksRecording
 from pagetra.recordings.wav import read_wav
 
@@ -49,8 +50,8 @@ def open_recording(
     """Open a file, or standard input for "-".
 
     `iq` says that two channels are I and Q, and `baud` how fast a file of bits was sent.
-    Unless the receiver `takes_audio`, two channels can only be I and Q. `on_stall` is
-    told once if a pipe stays silent.
+    Unless the receiver `takes_audio`, two channels that differ are I and Q too. `on_stall`
+    is told once if a pipe stays silent.
     """
     check_format(format)
     with ExitStack() as stack:
@@ -78,12 +79,21 @@ def open_recording(
 
         if iq and samples.channels != 2:
             raise InputError(f"{file.name} is not stereo, so it cannot be I/Q; leave out --iq")
-        stereo_is_iq = iq or not takes_audio or is_named_as_stereo_iq(path)
-        is_iq = samples.is_iq or (samples.channels == 2 and stereo_is_iq)
+        is_stereo = samples.channels == 2
+        is_iq = samples.is_iq or (is_stereo and (iq or is_named_as_stereo_iq(path)))
+        if is_stereo and not is_iq and not takes_audio:
+            from pagetra.recordings.stereo import has_two_signals
+
+            is_iq, blocks = has_two_signals(samples.blocks)
+            samples = replace(samples, blocks=blocks)
         if rate_hz is None:
             rate_hz = samples.rate_hz or _assume_rate(file, path, format == "s16" and not is_iq)
         recording = SampledRecording(file, samples, checked_rate(rate_hz, file.name), is_iq=is_iq)
-        recording.centre_hz = samples.centre_hz or centre_by_name(path)
+        recording.centre_hz = (
+            samples.centre_hz
+            or portapack_note(path).get("center_frequency")
+            or centre_by_name(path)
+        )
         recording.start = samples.start or start_by_name(path)
         yield recording
 
@@ -125,7 +135,7 @@ def _read_headerless(file: ByteInput, format: str, *, is_iq: bool) -> Samples:
 
 
 def _assume_rate(file: ByteInput, path: str, is_raw_audio: bool) -> int:
-    if rate_hz := portapack_rate_hz(path):
+    if rate_hz := portapack_note(path).get("sample_rate"):
         return rate_hz
     if rate_hz := rate_by_name(path):
         file.notes.append(f"the name gave {rate_hz} samples/s (if that is wrong, give --rate)")

@@ -4,6 +4,7 @@ import re
 import struct
 import zlib
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from pagetra.errors import InputError
@@ -18,6 +19,7 @@ _SDRIQ_ENCODINGS = {
     16: pcm.HEADERLESS["cs16"],
     24: replace(pcm.numpy_encoding("<i4"), full_scale=2.0**23),
 }
+_FIRST_START_S, _LAST_START_S = 1e9, 1e10
 _LONGEST_NOTE_BYTES = 4096
 
 
@@ -32,7 +34,7 @@ def starts_as_sdriq(start: bytes) -> bool:
 def read_sdriq(file: ByteInput) -> Samples:
     """A wrong CRC is let pass, since people mend these headers by hand."""
     header = file.peek(SDRIQ_HEADER_BYTES).ljust(SDRIQ_HEADER_BYTES, b"\0")
-    rate_hz, _, _, value_bits, _ = _SDRIQ_FIELDS.unpack_from(header)
+    rate_hz, centre_hz, stamp, value_bits, _ = _SDRIQ_FIELDS.unpack_from(header)
     if value_bits not in _SDRIQ_ENCODINGS:
         raise InputError(
             f"{file.name} has no SDRangel header; give its --format, such as cs16, and --rate"
@@ -40,19 +42,27 @@ def read_sdriq(file: ByteInput) -> Samples:
     file.skip(SDRIQ_HEADER_BYTES)
     encoding = _SDRIQ_ENCODINGS[value_bits]
     blocks = pcm.PcmBlocks(file.blocks(), encoding, 2, file.notes)
-    return Samples(blocks, 2, rate_hz, encoding.full_scale, is_iq=True)
+    return Samples(blocks, 2, rate_hz, encoding.full_scale, True, centre_hz, _sdriq_start(stamp))
 
 
-def portapack_rate_hz(path: str) -> int | None:
-    """A PortaPack notes the rate of NAME.C16 or NAME.C8 in NAME.TXT."""
+def _sdriq_start(stamp: int) -> datetime | None:
+    """In milliseconds, or from older versions in seconds."""
+    for seconds in (stamp / 1000, stamp):
+        if _FIRST_START_S < seconds < _LAST_START_S:
+            return datetime.fromtimestamp(seconds, UTC)
+    return None
+
+
+def portapack_note(path: str) -> dict[str, int]:
+    """A PortaPack notes `sample_rate` and `center_frequency` of NAME.C16 or .C8 in NAME.TXT."""
     if Path(path).suffix.lower() not in (".c16", ".c8"):
-        return None
+        return {}
     for ending in (".TXT", ".txt"):
         if (note := Path(path).with_suffix(ending)).is_file():
             with note.open("rb") as file:
-                found = re.search(rb"sample_rate=(\d{1,12})", file.read(_LONGEST_NOTE_BYTES))
-            return int(found[1]) if found else None
-    return None
+                found = re.findall(rb"([a-z_]+)=(\d{1,12})", file.read(_LONGEST_NOTE_BYTES))
+            return {name.decode(): int(value) for name, value in found}
+    return {}
 
 
 def _with_crc(fields: bytes) -> bytes:

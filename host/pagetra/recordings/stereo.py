@@ -1,6 +1,7 @@
-"""Finding the signal in audio with several channels."""
+"""Finding the signal in audio with several channels, and telling such audio from I/Q."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -10,6 +11,27 @@ from pagetra.recordings.steps import STEPS_PER_S, in_steps
 _MEMORY_S = 0.5
 # Channels of like power never swap, which would flip the polarity if they are in opposite phase.
 _POWER_RATIO_TO_SWAP = 2.0
+_JUDGED_SAMPLES = 1024
+_LONGEST_SILENCE_SAMPLES = 1 << 21
+_LEAST_SECOND_POWER = (
+    0.02  # of the first. I and Q have the same, and lossy stereo has about 0.005.
+)
+
+
+def has_two_signals(blocks: Iterable[Block]) -> tuple[bool, Iterator[Block]]:
+    """False if the sides begin as copies, or one is silent. It hands the blocks back."""
+    rest, seen, sounding, seen_samples = iter(blocks), [], np.empty((0, 2)), 0
+    for block in rest:
+        seen.append(block)
+        seen_samples += len(block)
+        if block.any():
+            sounding = np.concatenate([sounding, block[np.isfinite(block).all(axis=1)]])
+        if len(sounding) >= _JUDGED_SAMPLES or seen_samples >= _LONGEST_SILENCE_SAMPLES:
+            break
+    if len(sounding) < _JUDGED_SAMPLES:
+        return True, chain(seen, rest)
+    second, first = np.linalg.eigvalsh(np.cov(sounding.T))
+    return bool(second >= _LEAST_SECOND_POWER * first), chain(seen, rest)
 
 
 def loudest_channel(blocks: Iterable[Block], rate_hz: int) -> Iterator[Block]:

@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from pagetra.errors import InputError
 from pagetra.files.byte_input import ByteInput
 from pagetra.recordings import pcm
+from pagetra.recordings.auxi import read_auxi
 from pagetra.recordings.samples import Samples, checked_channels
 
 LONGEST_HEADER_BYTES = 16 << 20
 MOST_CHUNKS = 100
 
+_KEPT_CHUNK_BYTES = {b"fmt ": 40, b"ds64": 40, b"auxi": 1 << 16}
 _TAG_INTEGER, _TAG_FLOAT, _TAG_A_LAW, _TAG_MU_LAW, _TAG_EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _ENCODING_BY_TAG_AND_BYTES = {
     (_TAG_INTEGER, 1): pcm.numpy_encoding("u1"),
@@ -52,7 +54,8 @@ def read_wav(file: ByteInput) -> Samples | None:
     checked_channels(channels, file.name)
     file.skip(data_start)
     blocks = pcm.PcmBlocks(_data(file, data_bytes), encoding, channels, file.notes)
-    return Samples(blocks, channels, rate_hz, encoding.full_scale)
+    centre_hz, start = read_auxi(chunks.get(b"auxi", b""))
+    return Samples(blocks, channels, rate_hz, encoding.full_scale, False, centre_hz, start)
 
 
 def _find_data(file: ByteInput) -> tuple[dict[bytes, bytes], int, int]:
@@ -65,8 +68,8 @@ def _find_data(file: ByteInput) -> tuple[dict[bytes, bytes], int, int]:
         body = position + 8
         if name == b"data":
             return chunks, body, length
-        if name in (b"fmt ", b"ds64"):
-            chunks[name] = file.peek(body + min(length, 40))[body:]
+        if name in _KEPT_CHUNK_BYTES:
+            chunks[name] = file.peek(body + min(length, _KEPT_CHUNK_BYTES[name]))[body:]
         position = body + length
         if length % 2 and not _is_chunk_at(file, position):
             # An odd length is followed by a padding byte, unless the writer forgot it.

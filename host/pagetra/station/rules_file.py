@@ -31,6 +31,10 @@ def read_rules(path: str) -> Rules:
         settings = _table(_parse_toml(content), _SETTINGS)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from error
+    except RecursionError:
+        raise InputError(
+            f"{file.name}: brackets or dotted names nest too deeply; check that this is the rules"
+        ) from None
     return Rules(alerts=settings.pop("alert", ()), **settings)
 
 
@@ -46,6 +50,8 @@ def _parse_toml(content: bytes) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{error}; correct the TOML there") from error
+    except ValueError as error:
+        raise InputError("a number has thousands of digits; correct it") from error
 
 
 def _table(value: Any, readers: Mapping[str, Reader]) -> dict[str, Any]:

@@ -74,6 +74,11 @@ def test_a_legacy_code_page_is_not_guessed(rules, recording):
         ('[[alert]]\ntext = "a"', "nothing to run"),
         ('[[alert]]\ncommand = "echo hello"', "write a list"),
         ('[[alert]]\ncommand = ["no-such-program"]', "full path"),
+        pytest.param("keep = " + "[" * 5000, "nest too deeply", id="lists"),
+        pytest.param("keep = " + "{a=" * 5000, "nest too deeply", id="tables"),
+        pytest.param("metadata_only" + ".a" * 2000 + " = 1", "rules.toml", id="names"),
+        pytest.param(f"[[keep]]\npattern = '{'(' * 5000}'", "nest too deeply", id="groups"),
+        pytest.param("recent_s = " + "9" * 5000, "digits", id="digits"),
     ],
 )
 def test_a_mistake_is_one_line_and_starts_nothing(rules, recording, log, toml, cause):

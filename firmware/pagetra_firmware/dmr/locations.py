@@ -8,11 +8,11 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event
 
 _LRRP_REPORTS = (0x07, 0x0D, 0x13)  # In requests, the same tokens mean other things.
-_IDENTITY, _SPEED, _HEADING, _RESULT = 0x22, 0x6C, 0x56, 0x37
-_SKIPPED_BYTES = {0x23: 1, 0x34: 5, 0x38: 0}
+_IDENTITY, _SPEED, _HEADING, _RESULT, _VERSION = 0x22, 0x6C, 0x56, 0x37, 0x36
+_SKIPPED_BYTES = {0x23: 1, 0x34: 5, 0x38: 0, 0x65: 1}  # identity, time, success, confidence
 _CLIMB = 0x70
 # What follows latitude and longitude: `a` is the altitude, and `n` a number that is skipped.
-_SHAPES = {0x66: "", 0x51: "n", 0x69: "a", 0x55: "nan"}
+_SHAPES = {0x66: "", 0x51: "n", 0x69: "a", 0x6A: "an", 0x54: "na", 0x55: "nan"}
 _MAX_INTEGER_BYTES = 3
 
 
@@ -46,7 +46,7 @@ def _take_token(reader: BitReader, facts: "Event") -> bool:
         facts["heading_deg_milli"] = reader.take(8) * 2000 % 360_000
     elif token == _CLIMB:
         _take_thousandths(reader, is_signed=True)
-    elif token == _RESULT:
+    elif token in (_RESULT, _VERSION):
         _take_integer(reader)
     elif token == _IDENTITY or token in _SKIPPED_BYTES:
         reader.skip(8 * (reader.take(8) if token == _IDENTITY else _SKIPPED_BYTES[token]))

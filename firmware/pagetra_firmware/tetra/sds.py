@@ -151,18 +151,20 @@ def _take_part_number(header: "BitReader", message: "Event") -> None:
 
 def _take_text(data: "BitReader", coding: int, message: "Event") -> None:
     message["coding"] = coding
-    if coding <= _VISCII and (coding != _SEVEN_BIT or not data.remaining & 7):
+    text = None
+    if coding == _SEVEN_BIT:
+        from pagetra_firmware.parsing.gsm_text import take_gsm
+
+        text = take_gsm(data)
+    elif coding <= _VISCII:
         text = _decode(data.take_bytes(data.remaining & ~7), coding)
+    if text is not None:
         message["text"] = _trimmed(text, is_continuation=message.get("part", 1) > 1)
 
 
 def _decode(octets: bytes, coding: int) -> str:
     if coding == LATIN_1:
         return charsets.decode_latin1(octets)
-    if coding == _SEVEN_BIT:
-        from pagetra_firmware.parsing.gsm_text import decode_gsm
-
-        return decode_gsm(octets)
     if coding == UTF_16:
         return charsets.decode_utf16(octets)
     if coding == _VISCII:

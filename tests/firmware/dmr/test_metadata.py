@@ -123,3 +123,24 @@ def test_lrrp_payloads(vectors):
         message = {}
         take_lrrp(bytes.fromhex(vector["payload"]), message)
         assert_holds(timed(message), vector["expect"])
+
+
+@pytest.mark.parametrize(
+    ("shape", "rest", "altitude_m"),
+    [
+        ("66", "", None),
+        ("51", "0A00", None),
+        ("69", "812C40", 172.5),
+        ("6A", "812C40 0500", 172.5),
+        ("54", "0A00 812C40", 172.5),
+        ("55", "0A00 812C40 0500", 172.5),
+    ],
+)
+@pytest.mark.parametrize("between", ["", "6544", "3601"], ids=["nothing", "confidence", "version"])
+def test_each_lrrp_shape_gives_its_position_and_the_speed_behind_it(
+    shape, rest, altitude_m, between
+):
+    tokens, message = bytes.fromhex(f"{shape} 40000000 10000000 {rest} {between} 6C0A00"), {}
+    take_lrrp(bytes([0x0D, len(tokens)]) + tokens, message)
+    position = {"lat": 45, "lon": 22.5, "speed_kmh": 36}
+    assert timed(message) == position | ({"altitude_m": altitude_m} if altitude_m else {})

@@ -126,6 +126,23 @@ def test_seven_bit_text_keeps_its_data():
     assert read_user_data("0200 C834") == expected
 
 
+def read_seven_bits(bits):
+    return read(udata(d_sds_data(octets(b"\x02\x00") + bits))).get("text")
+
+
+@pytest.mark.parametrize("length", range(1, 26))
+def test_seven_bit_text_is_read_in_either_packing(length):
+    """At 8, 16 and 24 characters, both fill whole octets."""
+    text = "Unit 4, go to Mill Lane 12"[:length]
+    number = sum(ord(letter) << 7 * place for place, letter in enumerate(text))
+    assert read_seven_bits(octets(number.to_bytes((7 * length + 7) // 8, "little"))) == text
+    assert read_seven_bits("".join(field(ord(letter), 7) for letter in text)) == text
+
+
+def test_seven_bit_text_of_an_impossible_length_is_only_data():
+    assert read_seven_bits("1" * 13) is None
+
+
 def test_codings_select_their_alphabets():
     names = [f"iso8859-{part}" for part in (*range(1, 11), 13, 14, 15)]
     names += [f"cp{page}" for page in (437, 737, 850, 852, 855, 857, 860, 861, 863, 865, 866, 869)]

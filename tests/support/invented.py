@@ -8,8 +8,10 @@ import soxr
 
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import add_noise, detune
+from pagetra.modes.flex.words import numeric
 from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
 from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
+from support import flex_signals
 from support.pocsag_signals import RATE_HZ, page_audio
 
 _EBN0_DB = 25
@@ -64,7 +66,12 @@ def _three_channels(rng):
     return np.rint(127.5 + 20 * values).clip(0, 255).astype(np.uint8).tobytes()
 
 
+def _blank_digits(rng):
+    return as_samples(flex_signals.audio(flex_signals.frame(0, [numeric(111114, " " * 9)])))
+
+
 GENERATORS = {
+    "flex_blank_digits.s16": _blank_digits,
     "pocsag_neighbour_48k.cs16": _neighbour,
     "pocsag_wander_22050.cs16": lambda rng: _impaired("wander", 10, (9501, 631422, 506039), rng),
     "pocsag_simulcast_22050.cs16": lambda rng: _impaired(

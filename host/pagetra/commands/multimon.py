@@ -1,7 +1,8 @@
 """`pagetra multimon`, which stands in for multimon-ng."""
 
+import json
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 
 import click
 
@@ -10,7 +11,7 @@ from pagetra.boards import connect
 from pagetra.boards.board import Options
 from pagetra.errors import InputError
 from pagetra.events import Event
-from pagetra.modes.multimon import lines_of
+from pagetra.modes.multimon import lines_of, record_of
 from pagetra.outputs.console import tell
 from pagetra.outputs.escaping import printable
 from pagetra.pipeline.decoder import Decoder
@@ -43,12 +44,17 @@ def command(context: click.Context, words: tuple[str, ...]) -> None:
       -e                Hide pages without a message.
       -u                Hide messages that look like neither text nor digits.
       -p                Also show damaged pages.
+      -P POLARITY       auto, normal or inverted, for POCSAG; also --pocsag-polarity.
       -q                Leave out the list of decoders.
       --timestamp       Put the time in front of each line.
+      --iso8601         Give that time in UTC, with microseconds.
       --label TEXT      And this in front of that.
+      --flex-no-ts      Leave out the time that FLEX's lines have of their own.
+      --json            Print an object for each page.
 
     -i, -b, -v and multimon-ng's other options are taken, and have no effect: either polarity is
-    received, and each word is corrected as far as is safe. - is standard input.
+    received, and each word is corrected as far as is safe. - is standard input. Options in the
+    environment variable PAGETRA_MULTIMON_ARGS are added after these.
 
     \b
     Example:
@@ -62,7 +68,7 @@ def command(context: click.Context, words: tuple[str, ...]) -> None:
         raise InputError("pagetra does not read a sound card; name a file, or - for a pipe")
     if lacking := [printable(name) for name in arguments.decoders if name not in DECODERS]:
         tell(f"there is no decoder for {', '.join(lacking)}; going on without")
-    if "-q" not in arguments.values:
+    if not {"-q", "--json"} & arguments.values.keys():
         print(
             "Enabled demodulators:",
             *(name for name in DECODERS if name in arguments.decoders),
@@ -76,6 +82,7 @@ def _decode(arguments: MultimonArguments) -> None:
         "bauds": arguments.bauds,
         "kind": arguments.kind,
         "charset": arguments.charset,
+        "polarity": arguments.polarity,
     }
     # With no decoder at all, the input is still read to its end.
     has_flex = "FLEX" in arguments.decoders
@@ -84,8 +91,7 @@ def _decode(arguments: MultimonArguments) -> None:
 
     def write(event: Event) -> None:
         if event["type"] == "page" and _is_wanted(event, arguments):
-            for line in lines_of(event, options):
-                print(f"{_prefix(arguments)}{line}", flush=True)
+            print(*_lines(event, options, arguments), sep="\n", flush=True)
 
     with connect(None) as board, open_station(StationOptions(), write) as station:
         # BOSWatch 2 gives up at certain words on standard error, so nothing else goes there.
@@ -117,7 +123,18 @@ def _is_unlikely(page: Event) -> bool:
     return sum(not (one.isalnum() or one in _PLAIN_MARKS) for one in text) > len(text) / 4
 
 
-def _prefix(arguments: MultimonArguments) -> str:
-    label = f"{arguments.values['--label']}: " if "--label" in arguments.values else ""
-    time = f"{datetime.now():%Y-%m-%d %H:%M:%S}: " if "--timestamp" in arguments.values else ""
-    return label + time
+def _lines(page: Event, options: Options, arguments: MultimonArguments) -> list[str]:
+    values = arguments.values
+    if "--iso8601" in values:
+        time = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S.%f}"
+    else:
+        time = f"{datetime.now():%Y-%m-%d %H:%M:%S}"
+    if "--json" in values:
+        record = record_of(page, options)
+        if "--timestamp" in values:
+            record.setdefault("timestamp", time)
+        return [json.dumps(record, ensure_ascii=False, separators=(",", ":"))]
+    prefix = f"{values['--label']}: " if "--label" in values else ""
+    prefix += f"{time}: " if "--timestamp" in values else ""
+    lines = lines_of(page, options | {"omits_time": "--flex-no-ts" in values})
+    return [prefix + line for line in lines]

@@ -1,6 +1,7 @@
 """Pages as multimon-ng's lines. A mode that has any supplies them in its own `multimon`."""
 
 import sys
+from typing import Any
 
 from pagetra.boards.board import Options
 from pagetra.errors import InputError
@@ -12,6 +13,12 @@ from pagetra.receiving.decoding import Modes
 def lines_of(page: Event, options: Options) -> list[str]:
     lines: list[str] = mode_module(page["protocol"], "multimon").lines_of(page, options)
     return lines
+
+
+def record_of(page: Event, options: Options) -> dict[str, Any]:
+    """The object of multimon-ng's `--json`, with its keys in their order."""
+    record: dict[str, Any] = mode_module(page["protocol"], "multimon").record_of(page, options)
+    return record
 
 
 class MultimonLines:

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -52,7 +53,11 @@ def low_passed(audio: bytes, corner_hz: float) -> bytes:
 def peer_output(decoder: str, audio: bytes) -> str:
     """All that it printed, even if it then crashed, as it can on a text with a per cent sign."""
     arguments = [PEER, "-q", "-c", "-a", decoder, "-t", "raw", "-"]
-    return subprocess.run(arguments, input=audio, capture_output=True).stdout.decode("latin-1")
+    # What it hears depends on how a pipe happens to cut the audio, so it gets a file.
+    with tempfile.TemporaryFile() as file:
+        file.write(audio)
+        file.seek(0)
+        return subprocess.run(arguments, stdin=file, capture_output=True).stdout.decode("latin-1")
 
 
 def undamaged_pages(mode: str, source: str, samples: bytes) -> list[Heard]:

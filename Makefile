@@ -10,6 +10,7 @@ venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
 
 C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] boards/*/*/*.[ch] tests/*/*.c)
+STOCK_PATCHES := $(sort $(wildcard boards/toolchain/patches/*.patch))
 NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin xtensawin-teds \
 	$(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
@@ -119,7 +120,7 @@ native-sanitized: venv
 toolchain: venv
 	$(venv) toolchain
 ifneq ($(IS_FETCHED),)
-	$(fetch) micropython $(MPY_DIR)
+	$(fetch) micropython $(MPY_DIR) $(STOCK_PATCHES)
 endif
 
 mpy: venv
@@ -150,7 +151,6 @@ pico-source: toolchain
 ifneq ($(IS_FETCHED),)
 	$(fetch) pico-sdk $(SOURCE)/pico-sdk
 	$(fetch) tinyusb $(SOURCE)/tinyusb
-	@$(call locked,source) boards/pico/adapt-source.sh $(MPY_DIR)
 endif
 
 rp2040-emu: venv
@@ -158,9 +158,7 @@ rp2040-emu: venv
 
 pico: pico-source rp2040-emu
 ifneq ($(IS_FETCHED),)
-	$(fetch) micropython $(IMAGE_MPY_DIR)
-	@$(call locked,source) boards/pico/adapt-source.sh $(IMAGE_MPY_DIR)
-	@$(call locked,source) boards/pico/tune-source.sh $(MPY_DIR) $(IMAGE_MPY_DIR)
+	$(fetch) micropython $(IMAGE_MPY_DIR) $(STOCK_PATCHES) $(sort $(wildcard boards/pico/patches/*.patch))
 endif
 	$(call build,pico) boards/pico/build.mk
 

@@ -12,5 +12,5 @@ all: $(FILES)
 $(FIRMWARE)/mpy/%.mpy: firmware/%.py
 	@echo "MPY $<"
 	@mkdir -p $(@D)
-	@$(VENV)/bin/mpy-cross -s $*.py -o $@.new $<
+	@$(MPY_CROSS) -s $*.py -o $@.new $<
 	@mv $@.new $@

@@ -16,3 +16,9 @@ target_sources(usermod_pico INTERFACE ${CMAKE_CURRENT_LIST_DIR}/map_lookup.c)
 set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/map_lookup.c ${MICROPY_DIR}/py/bc.c
     ${MICROPY_DIR}/py/gc.c ${MICROPY_DIR}/py/objfun.c PROPERTIES COMPILE_OPTIONS -O2)
 target_link_options(usermod_pico INTERFACE LINKER:--wrap=mp_map_lookup)
+
+# The patched memory map includes in-ram.ld from the build folder.
+configure_file(${CMAKE_CURRENT_LIST_DIR}/in-ram.ld in-ram.ld COPYONLY)
+target_link_options(usermod_pico INTERFACE ${CMAKE_CURRENT_LIST_DIR}/flash-limit.ld)
+set_property(TARGET usermod_pico PROPERTY INTERFACE_LINK_DEPENDS
+    ${CMAKE_CURRENT_LIST_DIR}/in-ram.ld ${CMAKE_CURRENT_LIST_DIR}/flash-limit.ld)

@@ -1,12 +1,15 @@
 #!/bin/sh
-# Usage: fetch-source.sh micropython|pico-sdk|tinyusb FOLDER
-# Unpacks one pinned source from Debian 13 as FOLDER. apt fetches it from the mirror that this
-# machine already uses, with private lists, so the system's own sources stay as they are.
+# Usage: fetch-source.sh micropython|pico-sdk|tinyusb FOLDER [PATCH...]
+# Unpacks one pinned source from Debian 13 as FOLDER, with exactly these patches. apt fetches it from
+# the mirror that this machine already uses, with private lists, so the system's own sources stay.
 set -eu
 
 name=$1
 folder=$2
-[ ! -d "$folder" ] || exit 0
+shift 2
+patches=$(cat /dev/null "$@")
+applied=$(cat "$folder/.patches" 2>/dev/null || true)
+[ ! -d "$folder" ] || [ "$patches" != "$applied" ] || exit 0
 
 case $name in
 micropython)
@@ -74,16 +77,32 @@ if ! echo "$sha256  $file" | sha256sum --check --status; then
 fi
 
 # The folder appears whole or not at all.
-rm -rf unpacking
+rm -rf unpacking fresh
 mkdir unpacking
 case $file in
-*.deb)
-    dpkg -x "$file" unpacking
-    mv unpacking/usr/src/"$name"* "../$(basename "$folder")"
-    ;;
-*)
-    tar -xf "$file" -C unpacking
-    mv unpacking/* "../$(basename "$folder")"
-    ;;
+*.deb) dpkg -x "$file" unpacking && mv unpacking/usr/src/"$name"* fresh ;;
+*) tar -xf "$file" -C unpacking && mv unpacking/* fresh ;;
 esac
-rm -rf unpacking
+printf '%s\n' "$patches" >fresh/.patches
+[ -z "$patches" ] || patch --silent --batch --forward --fuzz=0 -p1 -d fresh -i .patches
+
+# Debian's MicroPython has no submodules. The two that the rp2 port needs will lie beside it.
+link_libraries() {
+    [ "$name" = micropython ] || return 0
+    rm -rf "$1/lib/pico-sdk" "$1/lib/tinyusb"
+    ln -s ../../pico-sdk ../../tinyusb "$1/lib"
+    touch "$1/lib/micropython-lib/README.md"
+}
+
+folder=../$(basename "$folder")
+if [ -d "$folder" ]; then
+    link_libraries "$folder"
+    # Only what differs is replaced, so that make rebuilds just that.
+    for path in $(printf '%s\n' "$applied" "$patches" | sed -n 's|^+++ b/||p') .patches; do
+        cmp -s "fresh/$path" "$folder/$path" || cp "fresh/$path" "$folder/$path"
+    done
+else
+    link_libraries fresh
+    mv fresh "$folder"
+fi
+rm -rf unpacking fresh

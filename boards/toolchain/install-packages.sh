@@ -25,6 +25,7 @@ for group in "$@"; do
     case $group in
     host)
         need build-essential command -v "${CC:-cc}"
+        need patch command -v patch
         need python3-venv "$python" -c "import ensurepip"
         need python3-dev "$python" -c \
             "import sysconfig; open(sysconfig.get_path('include') + '/Python.h')"
@@ -33,13 +34,11 @@ for group in "$@"; do
         need gcc-arm-none-eabi command -v arm-none-eabi-gcc
         need libnewlib-arm-none-eabi has_library arm-none-eabi-gcc libc.a
         ;;
-    pico)
-        need libstdc++-arm-none-eabi-newlib has_library arm-none-eabi-gcc libstdc++.a
-        need cmake command -v cmake
-        ;;
+    pico) need cmake command -v cmake ;;
     rv32imc)
         need gcc-riscv64-unknown-elf command -v riscv64-unknown-elf-gcc
-        need picolibc-riscv64-unknown-elf has_library riscv64-unknown-elf-gcc picolibc.specs
+        need libnewlib-dev riscv64-unknown-elf-gcc -E -idirafter /usr/include/newlib \
+            -include string.h -xc /dev/null
         ;;
     rv32-emu) need qemu-system-misc command -v qemu-system-riscv32 ;;
     xtensawin)

@@ -10,9 +10,14 @@ MACHINE := $(shell uname -s)-$(shell uname -m)
 PYTHON ?= python3
 JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 override MPY_DIR := $(abspath $(or $(MPY_DIR),$(SOURCE)/micropython-stock))
-# Only the Pico image is built from patched source, and only if the build has fetched that.
+# Source is patched only if the build has fetched it.
 IS_FETCHED := $(filter $(SOURCE)/micropython-stock,$(MPY_DIR))
 IMAGE_MPY_DIR := $(if $(IS_FETCHED),$(SOURCE)/micropython-image,$(MPY_DIR))
+
+# The program itself: the command in the environment starts a Python for each file.
+MPY_CROSS = $(firstword $(wildcard $(VENV)/lib/*/site-packages/mpy_cross/mpy-cross))
+# RISC-V code links no C library, so newlib's headers serve in place of a gigabyte of picolibc.
+RV32_HEADERS := -idirafter /usr/include/newlib
 
 # Otherwise MicroPython takes our commit for its version, and rebuilds after each one.
 export GIT_CEILING_DIRECTORIES := $(SOURCE)

@@ -6,5 +6,5 @@ WORK := $(OBJECTS)/$(CHIP)-emu
 .PHONY: all
 all:
 	@$(MAKE) --silent -C boards/emulators/esp32 -f port.mk CHIP=$(CHIP) MPY_DIR=$(MPY_DIR) \
-		BUILD=$(WORK) PYTHON=$(VENV)/bin/python >/dev/null
+		BUILD=$(WORK) PYTHON=$(VENV)/bin/python RV32_HEADERS="$(RV32_HEADERS)" >/dev/null
 	@$(call publish,$(WORK)/firmware.elf,$(FIRMWARE)/$(CHIP)-emu/firmware.elf)

@@ -34,7 +34,7 @@ $(BUILD)/arithmetic.o: $(XTENSA)/arithmetic.c
 $(LIBRARIES):
 	$(OBJCOPY) --prefix-symbols=call0 -R .xtensa.info $$($(CC) -print-libgcc-file-name) $@
 else
-CFLAGS += -march=rv32imac -mabi=ilp32 -specs=picolibc.specs
+CFLAGS += -march=rv32imac -mabi=ilp32 $(RV32_HEADERS)
 OBJ += $(BUILD)/start_rv32.o
 LIBRARIES := $(shell $(CC) -march=rv32imac -mabi=ilp32 -print-libgcc-file-name)
 LINK_FLAGS := -march=rv32imac -mabi=ilp32

@@ -10,10 +10,10 @@ LINKER_SCRIPT := $(OBJECTS)/rv32/virt.ld
 all: $(LINKER_SCRIPT)
 	@$(MAKE) --silent -C $(MPY_DIR)/ports/qemu BOARD=VIRT_RV32 BUILD=$(OBJECTS)/rv32 \
 		PYTHON=$(VENV)/bin/python FROZEN_MANIFEST= MICROPY_HEAP_SIZE=$(HEAP_BYTES) \
-		LDSCRIPT=$(LINKER_SCRIPT) LIBS=-march=rv32imac \
-		CFLAGS_EXTRA="-DMP_CONFIGFILE='<$(ROOT)/boards/emulators/rv32/config.h>'" >/dev/null
+		LDSCRIPT=$(LINKER_SCRIPT) LIBS="-march=rv32imac -nostdlib -lgcc" PICOLIBC_SPECS=picolibc.specs \
+		CFLAGS_EXTRA="$(RV32_HEADERS) -DMP_CONFIGFILE='<$(ROOT)/boards/emulators/rv32/config.h>'" >/dev/null
 	@$(call publish,$(OBJECTS)/rv32/firmware.elf,$(FIRMWARE)/rv32/firmware.elf)
 
-$(LINKER_SCRIPT): $(MPY_DIR)/ports/qemu/mcu/rv32/virt.ld
+$(LINKER_SCRIPT): $(MPY_DIR)/ports/qemu/mcu/rv32/virt.ld boards/emulators/rv32/ram.patch
 	@mkdir -p $(@D)
-	@sed '/^ *RAM /s/LENGTH = 2M/LENGTH = 16M/' $< >$@
+	@patch --silent --batch --fuzz=0 --output=$@ $^

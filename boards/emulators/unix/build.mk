@@ -6,5 +6,5 @@ include boards/toolchain/settings.mk
 all:
 	@$(MAKE) --silent -C $(MPY_DIR)/ports/unix BUILD=$(OBJECTS)/unix USER_C_MODULES=$(ROOT) \
 		PYTHON=$(VENV)/bin/python FROZEN_MANIFEST= MICROPY_PY_BTREE=0 MICROPY_PY_FFI=0 \
-		MICROPY_PY_SSL=0 MICROPY_SSL_MBEDTLS=0 >/dev/null
+		MICROPY_PY_SSL=0 MICROPY_SSL_MBEDTLS=0 CFLAGS_EXTRA=-g0 >/dev/null
 	@$(call publish,$(OBJECTS)/unix/micropython,$(FIRMWARE)/unix/micropython)

@@ -1,0 +1,54 @@
+/* MicroPython's busiest functions, by samples of the program counter in `pagetra bench air.*`.
+   The second pattern takes the copies that GCC specialises. */
+*(
+    .text.array_get_buffer .text.array_get_buffer.*
+    .text.call_kernel .text.call_kernel.*
+    .text.find_qstr .text.find_qstr.*
+    .text.fun_bc_call .text.fun_bc_call.*
+    .text.fun_builtin_var_call .text.fun_builtin_var_call.*
+    .text.gc_alloc .text.gc_alloc.*
+    .text.gc_collect_end .text.gc_collect_end.*
+    .text.gc_collect_root .text.gc_collect_root.*
+    .text.gc_free .text.gc_free.*
+    .text.gc_mark_subtree .text.gc_mark_subtree.*
+    .text.gc_realloc .text.gc_realloc.*
+    .text.m_malloc .text.m_malloc.*
+    .text.module_attr .text.module_attr.*
+    .text.mp_arg_check_num_sig .text.mp_arg_check_num_sig.*
+    .text.mp_binary_op .text.mp_binary_op.*
+    .text.mp_builtin_min_max .text.mp_builtin_min_max.*
+    .text.mp_call_function_n_kw .text.mp_call_function_n_kw.*
+    .text.mp_call_method_n_kw .text.mp_call_method_n_kw.*
+    .text.mp_convert_member_lookup .text.mp_convert_member_lookup.*
+    .text.mp_cstack_check .text.mp_cstack_check.*
+    .text.mp_execute_bytecode .text.mp_execute_bytecode.*
+    .text.mp_get_buffer .text.mp_get_buffer.*
+    .text.mp_iternext .text.mp_iternext.*
+    .text.mp_iternext_allow_raise .text.mp_iternext_allow_raise.*
+    .text.mp_load_attr .text.mp_load_attr.*
+    .text.mp_load_global .text.mp_load_global.*
+    .text.mp_load_method .text.mp_load_method.*
+    .text.mp_load_method_maybe .text.mp_load_method_maybe.*
+    .text.mp_map_lookup .text.mp_map_lookup.*
+    .text.mp_map_rehash .text.mp_map_rehash.*
+    .text.mp_obj_class_lookup .text.mp_obj_class_lookup.*
+    .text.mp_obj_get_int .text.mp_obj_get_int.*
+    .text.mp_obj_get_type .text.mp_obj_get_type.*
+    .text.mp_obj_instance_attr .text.mp_obj_instance_attr.*
+    .text.mp_obj_is_true .text.mp_obj_is_true.*
+    .text.mp_obj_len_maybe .text.mp_obj_len_maybe.*
+    .text.mp_obj_subscr .text.mp_obj_subscr.*
+    .text.mp_print_strn .text.mp_print_strn.*
+    .text.mp_setup_code_state .text.mp_setup_code_state.*
+    .text.mp_setup_code_state_helper .text.mp_setup_code_state_helper.*
+    .text.mp_store_attr .text.mp_store_attr.*
+    .text.nlr_pop .text.nlr_pop.*
+    .text.nlr_push .text.nlr_push.*
+    .text.nlr_push_tail .text.nlr_push_tail.*
+    .text.pt_accept_buffer .text.pt_accept_buffer.*
+    .text.qstr_compute_hash .text.qstr_compute_hash.*
+    .text.qstr_data .text.qstr_data.*
+    .text.qstr_find_strn .text.qstr_find_strn.*
+    .text.qstr_hash .text.qstr_hash.*
+    .text.vstr_add_strn .text.vstr_add_strn.*
+)

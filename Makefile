@@ -15,7 +15,11 @@ NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin xtensawin-teds \
 	$(if $(filter Linux-x86_64,$(MACHINE)),x64))
 BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
 TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test
-PYTEST := $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
+# Tests start Python hundreds of times, so bytecode is kept. NumPy would otherwise spend much of
+# their time in idle threads, and in giving memory back to the system.
+PYTEST_ENVIRONMENT := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+	MALLOC_MMAP_THRESHOLD_=33000000 MALLOC_TRIM_THRESHOLD_=250000000
+PYTEST := $(PYTEST_ENVIRONMENT) $(VENV)/bin/pytest -q --numprocesses $(JOBS) --dist worksteal
 
 .NOTPARALLEL:
 .PHONY: help demo test soak check lint format pytest sanitize fuzz firmware clean venv venv-dev native \

@@ -32,6 +32,11 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=long_runs)
 
 
+def pytest_collection_finish():
+    """Or each garbage collection would walk all the tests, and all that they import."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def stop_for_lack_of():
     return _stop_for_lack_of

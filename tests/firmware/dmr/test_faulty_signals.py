@@ -8,6 +8,7 @@ from pagetra_firmware.dmr.link import RATE_3_4
 from support import dmr_packets
 from support.dmr_signals import audio_of, decode, in_slot_1, on_air, through_fm_receiver
 from support.events import of_type
+from support.lengths import soak
 
 SHORT_DATA = 10
 
@@ -24,11 +25,11 @@ def data_in(events):
     return [bytes.fromhex(event["data"]) for event in of_type(events, "message")]
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_none_of_1000_random_packets_is_lost(seed):
+@pytest.mark.parametrize(("seed", "count"), [(0, 30), *(soak(seed, 200) for seed in range(5))])
+def test_no_random_packet_is_lost(seed, count):
     rng = np.random.default_rng(seed)
     for rate in ("3/4", "3/4", "3/4", "1/2", "1"):
-        payloads = [rng.bytes(rng.integers(20, 120)) for _ in range(200)]
+        payloads = [rng.bytes(rng.integers(20, 120)) for _ in range(count)]
         assert data_in(decode(audio_of(carrier(payloads, rate, True)))) == payloads
 
 

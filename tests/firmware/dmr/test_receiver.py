@@ -22,6 +22,7 @@ from support.dmr_signals import (
     through_fm_receiver,
 )
 from support.events import of_type, texts
+from support.lengths import brief_and_full
 
 TEXT = "The quick brown fox jumps over the lazy dog"
 
@@ -98,14 +99,14 @@ def test_a_new_receiver_setting_may_turn_the_polarity():
 
 
 @pytest.mark.parametrize("source", ["audio", "iq"])
-@pytest.mark.slow
-def test_an_hour_of_noise_gives_no_event(source):
+@brief_and_full("minutes", 4, 60)
+def test_noise_gives_no_event(source, minutes):
     rng = np.random.default_rng(1)
     receiver = open_receiver("dmr", source, 24000, {"blocks": True})
-    for _ in range(60):
+    for _ in range(minutes):
         if source == "iq":
             samples = rng.integers(-3000, 3000, 2 * 60 * 24000, np.int16).tobytes()
         else:
             samples = as_samples(discriminate(white_noise(60 * 24000, 1, rng), 12500, 24000))
         assert not receiver.feed(samples)
-    assert receiver.flush()[-1]["t_ms"] == 3_600_000
+    assert receiver.flush()[-1]["t_ms"] == 60_000 * minutes

@@ -13,6 +13,7 @@ from pagetra.modes.paging_simulation import FILTERED_PEER, PEER, random_text
 from pagetra.modes.pocsag import transmitter as pocsag
 from pagetra_firmware.protocols import open_receiver
 from support.flex_signals import FIRST_BLOCK, RATE_HZ, audio, briefly, events_in, frame
+from support.lengths import brief_and_full, soak
 
 PIN_HZ = 76800
 
@@ -155,35 +156,36 @@ def test_a_page_comes_when_its_words_have_and_the_rest_of_the_frame_is_quiet():
     assert states == [(0, False)] * 2 + [(1, True)] + [(0, True)] * 10 + [(0, False)] * 5
 
 
-@pytest.mark.slow
+@brief_and_full("minutes", 6, 60)
 @pytest.mark.parametrize("source", ["audio", "iq", "pin"])
-def test_an_hour_of_noise_gives_no_event(source):
+def test_noise_gives_no_event(source, minutes):
     rng = np.random.default_rng(1)
     receiver = open_receiver("flex", source, PIN_HZ if source == "pin" else 19200, {})
-    for _ in range(60):
+    for _ in range(minutes):
         size = {"audio": 2 * 19200, "iq": 4 * 19200, "pin": PIN_HZ // 8}[source]
         assert not receiver.feed(rng.bytes(60 * size))
-    assert [event["t_ms"] for event in receiver.flush()] == [3_600_000]
+    assert [event["t_ms"] for event in receiver.flush()] == [60_000 * minutes]
 
 
-@pytest.mark.slow
-def test_an_hour_of_pocsag_gives_no_event():
+@brief_and_full("minutes", 6, 60)
+def test_pocsag_gives_no_event(minutes):
     rng, receiver = np.random.default_rng(1), open_receiver("flex", "audio", 19200, {})
-    for minute in range(60):
+    for minute in range(minutes):
         baud = (512, 1200, 2400)[minute % 3]
         pages = [
             pocsag.Page(int(ric), random_text(rng)) for ric in rng.integers(8, 2**21, baud // 12)
         ]
         bits = np.resize(pocsag.transmission_bits(pocsag.batch_words(pages)), 60 * baud)
-        sound = pocsag.levels(bits, baud, 19200) + white_noise(60 * 9600, minute / 30, rng).view(
-            float
-        )
+        sound = pocsag.levels(bits, baud, 19200) + white_noise(
+            60 * 9600, 2 * minute / minutes, rng
+        ).view(float)
         assert not receiver.feed(as_samples(sound))
-    assert [event["t_ms"] for event in receiver.flush()] == [3_600_000]
+    assert [event["t_ms"] for event in receiver.flush()] == [60_000 * minutes]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("speed", "audio_db", "iq_db"), [("1600/2", 9.4, 8), ("6400/4", 6, 5.6)])
+@pytest.mark.parametrize(
+    ("speed", "audio_db", "iq_db"), [soak("1600/2", 9.4, 8), ("6400/4", 6, 5.6)]
+)
 def test_four_in_five_pages_arrive_where_multimon_ng_needs_2_db_more(
     require_program, speed, audio_db, iq_db
 ):

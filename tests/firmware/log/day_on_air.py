@@ -1,6 +1,7 @@
-"""For MicroPython: a day of the whole application, with its log on littlefs. Prints JSON.
+"""For MicroPython: hours of the whole application, with its log on littlefs. Prints JSON.
 
-The arguments are a file with one transmission as pin ticks, and the settings as JSON.
+The arguments are a file with one transmission as pin ticks, one for the flash, the settings as
+JSON, and the number of hours.
 """
 
 import gc
@@ -82,7 +83,7 @@ class Host:
             self.reply = frame.message()
 
 
-def run_day(air_path, flash_path, changes):
+def run_day(air_path, flash_path, changes, hours):
     FileFlash(flash_path, 352 * BLOCK_BYTES).mount("/flash", is_new=True)
     SettingsFile("/flash").store(changed(default_settings("pin"), json.loads(changes)))
     air, host = Air(air_path), Host()
@@ -99,8 +100,8 @@ def run_day(air_path, flash_path, changes):
     application.station.go_on_air()
     host.ask(application, command="hello")
     host.ask(application, command="clock", time_ms=1_700_000_000_000)
-    free_bytes = [0] * 24
-    for hour in range(24):
+    free_bytes = [0] * int(hours)
+    for hour in range(int(hours)):
         while air.now_ms() < (hour + 1) * HOUR_MS:
             application.step()
         host.ask(application, command="log", after=host.ask(application, command="log")["dropped"])

@@ -58,15 +58,26 @@ def test_broken_flash_gives_one_notice_and_records_wait_for_it(run_script):
     assert (result["texts"], result["problem"]) == (["before", "during"], None)
 
 
-def test_free_heap_is_flat_over_a_day(run_script, tmp_path):
+def hours_on_air(run_script, tmp_path, hours):
     pages = [Page(1234560 + frame, f"Unit {frame} to the station") for frame in (0, 4)]
     bits = np.append(transmission_bits(batch_words(pages)), [0] * 256).astype(np.uint8)
     (tmp_path / "air").write_bytes(
         np.packbits(np.repeat(bits ^ 1, 32)).tobytes().ljust(7680, b"\0")
     )
-    arguments = (tmp_path / "air", tmp_path / "flash", json.dumps({"bauds": [2400]}))
+    arguments = (tmp_path / "air", tmp_path / "flash", json.dumps({"bauds": [2400]}), str(hours))
     day = run_script("day_on_air.py", *arguments, heap_bytes=PICO_HEAP_BYTES)
-    assert day["log"]["safe"] - NUMBERS_A_BOOT == 24 * 120 * len(pages)
+    assert day["log"]["safe"] - NUMBERS_A_BOOT == hours * 120 * len(pages)
+    return day
+
+
+def test_free_heap_is_flat_over_three_hours(run_script, tmp_path):
+    free_bytes = hours_on_air(run_script, tmp_path, 3)["free_bytes"]
+    assert max(free_bytes) - min(free_bytes) < 1024, free_bytes
+
+
+@pytest.mark.soak
+def test_free_heap_is_flat_over_a_day(run_script, tmp_path):
+    day = hours_on_air(run_script, tmp_path, 24)
     assert day["log"]["dropped"] > 0
     # The list of the ring's files grows until the ring is full, and no further.
     free_bytes = day["free_bytes"]

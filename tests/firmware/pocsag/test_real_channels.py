@@ -8,6 +8,7 @@ from pagetra.channel.radio import add_noise, detune
 from pagetra.modes.pocsag.simulation import PageExperiment
 from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
 from support.command_line import decoded
+from support.lengths import soak
 from support.pocsag_signals import BAUDS, HARD_PAGES, decode, heard, on_air, page_audio, whole
 
 WIDE_HZ = 48000
@@ -41,7 +42,7 @@ def test_every_page_arrives_from_iq(baud, condition, strength):
     assert received(baud, condition, strength, ("iq",), pages=6) == [6]
 
 
-@pytest.mark.parametrize("baud", [1200, 2400])
+@pytest.mark.parametrize("baud", [soak(1200), 2400])
 @pytest.mark.parametrize(
     ("condition", "strength"), [("simulcast", 100), ("fading", 40), ("neighbour", 20)]
 )
@@ -51,9 +52,7 @@ def test_iq_gives_what_an_fm_receiver_gives(baud, condition, strength):
     assert from_iq >= max(from_audio - 2, 18)
 
 
-@pytest.mark.parametrize(
-    ("pages", "share"), [(60, 0.95), pytest.param(600, 0.98, marks=pytest.mark.soak)]
-)
+@pytest.mark.parametrize(("pages", "share"), [(60, 0.95), soak(600, 0.98)])
 def test_nearly_all_pages_arrive_beside_a_neighbour_20_db_stronger(pages, share):
     """About one in 200 is lost."""
     (arrived,) = received(1200, "neighbour", 20, ("iq",), pages)

@@ -5,6 +5,7 @@ from pagetra.channel.link import as_samples
 from pagetra.channel.radio import white_noise
 from pagetra.modes.pocsag.simulation import PageExperiment
 from pagetra_firmware.protocols import open_receiver
+from support.lengths import brief_and_full
 from support.pocsag_signals import RATE_HZ, through_fm_receiver
 
 
@@ -26,11 +27,11 @@ def test_four_pages_in_five_arrive(source, baud, ebn0_db):
 
 
 @pytest.mark.parametrize("source", ["audio", "iq", "pin"])
-@pytest.mark.slow
-def test_an_hour_of_noise_gives_no_page(source):
+@brief_and_full("minutes", 4, 60)
+def test_noise_gives_no_page(source, minutes):
     rng = np.random.default_rng(2)
     receiver = open_receiver("pocsag", source, 76800 if source == "pin" else RATE_HZ, {})
-    for minute in range(60):
+    for minute in range(minutes):
         if source == "pin":  # clean random bits are the most plausible noise there is
             ticks = np.repeat(rng.integers(0, 2, 60 * 1200, np.uint8), 64 >> minute % 2)
             samples = np.packbits(np.resize(ticks, 60 * 76800)).tobytes()
@@ -39,4 +40,4 @@ def test_an_hour_of_noise_gives_no_page(source):
             samples = as_samples(through_fm_receiver(noise) if source == "audio" else noise)
         assert not receiver.feed(samples)
     (summary,) = receiver.flush()
-    assert (summary["t_ms"], summary["blocks_ok"]) == (3_600_000, 0)
+    assert (summary["t_ms"], summary["blocks_ok"]) == (60_000 * minutes, 0)

@@ -11,6 +11,7 @@ from pagetra_firmware.teds.bursts import BurstDecoder
 from pagetra_firmware.teds.formats import BANDS, MODES, Format
 from support.command_line import decoded, pagetra
 from support.events import of_type, texts
+from support.lengths import soak
 
 
 def decode(signal, bandwidth):
@@ -71,10 +72,14 @@ def qam_bit_error_rate(qam, snr, branches):
     return errors / side / np.log2(side)
 
 
+@pytest.mark.parametrize("antennas", [1, 2])
 @pytest.mark.parametrize(
-    ("channel", "antennas"), [("AWGN", 1), ("AWGN", 2), ("TU200", 1), ("TU200", 2)]
+    ("channel", "qam", "esn0_db"),
+    [
+        *(("AWGN", 4, 7), ("AWGN", 16, 13), ("AWGN", 64, 18)),
+        *(("TU200", 4, 7), soak("TU200", 16, 13), soak("TU200", 64, 18)),
+    ],
 )
-@pytest.mark.parametrize(("qam", "esn0_db"), [(4, 7), (16, 13), (64, 18)])
 def test_uncoded_qam_with_a_known_channel_follows_theory(qam, esn0_db, channel, antennas):
     experiment = BurstExperiment(25, qam, "1/2", channel, antennas, with_bound=True)
     ebn0_db = esn0_db + 10 * np.log10(34 * 8 / experiment.format.payload_bits)
@@ -94,26 +99,37 @@ def frame_errors(channel, antennas, ebn0_db, curve="estimated", batches=8):
 
 
 @pytest.mark.parametrize(
-    ("channel", "antennas", "ebn0_db", "allowed_db"),
-    [("TU50", 2, 10, 1.5), ("HT200", 1, 9, 1.5), ("HT200", 2, 6.5, 1.5)],
+    ("channel", "antennas", "ebn0_db", "allowed_db", "batches"),
+    [
+        *(soak("TU50", 2, 10, 1.5, 8), soak("HT200", 1, 9, 1.5, 8), soak("HT200", 2, 6.5, 1.5, 8)),
+        ("HT200", 2, 5.5, 2.5, 2),
+    ],
 )
-def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed_db):
-    known = frame_errors(channel, antennas, ebn0_db, "known")
-    assert frame_errors(channel, antennas, ebn0_db + allowed_db) < known
+def test_estimating_the_channel_costs_little(channel, antennas, ebn0_db, allowed_db, batches):
+    known = frame_errors(channel, antennas, ebn0_db, "known", batches)
+    assert frame_errors(channel, antennas, ebn0_db + allowed_db, batches=batches) < known
     assert known > 20
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
+at_the_published_levels = pytest.mark.parametrize(
     ("channel", "antennas", "published_db"),
     [
         *(("TU50", 1, 21.1), ("TU200", 1, 16.2), ("HT50", 1, 17.6), ("HT200", 1, 13.7)),
         *(("TU50", 2, 14.5), ("TU200", 2, 10.7), ("HT50", 2, 12.5), ("HT200", 2, 10.5)),
     ],
 )
+
+
+@pytest.mark.soak
+@at_the_published_levels
 def test_one_burst_in_a_thousand_is_lost(channel, antennas, published_db):
     """Five errors are expected, and chance gives more than twelve once in 500 tries."""
     assert frame_errors(channel, antennas, published_db + 0.5, batches=20) <= 12
+
+
+@at_the_published_levels
+def test_at_most_three_bursts_of_250_are_lost(channel, antennas, published_db):
+    assert frame_errors(channel, antennas, published_db + 0.5, batches=1) <= 3
 
 
 def test_the_known_channel_receiver_keeps_its_format_after_a_false_header(monkeypatch):
@@ -129,8 +145,10 @@ def test_the_known_channel_receiver_keeps_its_format_after_a_false_header(monkey
     assert curves["known, uncoded"].bit_errors == 0
 
 
-def test_two_antennas_beat_one_with_4_db_less():
-    assert frame_errors("TU50", 2, 12) < frame_errors("TU50", 1, 16)
+@pytest.mark.parametrize(("less_db", "batches"), [(0, 1), soak(4, 8)])
+def test_two_antennas_beat_one_even_with_less_power(less_db, batches):
+    with_two = frame_errors("TU50", 2, 12, batches=batches)
+    assert with_two < frame_errors("TU50", 1, 12 + less_db, batches=batches)
 
 
 def test_a_new_carrier_is_found_after_the_first_has_gone():

@@ -12,6 +12,7 @@ from pagetra.modes.tetra.signalling import mac_blocks, null_block, status_messag
 from pagetra.modes.tetra.simulation import BlockExperiment
 from pagetra_firmware.protocols import open_receiver
 from support.events import of_type, texts
+from support.lengths import brief_and_full, soak
 from support.tetra_signals import RATE_HZ, decode, downlink, on_air
 
 HOME = downlink(texts=("home",))
@@ -23,11 +24,11 @@ def cells(events):
     return [(cell["mnc"], cell.get("downlink_hz")) for cell in of_type(events, "cell")]
 
 
-@pytest.mark.slow
-def test_an_hour_of_noise_gives_no_cell_and_takes_no_memory():
+@brief_and_full("minutes", 4, 60)
+def test_noise_gives_no_cell_and_takes_no_memory(minutes):
     rng = np.random.default_rng(1)
     receiver = open_receiver("tetra", "iq", RATE_HZ, {})
-    for minute in range(60):
+    for minute in range(minutes):
         noise = rng.integers(-2000, 2000, 2 * 60 * RATE_HZ, np.int16)
         noise[::2] += 1500 * (minute % 10 == 0)  # a carrier passes for the tone of a sync burst
         samples = noise.tobytes()
@@ -36,7 +37,8 @@ def test_an_hour_of_noise_gives_no_cell_and_takes_no_memory():
         assert tracemalloc.get_traced_memory()[0] < 500
         tracemalloc.stop()
     (summary,) = receiver.flush()
-    assert (summary["t_ms"], summary["blocks_ok"], summary["blocks_failed"]) == (3_600_000, 0, 0)
+    assert summary["t_ms"] == 60_000 * minutes
+    assert (summary["blocks_ok"], summary["blocks_failed"]) == (0, 0)
 
 
 def test_loss_of_signal_is_told_and_its_return_followed():
@@ -133,7 +135,7 @@ def test_deep_interleaving_rides_out_a_lost_slot():
 
 
 @pytest.mark.parametrize(
-    ("channel", "published_esn0_db"), [("AWGN", 6.3), ("TU50", 15.5), ("HT200", 15.1)]
+    ("channel", "published_esn0_db"), [("AWGN", 6.3), soak("TU50", 15.5), ("HT200", 15.1)]
 )
 def test_one_block_in_ten_is_lost_at_most(channel, published_esn0_db):
     rng, ebn0_db = np.random.default_rng(1), published_esn0_db + 0.5 - 3.01

@@ -10,6 +10,7 @@ typedef struct {
     pt_time_t start;
     int32_t mode; // bit 0 for 3200 symbols a second, bit 1 for four levels
     bool is_inverted;
+    uint32_t ends;             // its first 16 bits, and its last 16
     int32_t centre, amplitude; // of a bit's sum
 } pt_flex_sync_t;
 

@@ -41,6 +41,11 @@ def test_every_file_of_the_other_encoders_gives_its_pages(shared_data):
     assert len(paths) == 7
 
 
+def test_the_sync_word_of_multimon_ngs_generator(shared_data):
+    heard = decoded(shared_data / "failing" / "flex_lax_sync.s16", *FLEX).records
+    assert briefly(heard) == [(123456, "From a lax encoder", False)]
+
+
 @pytest.mark.parametrize("speed", SPEEDS)
 @pytest.mark.parametrize(
     "sent",

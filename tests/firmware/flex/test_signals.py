@@ -50,6 +50,27 @@ def test_either_polarity_with_the_clock_off(speed, ppm, sign):
     assert briefly(events_in(ticks, "pin", PIN_HZ)) == first_bits
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("speed", SPEEDS)
+def test_a_sync_word_of_which_only_the_middle_64_bits_are_right(speed, sign):
+    rng, dotting = np.random.default_rng(1), np.resize([-3, 3], 32)
+    ends = [(dotting, dotting[:16]), (-dotting, dotting[:16]), (dotting, None)]
+    ends += [(rng.choice([-3, 3], 32), rng.choice([-3, 3], 16)) for _ in range(2)]
+    frames = [frame(at, list(alpha(1 + at, "lax")), speed=speed) for at in range(len(ends))]
+    for levels, (bit_sync, last_bits) in zip(frames, ends, strict=True):
+        levels[:64] = bit_sync.repeat(2)
+        if last_bits is not None:
+            levels[192:224] = last_bits.repeat(2)
+    levels = sign * np.concatenate([one[:1000] for one in frames])
+    signal = noisy(fsk(levels, RATE_HZ), speed)
+    for events in (
+        events_in(signal, "iq"),
+        events_in(discriminate(signal, 15000, RATE_HZ)),
+        events_in(audio(levels, rate_hz=PIN_HZ), "pin", PIN_HZ),
+    ):
+        assert briefly(events) == [(1 + at, "lax", False) for at in range(len(ends))]
+
+
 def test_mode_and_polarity_may_change_with_each_frame():
     frames = [
         (-1) ** at * frame(at, list(alpha(1, speed)), speed=speed)

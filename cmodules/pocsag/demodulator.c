@@ -158,15 +158,21 @@ static int32_t add_pin(pt_pocsag_t *self, const uint8_t *ticks, int32_t count) {
     return count;
 }
 
-static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_bytes) {
+int32_t pt_pocsag_bytes_to_block_end(const pt_pocsag_t *self) {
     int32_t room = BLOCK_SAMPLES * self->decimation - self->waiting;
+    pt_source_t source = self->history.source;
+    return source == PT_SOURCE_AUDIO ? 2 * room : source == PT_SOURCE_IQ ? 4 * room : room / 8;
+}
+
+static int32_t add_samples(pt_pocsag_t *self, const void *samples, int32_t size_bytes) {
+    size_bytes = pt_min(size_bytes, pt_pocsag_bytes_to_block_end(self));
     switch (self->history.source) {
     case PT_SOURCE_AUDIO:
-        return add_audio(self, samples, pt_min(size_bytes / 2, room));
+        return add_audio(self, samples, size_bytes / 2);
     case PT_SOURCE_IQ:
-        return add_iq(self, samples, pt_min(size_bytes / 4, room));
+        return add_iq(self, samples, size_bytes / 4);
     default:
-        return add_pin(self, samples, pt_min(size_bytes, room / 8));
+        return add_pin(self, samples, size_bytes);
     }
 }
 

@@ -41,6 +41,9 @@ size_t pt_pocsag_rings_size(pt_source_t source, int32_t rate_hz, int32_t lanes);
 void pt_pocsag_init(pt_pocsag_t *self, void *rings, pt_source_t source, int32_t rate_hz,
                     int32_t lanes, int32_t polarities);
 
+// It acts only at the end of each block of samples.
+int32_t pt_pocsag_bytes_to_block_end(const pt_pocsag_t *self);
+
 // Returns how many bytes it took. They are whole samples, aligned for their type.
 int32_t pt_pocsag_feed(pt_pocsag_t *self, const void *samples, int32_t size_bytes);
 

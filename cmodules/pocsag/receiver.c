@@ -93,6 +93,9 @@ int32_t pt_receiver_feed(pt_receiver_t *self, const uint8_t *samples, int32_t si
         return pt_pocsag_feed(self->demodulator, samples, size_bytes);
     }
     pt_source_t source = self->demodulator->history.source;
+    if (self->style & PT_GIVES_WORDS) {
+        size_bytes = pt_min(size_bytes, pt_pocsag_bytes_to_block_end(self->demodulator));
+    }
     int32_t taken = 0;
     while (taken < size_bytes && !has_finding(self)) {
         int32_t bytes = pt_pocsag_feed(self->demodulator, samples + taken, size_bytes - taken);

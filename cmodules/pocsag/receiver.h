@@ -7,7 +7,7 @@
 #include "pocsag/demodulator.h"
 #include "pocsag/frame_check.h"
 
-// 1 is accepted too, and means nothing.
+// A pager is given words, and a feed then stops at the end of each block. 1 means nothing.
 enum { PT_HOLDS_BATCHES = 2, PT_GIVES_WORDS = 4 };
 
 typedef enum { PT_FOUND_NOTHING, PT_FOUND_PIECE, PT_FOUND_WORD } pt_found_t;

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from pagetra_kernels import State
 
 SAMPLE_BITS = {"pin": 1, "bits": 8, "audio": 16, "iq": 32}
+_EPOCH_S = 240  # whole FLEX frames, and whole blocks of a pager
 
 
 class StreamingReceiver:
@@ -24,7 +25,8 @@ class StreamingReceiver:
     ) -> None:
         self._protocol, self._rate_hz, self._sample_bits = protocol, rate_hz, SAMPLE_BITS[source]
         self._state, self._feed_kernel, self._flush_kernel = state, feed, flush
-        self._samples = 0
+        self._samples = 0  # in this epoch
+        self._epochs, self._epoch_samples = 0, _EPOCH_S * rate_hz
         self._events: list[Event] = []
         self._offset_hz: int | None = None
 
@@ -66,9 +68,20 @@ class StreamingReceiver:
             offset = reached
             self._take_findings()
 
+    def _start_epoch(self) -> None:
+        """Count samples from an epoch later, since a board allocates every number beyond 2**30.
+
+        A protocol that wants this calls it when due, and moves the sample numbers that it keeps.
+        """
+        self._samples -= self._epoch_samples
+        self._epochs += 1
+
+    def _since_opening(self, sample: int) -> int:
+        return max(self._epochs * self._epoch_samples + sample, 0)
+
     def _emit(self, event: "Event", sample: int) -> None:
         event["protocol"] = self._protocol
-        event["t_ms"] = max(sample, 0) * 1000 // self._rate_hz
+        event["t_ms"] = self._since_opening(sample) * 1000 // self._rate_hz
         self._events.append(event)
 
     def _take_events(self) -> "Sequence[Event]":

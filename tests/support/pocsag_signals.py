@@ -8,6 +8,7 @@ from pagetra.modes.pocsag.transmitter import Page, batch_words, levels, transmis
 from pagetra_firmware.protocols import open_receiver
 
 RATE_HZ = 22050
+PIN_RATE_HZ = 76800
 BAUDS = (512, 1200, 2400)
 # Long runs of equal bits, which are what droop and clock drift feed on.
 HARD_PAGES = (
@@ -16,6 +17,13 @@ HARD_PAGES = (
     Page(2097151, function=1),
     Page(1048576, "Last one"),
 )
+
+
+def random_pages(rng):
+    return [
+        Page(int(ric), bytes(rng.integers(32, 123, rng.choice([0, 5, 20, 60]), np.uint8)).decode())
+        for ric in rng.integers(8, 2_000_000, rng.integers(2, 6))
+    ]
 
 
 def audio_of(words, baud=1200, preamble_bits=576, rate_hz=RATE_HZ):
@@ -47,9 +55,17 @@ def decode(signal, source=None, rate_hz=RATE_HZ, **options):
     return [*receiver.feed(signal), *receiver.flush()][:-1]
 
 
+def ticks_of(bits, baud):
+    return np.packbits(np.repeat(bits ^ 1, PIN_RATE_HZ // baud)).tobytes()
+
+
 def decode_bits(bits, baud=1200, **options):
-    ticks = np.packbits(np.repeat(bits ^ 1, 76800 // baud))
-    return decode(ticks.tobytes(), "pin", 76800, **options)
+    return decode(ticks_of(bits, baud), "pin", PIN_RATE_HZ, **options)
+
+
+def never_sent(events, pages):
+    """Undamaged pages to a RIC that none of `pages` has."""
+    return [e for e in events if not e["damaged"] and e["ric"] not in {page.ric for page in pages}]
 
 
 def heard(events):

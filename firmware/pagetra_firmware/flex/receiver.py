@@ -52,6 +52,8 @@ class Receiver(StreamingReceiver):
         self._frame_count = self._good_words = self._bad_words = 0
 
     def feed(self, samples: "Samples") -> "Sequence[Event]":
+        while self._samples >= self._epoch_samples:
+            self._start_epoch()
         before = self._samples
         self._hear(samples)
         if self._reading:
@@ -67,10 +69,18 @@ class Receiver(StreamingReceiver):
 
     def is_quiet(self) -> bool:
         """Whether a short gap would cost no page: the rest of this frame is idle."""
-        since_ms = self._ms_of(self._samples - self._start_sample)
-        is_before_frame = self._frame_count and since_ms % FRAME_MS > FRAME_MS - _QUIET_MS
-        is_at_sync = self._frame_count and since_ms % FRAME_MS < _SYNC_MS
+        since = (self._samples - self._start_sample) % (self._rate_hz * FRAME_MS // 1000)
+        since_ms = self._ms_of(since)
+        is_before_frame = self._frame_count and since_ms > FRAME_MS - _QUIET_MS
+        is_at_sync = self._frame_count and since_ms < _SYNC_MS
         return not (kernels.flex_is_in_frame(self._state) or is_before_frame or is_at_sync)
+
+    def _start_epoch(self) -> None:
+        super()._start_epoch()
+        self._start_sample -= self._epoch_samples
+        hour = 3600 * self._rate_hz  # after which the frames' numbers repeat
+        if self._start_sample < -hour and not (self._phases or self._reading):
+            self._start_sample = self._start_sample % hour - hour
 
     def _take_findings(self) -> None:
         block = kernels.flex_ready_block(self._state)
@@ -114,10 +124,10 @@ class Receiver(StreamingReceiver):
                 self._offset_hz = frame.offset_hz
 
     def _end_frame(self) -> None:
-        phases, self._phases = self._phases, []
-        if not phases:
+        if not self._phases:
             return
-        now_ms, further_words = self._ms_of(self._start_sample), []
+        phases, self._phases = self._phases, []
+        now_ms, further_words = self._ms_of(self._since_opening(self._start_sample)), []
         for phase in phases:
             phase.finish()
             used = min(phase.used_words, PHASE_WORDS)

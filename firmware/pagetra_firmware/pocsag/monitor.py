@@ -5,7 +5,7 @@ from array import array
 import pagetra_kernels as kernels
 from pagetra_firmware.pocsag.options import BAUDS, POLARITIES
 from pagetra_firmware.pocsag.pages import PageReader
-from pagetra_firmware.pocsag.pieces import BAUD, Page, starts_page
+from pagetra_firmware.pocsag.pieces import BAUD, RIC, Page, starts_page
 from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
@@ -36,6 +36,7 @@ class Monitor(StreamingReceiver):
         # A pager must answer at once, so it holds words only after a bad one.
         style = _GIVES_WORDS if options["pager"] else _HOLDS_BATCHES * options["holds_batches"]
         kernels.pocsag_gather_pages(state, style, options["page_words"])
+        self._rics: list[int] = options["rics"] if options["pager"] else []  # Empty means all.
         self._lane_count = len(set(bauds))
         self._reader = PageReader(options)
         self._pages: dict[int, Page] = {}  # under way, by bit rate
@@ -54,15 +55,20 @@ class Monitor(StreamingReceiver):
         offset = kernels.pocsag_offset(self._state)
         return None if offset == _NO_OFFSET else offset * self._rate_hz >> 16
 
-    def pages_under_way(self) -> "list[Page]":
+    def pages_under_way(self) -> "tuple[Page, ...]":
         """Those that are credible, as far as they have come."""
-        pages = []
+        pages: tuple[Page, ...] = ()
         for lane in range(self._lane_count):
             if kernels.pocsag_take_unfinished(self._state, self._record, lane):
                 page = self._add_piece()
-                if page.is_credible():
-                    pages.append(page)
+                if page and page.is_credible():
+                    pages += (page,)
         return pages
+
+    def _start_epoch(self) -> None:
+        super()._start_epoch()
+        for baud in self._pages:
+            self._pages[baud].start_sample -= self._epoch_samples
 
     def _withhold(self, sample_count: int) -> None:
         kernels.pocsag_skip(self._state, sample_count)
@@ -70,6 +76,8 @@ class Monitor(StreamingReceiver):
         self._samples += sample_count
 
     def _take_findings(self) -> None:
+        while self._samples >= self._epoch_samples:
+            self._start_epoch()
         record = self._record
         while True:
             found = kernels.pocsag_take_finding(self._state, record)
@@ -81,13 +89,15 @@ class Monitor(StreamingReceiver):
                 self._add_word(record)
                 continue
             page = self._add_piece()
-            if page.has_ended():
+            if page and page.has_ended():
                 del self._pages[page.baud]
                 if page.is_credible():
                     self._add_page(page)
 
-    def _add_piece(self) -> Page:
+    def _add_piece(self) -> "Page | None":
         piece = self._record
+        if self._rics and piece[RIC] not in self._rics:
+            return None
         if starts_page(piece):
             self._pages[piece[BAUD]] = Page(piece, self._samples)
         page = self._pages[piece[BAUD]]

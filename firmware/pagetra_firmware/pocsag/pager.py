@@ -27,7 +27,6 @@ _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts aft
 
 class PagerReceiver(Monitor):
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
-        self._rics = options["rics"]
         if rate_hz not in (RATES_HZ.get(source), CAPTURE_RATES_HZ.get(source)):
             raise ValueError(f"a pager cannot take {source} at {rate_hz} samples/s")
         super().__init__(source, rate_hz, options)
@@ -35,10 +34,11 @@ class PagerReceiver(Monitor):
         self._block_samples = _BLOCK_SAMPLES[source]
         self._bsa_lead = self._whole_samples(options["warm_up_us"])
         self._bsb_lead = self._bsa_lead + self._whole_samples(options["bsb_lead_us"])
+        self._word = Word()
         self._is_tracing = options["trace"]
         self._traces_words = self._is_tracing and options["mcu_send"] == "word"
         self._modes = Modes(options["bauds"][0], self._rics, options["wake_bits"], self._look)
-        self._rf_on_samples = 0
+        self._rf_on_s = self._rf_on_samples = 0
         self._listens_from = 0
         self.mode, self.bsa, self.bsb = PROGRAM, False, False
         self.on_change: Callable[[], None] | None = None
@@ -49,23 +49,22 @@ class PagerReceiver(Monitor):
     def feed(self, samples: "Samples") -> "Sequence[Event]":
         offset = 0
         while offset < len(samples):
-            size = min(
-                self.samples_to_next_change() * self._sample_bits // 8, len(samples) - offset
-            )
-            count = size * 8 // self._sample_bits
-            if count * self._sample_bits != size * 8:
-                raise ValueError("buffer does not hold a whole number of samples")
-            self._pass(
-                count,
-                memoryview(samples)[offset : offset + size] if self._is_listening() else None,
-            )
+            if self._is_listening():  # The kernel stops at the end of each block.
+                size = kernels.pocsag_feed(self._state, samples, offset) - offset
+                self._pass(size * 8 // self._sample_bits, True)
+            else:
+                size = self.samples_to_next_change() * self._sample_bits // 8
+                size = min(size, len(samples) - offset)
+                if size * 8 % self._sample_bits:
+                    raise ValueError("buffer does not hold a whole number of samples")
+                self._pass(size * 8 // self._sample_bits, False)
             offset += size
         return self._take_events()
 
     def skip(self, sample_count: int) -> None:
         while sample_count > 0:
             count = min(sample_count, self.samples_to_next_change())
-            self._pass(count, None)
+            self._pass(count, False)
             sample_count -= count
 
     def is_quiet(self) -> bool:
@@ -88,19 +87,27 @@ class PagerReceiver(Monitor):
     def _look(self) -> int:
         return kernels.pocsag_look(self._state)
 
-    def _pass(self, count: int, samples: "Samples | None") -> None:
+    def _pass(self, count: int, was_fed: bool) -> None:
         """Move on by `count` samples, which reach no further than the next change."""
         self._rf_on_samples += count if self.bsa else 0
         was_listening = self._is_listening()
-        if samples is None:
-            self._withhold(count)
+        if was_fed:
+            self._samples += count
+            self._take_findings()
         else:
-            self._hear(samples)
+            self._withhold(count)
         if was_listening and self._samples % self._block_samples == 0:
             self._modes.listened(self._samples * self._sample_ticks)
             self._plan()
         else:
             self._drive_lines()
+
+    def _start_epoch(self) -> None:
+        super()._start_epoch()
+        self._modes.count_from(self._epoch_samples * self._sample_ticks)
+        self._listens_from -= self._epoch_samples
+        self._rf_on_s += self._rf_on_samples // self._rate_hz
+        self._rf_on_samples %= self._rate_hz
 
     def _plan(self) -> None:
         start = self._modes.listens_from() // self._sample_ticks
@@ -121,16 +128,19 @@ class PagerReceiver(Monitor):
             self._trace("pager", {"mode": self.mode, "bsa": bsa, "bsb": bsb})
 
     def _trace(self, kind: str, fields: "Event") -> None:
-        self._emit(dict(fields, type=kind, tick=self._samples * self._sample_ticks), self._samples)
+        tick = self._since_opening(self._samples) * self._sample_ticks
+        self._emit(dict(fields, type=kind, tick=tick), self._samples)
 
     def _add_word(self, record: "array[int]") -> None:
-        word = Word(record, self._samples)
+        word = self._word
+        word.read(record)  # before the record is used again
         if self._traces_words:
             for page in self.pages_under_way():
-                if page.ric in self._rics:
-                    self._trace_words(page, is_whole=False)
+                self._trace_words(page, is_whole=False)
         ticks = self._sample_ticks
-        self._modes.heard(word, word.start_sample * ticks, word.length_256ths * ticks)
+        self._modes.heard(
+            word, (self._samples - word.age_samples) * ticks, word.length_256ths * ticks
+        )
 
     def _add_page(self, page: "Page") -> None:
         if page.ric in self._rics:
@@ -150,6 +160,8 @@ class PagerReceiver(Monitor):
 
     def _summary(self) -> "Event":
         summary = super()._summary()
-        summary["rf_on_fraction_ppm"] = self._rf_on_samples * 1_000_000 // max(self._samples, 1)
+        on_samples = self._rf_on_s * self._rate_hz + self._rf_on_samples
+        all_samples = max(self._since_opening(self._samples), 1)
+        summary["rf_on_fraction_ppm"] = on_samples * 1_000_000 // all_samples
         summary["false_wakes"] = self._modes.false_wakes
         return summary

@@ -44,9 +44,10 @@ class Modes:
         self.false_wakes = 0
         self._bit_ticks = TICK_RATE_HZ // baud
         self._wake_ticks = wake_bits * self._bit_ticks
-        self._rics = set(rics)
-        self._wanted_slots = {2 * (ric & 7) + half for ric in rics for half in (0, 1)}
-        self._wanted_slots.add(SYNC_SLOT)
+        self._rics = rics
+        self._wanted_slots = 1 << SYNC_SLOT  # a bit for each
+        for ric in rics:
+            self._wanted_slots |= 3 << 2 * (ric & 7)
         self._look = look
         self._next_wake = 0
         self._sync_deadline = 0
@@ -62,6 +63,12 @@ class Modes:
             word_time = self._next_word - _GUARD_BITS * self._bit_ticks
             return min(word_time, self._next_wake) if self._has_missed_sync else word_time
         return 0
+
+    def count_from(self, zero: int) -> None:
+        """From now on, that tick is tick 0. Times that are long past stay small."""
+        self._next_wake = max(self._next_wake - zero, -zero)
+        self._sync_deadline = max(self._sync_deadline - zero, -zero)
+        self._next_word = max(self._next_word - zero, -zero)
 
     def programmed(self, now: int) -> None:
         self.mode = WAIT
@@ -130,4 +137,7 @@ class Modes:
         is_doubtful_sync = word.starts_lock and word.margin < _CLEAR_SYNC_MARGIN
         if self._message_patience or is_doubtful_sync:
             return 1
-        return min((slot - word.slot - 1) % BATCH_WORDS + 1 for slot in self._wanted_slots)
+        count = 1
+        while not self._wanted_slots >> (word.slot + count) % BATCH_WORDS & 1:
+            count += 1
+        return count

@@ -2,7 +2,7 @@
 
 from array import array
 
-BAUD, _RIC, _FUNCTION, _FLAGS, _AGE, _CORRECTED_BITS, _BAD_WORDS, _COUNT, _PAYLOADS = range(9)
+BAUD, RIC, _FUNCTION, _FLAGS, _AGE, _CORRECTED_BITS, _BAD_WORDS, _COUNT, _PAYLOADS = range(9)
 
 _STARTS = 1
 _ENDS = 2
@@ -21,8 +21,8 @@ class Page:
     """An address and the payloads that follow it."""
 
     def __init__(self, piece: "array[int]", now_samples: int) -> None:
-        self.baud, self.ric, self.function = piece[BAUD], piece[_RIC], piece[_FUNCTION]
-        self.start_sample = max(0, now_samples - piece[_AGE])
+        self.baud, self.ric, self.function = piece[BAUD], piece[RIC], piece[_FUNCTION]
+        self.start_sample = now_samples - piece[_AGE]
         self.payloads = array("i")
         self.bad_words: list[int] = []  # places in `payloads`
         self.corrected_bits = self._flags = 0

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 ODDS_BIT = 4  # A margin is a logarithm of odds against the next best word, in quarters of a bit.
 SYNC_SLOT = 16
 
+_SLOT, _FLAGS, _DATA, _MARGIN, _AGE, _LENGTH = 1, 2, 3, 5, 7, 8
 _MESSAGE_BIT = 1 << 20
 _FIRST = 2
 _LAST = 4
@@ -14,11 +15,16 @@ _TRUSTED = 8
 
 
 class Word:
-    def __init__(self, record: "Sequence[int]", now_samples: int) -> None:
-        """Read a `pt_word_t` that was taken when `now_samples` had been fed."""
-        _, self.slot, flags, self._data, _, self.margin, _, age_samples, length = record[:9]
-        self.start_sample = max(0, now_samples - age_samples)
-        self.length_256ths = length  # of a sample, by the transmitter's clock
+    """The pager has one, and reads each word into it, so as to allocate nothing."""
+
+    def __init__(self) -> None:
+        self.read((0,) * 9)
+
+    def read(self, record: "Sequence[int]") -> None:
+        """From a `pt_word_t`."""
+        self.slot, flags, self._data = record[_SLOT], record[_FLAGS], record[_DATA]
+        self.margin, self.age_samples = record[_MARGIN], record[_AGE]
+        self.length_256ths = record[_LENGTH]  # of a sample, by the transmitter's clock
         self.starts_lock = bool(flags & _FIRST)
         self.ends_lock = bool(flags & _LAST)
         self.is_trusted = bool(flags & _TRUSTED)

@@ -11,6 +11,8 @@
 #define START_DRIFT_VARIANCE VARIANCE(8000) // added by each word
 #define LENGTH_DRIFT_VARIANCE VARIANCE(40)
 #define MAX_SNR_SIXTEENTHS (40 * 16)
+#define LEAST_JUMP_256THS 16 // of a bit
+#define JUMP_SIGMAS 4
 
 void pt_bit_clock_start(pt_bit_clock_t *clock, pt_time_t word_start, uint32_t bit_length) {
     // The doubt about the start is really about the middle of the word, where it was found.
@@ -83,11 +85,11 @@ static int32_t measure_delay(const pt_bit_clock_t *clock, const pt_view_t *view,
     return (int32_t)((int64_t)first * first / (first - second));
 }
 
-void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,
+bool pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,
                         int32_t snr_sixteenths) {
     int32_t edge_count = pt_count_ones(edges_of(span));
     if (edge_count < 2) {
-        return;
+        return false;
     }
     int32_t delay = measure_delay(clock, view, span);
     // One edge is placed with a variance of 1 / (6 SNR).
@@ -108,6 +110,9 @@ void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t 
     clock->start_variance -= with_start * with_start / variance;
     clock->covariance -= with_start * with_length / variance;
     clock->length_variance -= with_length * with_length / variance;
+    int32_t delay_256ths = delay / (nominal >> 8);
+    return pt_abs(delay_256ths) > LEAST_JUMP_256THS &&
+           delay_256ths * delay_256ths > JUMP_SIGMAS * JUMP_SIGMAS * (int32_t)(variance >> 16);
 }
 
 void pt_bit_clock_trust_crystal(pt_bit_clock_t *clock) {

@@ -33,7 +33,8 @@ void pt_bit_clock_read(const pt_bit_clock_t *clock, const pt_view_t *view, int32
                        int32_t count, int32_t *levels);
 
 // Pulls the clock towards the edges in `span`. `snr_sixteenths` is a bit's power over the noise.
-void pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,
+// Returns whether they lay much further off than noise and drift explain.
+bool pt_bit_clock_align(pt_bit_clock_t *clock, const pt_view_t *view, pt_span_t span,
                         int32_t snr_sixteenths);
 
 // Before a long sleep: takes the bit rate to be exact, unless it is clearly not. Transmitters

@@ -36,9 +36,11 @@ static void lose_carrier(pt_gate_t *gate, int32_t reason) {
         reason |= PT_BREAK_CARRIER_GONE;
     }
     release(gate, kept);
-    uint8_t *mark =
-        queue->passed ? &queue->words[queue->passed - 1].break_after : &queue->break_before;
-    *mark = *mark ? *mark : (uint8_t)(PT_BREAK | reason);
+    if (!queue->passed) {
+        queue->break_before = queue->break_before ? queue->break_before : PT_BREAK | reason;
+    } else if (!queue->words[queue->passed - 1].break_after) {
+        queue->words[queue->passed - 1].break_after = PT_BREAK | reason;
+    }
     gate->state = PT_GATE_CARRIER_LOST;
 }
 

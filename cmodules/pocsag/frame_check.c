@@ -2,9 +2,11 @@
 
 #define DOUBTFUL_MARGIN PT_ODDS(6) // enough to read a word, and too little to vouch for its page
 #define CLEAR_MARGIN PT_ODDS(20)   // beyond what noise gives
+#define CONFIRMING_MARGIN PT_ODDS(12)
 #define NEAR_SHIFT_BITS 3
-#define LUCKY_WORDS 5  // in a row can look flawless though a bit off, one time in 1000
-#define SILENT_WORDS 4 // from a missed sync word on, after which the transmission is over
+#define LUCKY_WORDS 5   // in a row can look flawless though a bit off, one time in 1000
+#define FILLING_WORDS 3 // Fewer idle words may just end a page and its frame.
+#define SILENT_WORDS 4  // from a missed sync word on, after which the transmission is over
 
 typedef enum { ADDRESSES, ALL_WORDS } scope_t;
 
@@ -35,16 +37,35 @@ static void doubt(pt_frame_check_t *check, int32_t first, scope_t scope) {
     for (int32_t i = first; i < count_held(check); i++) {
         pt_queued_word_t *word = &held_words(check)[i];
         if (!is_fixed(word) && (scope == ALL_WORDS || !pt_word_is_message(word))) {
-            word->margin = (int16_t)pt_min(word->margin, DOUBTFUL_MARGIN);
+            word->margin = pt_min(word->margin, DOUBTFUL_MARGIN);
         }
     }
 }
 
-static int32_t first_jolt(pt_frame_check_t *check, int32_t index) {
-    while (index < count_held(check) && !is_jolted(&held_words(check)[index])) {
+static int32_t first_flagged(pt_frame_check_t *check, int32_t index, int32_t flags) {
+    while (index < count_held(check) && !(held_words(check)[index].flags & flags)) {
         index++;
     }
     return index;
+}
+
+static int32_t first_jolt(pt_frame_check_t *check, int32_t index) {
+    return first_flagged(check, index, PT_WORD_JOLTED);
+}
+
+static bool is_sync_word(const pt_queued_word_t *word) {
+    return word->data == PT_SYNC_WORD >> PT_BCH_CHECK_BITS;
+}
+
+// Gives the held words from `first` on the slots that follow from a sync word at `sync_index`.
+static void number_slots(pt_frame_check_t *check, int32_t first, int32_t sync_index) {
+    for (int32_t i = first; i < count_held(check); i++) {
+        pt_queued_word_t *word = &held_words(check)[i];
+        if (word->slot != PT_SYNC_SLOT || !is_sync_word(word) || !pt_word_is_trusted(word)) {
+            word->slot =
+                (uint32_t)(i - sync_index + PT_SYNC_SLOT + 3 * PT_BATCH_WORDS) % PT_BATCH_WORDS;
+        }
+    }
 }
 
 static int32_t after_last_fixed_word(pt_frame_check_t *check) {
@@ -55,10 +76,15 @@ static int32_t after_last_fixed_word(pt_frame_check_t *check) {
     return index;
 }
 
-// Where whole words may first have gone. Without a jolt, it could be anywhere.
+// Where whole words may first have gone. If nothing shows the place, it could be anywhere.
 static int32_t first_cut(pt_frame_check_t *check) {
-    int32_t first = first_jolt(check, 0);
-    return first < count_held(check) && held_words(check)[first].slot != PT_SYNC_SLOT ? first : 0;
+    const pt_queued_word_t *held = held_words(check);
+    for (int32_t i = 0; i < count_held(check) && !is_sync_word(&held[i]); i++) {
+        if (held[i].flags & (PT_WORD_JOLTED | PT_WORD_OFF_TIME)) {
+            return held[i].slot == PT_SYNC_SLOT ? 0 : i;
+        }
+    }
+    return 0;
 }
 
 // Of the signal. Noise gives a solid word now and then, but never outweighs its others.
@@ -81,25 +107,45 @@ static int32_t count_to_the_end(pt_frame_check_t *check) {
 static void settle(pt_frame_check_t *check, int32_t reason) {
     const pt_queued_word_t *held = held_words(check);
     int32_t count = count_held(check), end = count_to_the_end(check);
+    int32_t stray_sync = -1, last_idle_words = 0;
     bool ends_well = false, has_stranger_for_sync = false, passes_sync_slot = false;
     for (int32_t i = 0; i < count; i++) {
-        ends_well |= held[i].slot == PT_LAST_SLOT && pt_word_is_trusted(&held[i]) &&
-                     (i == end - 1 || (i >= end && pt_word_is_stuck(&held[i])));
-        if (held[i].slot == PT_SYNC_SLOT && i <= end) {
-            has_stranger_for_sync |= held[i].data != PT_SYNC_WORD >> PT_BCH_CHECK_BITS;
+        const pt_queued_word_t *word = &held[i];
+        ends_well |= word->slot == PT_LAST_SLOT && pt_word_is_trusted(word) &&
+                     (i == end - 1 || (i >= end && pt_word_is_stuck(word)));
+        if (word->slot == PT_SYNC_SLOT && i <= end) {
+            has_stranger_for_sync |= !is_sync_word(word);
             passes_sync_slot |= i > 0 && i < end;
+        } else if (i < end) {
+            stray_sync = is_sync_word(word) && pt_word_is_solid(word) ? i : stray_sync;
+            last_idle_words = pt_word_is_idle(word) ? last_idle_words + 1 : 0;
         }
     }
     int32_t since = after_last_fixed_word(check);
-    if (end && held[end - 1].corrected_bits) {
-        doubt(check, end - 1, ADDRESSES); // A cut's last scrap could pass for a tone.
+    int32_t scrap = pt_max(end - 1, 0);
+    while (scrap < count && !held[scrap].corrected_bits) {
+        scrap++;
     }
-    if (reason == PT_BREAK_CUT && !ends_well) {
+    doubt(check, scrap, ADDRESSES); // A cut's last scrap could pass for a tone.
+    if (reason == PT_BREAK_CUT) {
         doubt(check, pt_max(since, first_jolt(check, since) - LUCKY_WORDS), ALL_WORDS);
+        ends_well &= !check->is_guessing;
+    }
+    if (!ends_well) {
+        // Whole words can go without a wrong bit, but seldom without a jump in the timing.
+        doubt(check, first_flagged(check, 0, PT_WORD_OFF_TIME), ADDRESSES);
     }
     bool is_cut_short = reason == PT_BREAK_END_OF_INPUT && end == count && !check->is_guessing;
-    if (has_stranger_for_sync) {
+    if (stray_sync >= 0 && !ends_well) {
+        number_slots(check, 0, stray_sync);
+        doubt(check, 0, ALL_WORDS);
+    } else if (has_stranger_for_sync) {
         doubt(check, check->is_guessing ? 0 : first_cut(check), ALL_WORDS);
+    } else if (check->has_no_count) {
+        // A transmitter that sends idle words after its last page is filling the batch.
+        number_slots(check, 0, end);
+        doubt(check, last_idle_words >= FILLING_WORDS && end < count && !reason ? end : 0,
+              ADDRESSES);
     } else if (ends_well || is_cut_short) {
         doubt(check, first_jolt(check, since), ADDRESSES);
     } else if (check->is_guessing) {
@@ -117,10 +163,7 @@ static void renumber(pt_frame_check_t *check) {
         first = first_cut(check);
         doubt(check, first, ALL_WORDS);
     }
-    for (int32_t i = count_held(check) - 1, slot = PT_SYNC_SLOT; i >= first; i--) {
-        slot = slot ? slot - 1 : PT_SYNC_SLOT;
-        held_words(check)[i].slot = (uint8_t)slot;
-    }
+    number_slots(check, first, count_held(check));
 }
 
 static int32_t samples_after_last_held(pt_frame_check_t *check, const pt_queued_word_t *word) {
@@ -143,23 +186,25 @@ static int32_t bits_off_grid(pt_frame_check_t *check, const pt_queued_word_t *wo
     return pt_min(bits, PT_BCH_WORD_BITS - bits);
 }
 
-static void end_before(pt_frame_check_t *check, const pt_queued_word_t *sync_word,
+static void end_before(pt_frame_check_t *check, const pt_queued_word_t *first_word,
                        int32_t length) {
-    drop_those_read_again(check, sync_word, length);
+    drop_those_read_again(check, first_word, length);
     int32_t count = count_held(check);
     bool is_cut = count && pt_word_is_solid(&held_words(check)[count - 1]);
     int32_t last_flags = is_cut ? held_words(check)[count - 1].flags : 0;
     if (last_flags & PT_WORD_MAY_BE_FLIPPED &&
-        (last_flags ^ sync_word->flags) & PT_WORD_INVERTED) {
+        (last_flags ^ first_word->flags) & PT_WORD_INVERTED) {
         // Text can pass for an inverted sync word, and what follows it then reads as addresses.
         doubt(check, 0, ALL_WORDS);
     }
-    if (is_cut && bits_off_grid(check, sync_word, length) == 0) {
+    if (is_cut && first_word->slot == PT_SYNC_SLOT &&
+        bits_off_grid(check, first_word, length) == 0) {
         renumber(check);
         release(check, 0);
     }
     settle(check, is_cut ? PT_BREAK_CUT : 0);
-    check->is_guessing = false;
+    check->is_guessing = check->has_no_count = first_word->flags & PT_WORD_REGAINED;
+    check->has_missed_sync = check->has_splice = false;
     check->clearest_margin = 0;
 }
 
@@ -183,9 +228,7 @@ static void cut_before(pt_frame_check_t *check, const pt_queued_word_t *word, in
     if (check->is_splice_near) {
         doubt(check, pt_max(since, count_held(check) - LUCKY_WORDS), ALL_WORDS);
     }
-    if (check->is_guessing) {
-        doubt(check, 0, ADDRESSES);
-    }
+    doubt(check, check->is_guessing ? 0 : first_flagged(check, 0, PT_WORD_OFF_TIME), ADDRESSES);
     release(check, 0);
     pt_gate_pause(&check->gate, PT_BREAK_CUT);
     check->is_guessing = true;
@@ -194,25 +237,28 @@ static void cut_before(pt_frame_check_t *check, const pt_queued_word_t *word, in
 
 // A word that starts before the splice's end may hold bits from both sides of the cut.
 static void doubt_if_spliced(pt_frame_check_t *check, pt_queued_word_t *word) {
-    check->has_splice &= (int32_t)(check->splice_end - word->start) > 0 && !is_fixed(word);
+    bool is_unsure_start =
+        check->is_splice_near && word->flags & PT_WORD_REGAINED && is_jolted(word);
+    check->has_splice &=
+        (is_unsure_start || (int32_t)(check->splice_end - word->start) > 0) && !is_fixed(word);
     if (check->has_splice) {
         bool is_unreadable = check->is_splice_near || word->corrected_bits;
-        word->margin = is_unreadable ? 0 : (int16_t)pt_min(word->margin, DOUBTFUL_MARGIN);
+        word->margin = is_unreadable ? 0 : pt_min(word->margin, DOUBTFUL_MARGIN);
     }
 }
 
 void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t length) {
     if (word->flags & PT_WORD_FIRST) {
         end_before(check, word, length);
-    }
-    if (word->flags & PT_WORD_REGAINED) {
+    } else if (word->flags & PT_WORD_REGAINED) {
         cut_before(check, word, length);
     }
     if (word->flags & PT_WORD_RENUMBERED) {
         renumber(check);
     }
     bool ends_unsure = word->flags & PT_WORD_LAST && word->flags & PT_WORD_MAY_BE_FLIPPED;
-    if (ends_unsure && word->data == ~PT_SYNC_WORD >> PT_BCH_CHECK_BITS) {
+    if (ends_unsure && (word->data == ~PT_SYNC_WORD >> PT_BCH_CHECK_BITS ||
+                        word->data == ~PT_IDLE_WORD >> PT_BCH_CHECK_BITS)) {
         doubt(check, 0, ALL_WORDS); // They were read upside down.
     }
     doubt_if_spliced(check, word);
@@ -223,14 +269,19 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
 
     bool is_sync = word->slot == PT_SYNC_SLOT;
     if (is_sync) {
-        check->has_missed_sync = !pt_word_is_trusted(word);
+        // Noise after the end must not confirm a guess.
+        check->has_missed_sync =
+            !pt_word_is_trusted(word) || (check->is_guessing && word->margin < CONFIRMING_MARGIN);
     }
     bool is_over = check->has_missed_sync && check->silent_words == SILENT_WORDS;
-    bool is_in_doubt = check->is_guessing || check->has_missed_sync || is_jolted(word);
-    if (is_sync && pt_word_is_trusted(word)) {
-        check->is_guessing = false;
+    bool is_full =
+        count_held(check) == PT_MAX_HELD_WORDS || check->gate.queue.count == PT_MAX_QUEUED_WORDS;
+    bool is_in_doubt =
+        check->is_guessing || check->has_missed_sync || is_jolted(word) || is_sync_word(word);
+    if (is_sync && !check->has_missed_sync) {
+        check->is_guessing = check->has_no_count = false;
         release(check, is_jolted(word));
-    } else if (word->flags & PT_WORD_LAST || is_over || count_held(check) == PT_MAX_HELD_WORDS) {
+    } else if (word->flags & PT_WORD_LAST || is_over || is_full) {
         settle(check, 0);
     } else if (count_held(check) == 1 && !check->holds_all && !is_in_doubt) {
         release(check, 0);

@@ -8,8 +8,9 @@
 #include "pocsag/carrier_gate.h"
 
 typedef struct {
-    bool holds_all;   // Otherwise it holds only from the first jolt, which misses few cuts.
-    bool is_guessing; // the slots, since the timing was regained
+    bool holds_all;    // Otherwise it holds only from the first jolt, which misses few cuts.
+    bool is_guessing;  // the slots, since the timing was regained
+    bool has_no_count; // The lock began without a sync word, so the guess is blind.
     bool has_missed_sync;
     bool has_splice;     // a cut, which had come by `splice_end`
     bool is_splice_near; // The timings before and after it differ by a few bits only.

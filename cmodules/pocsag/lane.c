@@ -14,6 +14,8 @@
 #define TONE_SEARCH_BITS 20 // with no preamble, the tones are known only this long after
 #define REWIND_BITS 8
 #define UNTIL_A_SYNC_WORD 1000
+#define JOIN_TRIES 4
+#define JOIN_STEP_BITS 11
 #define JOLTING_COST PT_ODDS(14)
 
 void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t polarities) {
@@ -21,6 +23,7 @@ void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t po
     lane->bit_length = bit_length;
     lane->polarities = polarities;
     lane->is_searching = true;
+    lane->was_inverted = polarities == PT_POLARITY_INVERTED;
     for (int32_t i = 0; i < lane->detector_count; i++) {
         lane->detectors[i].search.bit_length = bit_length;
     }
@@ -52,6 +55,7 @@ static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, 
     const pt_bit_clock_t *clock = &lock_of(lane)->clock;
     lane->was_trusted = pt_verdict_is_trusted(verdict);
     flags |= lock_of(lane)->is_inverted ? PT_WORD_INVERTED : 0;
+    lane->was_inverted = lane->is_polarity_sure ? lock_of(lane)->is_inverted : lane->was_inverted;
     flags |= lane->is_polarity_sure ? 0 : PT_WORD_MAY_BE_FLIPPED;
     flags |= lane->was_trusted ? PT_WORD_TRUSTED : 0;
     flags |= !lane->was_trusted || verdict->cost > JOLTING_COST ? PT_WORD_JOLTED : 0;
@@ -72,6 +76,8 @@ static void report(pt_lane_t *lane, const pt_verdict_t *verdict, int32_t flags, 
 void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption) {
     pt_bit_clock_t *clock = &lock_of(lane)->clock;
     search_from(lane, resumption + lane->bit_length);
+    lane->join_tries = 0;
+    lane->join_start = resumption + (PT_REGAIN_WORDS * PT_BCH_WORD_BITS + 2) * lane->bit_length;
     while (lane->is_locked && pt_time_since(resumption, clock->word_start) > 0) {
         // A pager sleeps through no sync word, unless it has given the transmission up.
         lane->missed_syncs += lane->slot == PT_SYNC_SLOT;
@@ -82,7 +88,12 @@ void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption) {
     lane->is_searching |= !lane->is_locked;
 }
 
+void pt_lane_join(pt_lane_t *lane) {
+    lane->join_tries = lane->is_locked || lane->tones ? 0 : JOIN_TRIES;
+}
+
 void pt_lane_rest_behind(pt_lane_t *lane, const pt_lane_t *owner) {
+    lane->join_tries = 0;
     search_from(lane, pt_bit_clock_edge(&lock_of(owner)->clock, -REWIND_BITS));
 }
 
@@ -125,6 +136,28 @@ static bool is_denied(const pt_lane_t *lane, const pt_detector_t *finder, pt_syn
            pt_detector_acquire(judge, match, &unused).margin >= LOCKING_MARGIN;
 }
 
+// At one shift, a run of idle words is only six bits from the sync word inverted.
+static bool is_more_like_idle(uint32_t received) {
+    uint32_t idle = ~PT_IDLE_WORD;
+    for (int shift = 0; shift < PT_BCH_WORD_BITS; shift++, idle = idle << 1 | idle >> 31) {
+        if (pt_count_ones(received ^ idle) < pt_count_ones(received ^ PT_SYNC_WORD)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool accepts(const pt_lane_t *lane, bool is_inverted) {
+    return lane->polarities & (is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL);
+}
+
+static void start_lock(pt_lane_t *lane) {
+    lane->is_locked = true;
+    lane->is_searching = lock_of(lane)->may_have_slipped;
+    lane->was_preamble = lane->is_slot_guessed = lane->is_polarity_sure = false;
+    lane->missed_syncs = lane->suspect_words = lane->join_tries = 0;
+}
+
 static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_t match,
                         pt_word_t *word) {
     bool is_taken = pt_lane_is_steady(lane);
@@ -139,8 +172,7 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
         (pt_sync_match_t){candidate.clock.word_start, candidate.is_inverted, match.is_by_nibbles};
     // After a clear preamble, the rule of nibbles is enough.
     bool is_announced = candidate.preamble_evidence >= CLEAR_PREAMBLE && !is_taken;
-    int32_t polarity = match.is_inverted ? PT_POLARITY_INVERTED : PT_POLARITY_NORMAL;
-    if (!(lane->polarities & polarity) || (match.is_by_nibbles && !is_announced) ||
+    if (!accepts(lane, match.is_inverted) || (match.is_by_nibbles && !is_announced) ||
         verdict.margin < (is_announced ? PT_KNOWN_WORD_EVIDENCE : LOCKING_MARGIN) ||
         verdict.evidence < LOCKING_EVIDENCE ||
         (is_taken && (candidate.may_have_slipped || is_on_word_grid(lock_of(lane), match)))) {
@@ -152,19 +184,18 @@ static bool try_to_lock(pt_lane_t *lane, pt_detector_t *detector, pt_sync_match_
         !candidate.preamble_evidence) {
         return false;
     }
-    if (is_denied(lane, detector, match)) {
+    bool is_heard =
+        pt_history_holds(detector->view.history, pt_bit_clock_edge(&candidate.clock, MARGIN_BITS));
+    if (!is_heard || (!is_announced && is_more_like_idle(verdict.received)) ||
+        is_denied(lane, detector, match)) {
         return false;
     }
     detector->lock = candidate;
     lock_all(lane, detector, match, &verdict);
-    lane->is_locked = true;
-    lane->is_searching = lock_of(lane)->may_have_slipped;
-    lane->was_preamble = lane->is_slot_guessed = false;
+    start_lock(lane);
     lane->is_polarity_sure =
         candidate.preamble_evidence > 0 && pt_count_ones(verdict.word ^ verdict.received) <= 2;
     lane->slot = PT_SYNC_SLOT;
-    lane->missed_syncs = 0;
-    lane->suspect_words = 0;
     // Shifted idle words can pass for a poor sync word, inverted. Good words must not redeem it.
     lane->settling_words = verdict.cost > JOLTING_COST ? UNTIL_A_SYNC_WORD : PT_REGAIN_WORDS;
     lane->probation_words = verdict.evidence >= CONVINCING_EVIDENCE ? 0 : PROBATION_WORDS;
@@ -178,13 +209,15 @@ static bool keeps_lock(pt_lane_t *lane, const pt_verdict_t *verdict) {
         lane->missed_syncs = is_trusted ? 0 : lane->missed_syncs + 1;
         lane->is_slot_guessed &= !is_trusted;
         if (is_trusted) {
-            lane->is_polarity_sure = true;
+            lane->is_polarity_sure |= !is_more_like_idle(verdict->received);
             lane->settling_words = pt_min(lane->settling_words, PT_REGAIN_WORDS + 1);
         }
     } else if (verdict->word == PT_SYNC_WORD && (lane->missed_syncs || lane->was_preamble)) {
         return false; // a new transmission that happens to lie on the old grid
-    } else if (verdict->word == ~PT_SYNC_WORD && !lane->is_polarity_sure) {
-        return false; // The lock began on text that looked like the sync word inverted.
+    } else if (!lane->is_polarity_sure &&
+               (verdict->word == ~PT_SYNC_WORD ||
+                (verdict->word == ~PT_IDLE_WORD && is_trusted && lane->is_slot_guessed))) {
+        return false; // The lock began on words that looked like the sync word inverted.
     }
     int32_t off_preamble = pt_count_ones(verdict->received ^ PT_PREAMBLE_WORD);
     lane->was_preamble = !is_trusted && (off_preamble <= 4 || off_preamble >= 28);
@@ -216,7 +249,7 @@ static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
     }
     pt_detector_t *leader = pt_detectors_leader(lane->detectors, lane->detector_count);
     int32_t words_back;
-    if (!pt_regain_framing(&leader->lock, &leader->view, &words_back)) {
+    if (!pt_regain_framing(&leader->lock, &leader->view, false, &words_back)) {
         return false;
     }
     set_clocks(lane, leader->lock.clock);
@@ -228,9 +261,31 @@ static bool regains_timing(pt_lane_t *lane, const pt_reading_t *reading) {
     return true;
 }
 
-static void track_word(pt_lane_t *lane, pt_word_t *word) {
+// Only idle and sync words show the polarity. Without them, the last transmission's is kept.
+static bool joins(pt_lane_t *lane) {
+    pt_lock_t *lock = lock_of(lane);
+    const pt_view_t *view = &lane->detectors[0].view;
+    pt_sync_match_t match = {lane->join_start, lane->was_inverted, true};
+    lane->join_tries--;
+    lane->join_start += JOIN_STEP_BITS * lane->bit_length;
+    pt_lock_start_blind(lock, view, match, lane->bit_length);
+    int32_t words_back;
+    if (!pt_regain_framing(lock, view, true, &words_back) || !accepts(lane, lock->is_inverted)) {
+        return false;
+    }
+    match.start = lock->clock.word_start;
+    match.is_inverted = lock->is_inverted;
+    pt_lock_acquire(lock, view, match, lane->bit_length);
+    start_lock(lane);
+    lane->is_slot_guessed = true;
+    lane->slot = 0; // so that the true sync word comes before the guessed one
+    lane->settling_words = PT_REGAIN_WORDS + 1;
+    lane->probation_words = PROBATION_WORDS;
+    return true;
+}
+
+static void track_word(pt_lane_t *lane, int32_t flags, pt_word_t *word) {
     pt_reading_t readings[PT_MAX_DETECTORS], *chosen;
-    int32_t flags = 0;
     for (;; flags = PT_WORD_REGAINED) {
         chosen = &readings[pt_detectors_read(lane->detectors, lane->detector_count,
                                              lane->slot == PT_SYNC_SLOT, readings)];
@@ -245,6 +300,7 @@ static void track_word(pt_lane_t *lane, pt_word_t *word) {
 
     pt_verdict_t verdict = chosen->verdict;
     lane->is_slot_guessed |= flags != 0;
+    flags |= chosen->is_off_time ? PT_WORD_OFF_TIME : 0;
     bool is_count_in_doubt = lane->is_slot_guessed || (lane->missed_syncs && lane->was_trusted);
     if (is_count_in_doubt && lane->slot != PT_SYNC_SLOT && verdict.word == PT_SYNC_WORD &&
         !lane->was_preamble && pt_verdict_is_trusted(&verdict)) {
@@ -290,7 +346,14 @@ bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word) {
     }
     pt_time_t word_end = pt_bit_clock_edge(clock, PT_BCH_WORD_BITS + MARGIN_BITS);
     if (lane->is_locked && pt_time_since(horizon, word_end) >= 0) {
-        track_word(lane, word);
+        track_word(lane, 0, word);
+        return true;
+    }
+    int32_t join_bits = PT_BCH_WORD_BITS + MARGIN_BITS;
+    if (lane->join_tries &&
+        pt_time_since(horizon, lane->join_start + join_bits * lane->bit_length) >= 0 &&
+        joins(lane)) {
+        track_word(lane, PT_WORD_FIRST | PT_WORD_REGAINED, word);
         return true;
     }
     return false;

@@ -15,6 +15,7 @@ enum {
     PT_WORD_REGAINED = 32,   // The timing has jumped to it, perhaps back; its slot is a guess.
     PT_WORD_RENUMBERED = 64, // a sync word in what was counted as another slot
     PT_WORD_MAY_BE_FLIPPED = 128, // Only one sync word speaks for its polarity.
+    PT_WORD_OFF_TIME = 256,       // The bit timing has jumped by a fraction of a bit.
 };
 enum { PT_POLARITY_NORMAL = 1, PT_POLARITY_INVERTED = 2 };
 
@@ -43,10 +44,13 @@ typedef struct {
     int32_t missed_syncs;
     bool was_trusted;        // the last word
     bool is_polarity_sure;   // by a clean sync word after a preamble, or by a second one
+    bool was_inverted;       // when the polarity was last sure
     bool is_slot_guessed;    // since the timing was regained
     int32_t suspect_words;   // left in which to look for another timing
     int32_t settling_words;  // left before it may
     int32_t probation_words; // left for a doubtful lock to prove itself
+    int32_t join_tries;      // left, to find the words of a transmission that began during a gap
+    pt_time_t join_start;    // of the last word that the next try looks at
 } pt_lane_t;
 
 static inline bool pt_lane_is_steady(const pt_lane_t *lane) {
@@ -67,6 +71,10 @@ void pt_lane_init(pt_lane_t *lane, int32_t baud, uint32_t bit_length, int32_t po
 
 // Runs on blindly past samples that were never heard. `resumption` is where they end.
 void pt_lane_skip(pt_lane_t *lane, pt_time_t resumption);
+
+// After a skip: if words follow whose sync word was in the gap, locks on them. The first is
+// flagged both FIRST and REGAINED. Not for I/Q, whose tones take too long to find.
+void pt_lane_join(pt_lane_t *lane);
 
 // Gives the next word that ends before `horizon`, if there is one.
 bool pt_lane_next_word(pt_lane_t *lane, pt_time_t horizon, pt_word_t *word);

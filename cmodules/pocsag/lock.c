@@ -40,14 +40,21 @@ static void set_scale(pt_lock_t *lock, const pt_view_t *view) {
     lock->shift = pt_max(0, pt_bit_length((uint32_t)size) - 8);
 }
 
+void pt_lock_start_blind(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
+                         uint32_t bit_length) {
+    lock->is_inverted = match.is_inverted;
+    lock->last_word = PT_SYNC_WORD;
+    pt_bit_clock_start(&lock->clock, match.start, bit_length);
+    pt_equaliser_init(&lock->equaliser);
+    set_scale(lock, view);
+}
+
 // Only in a clean signal do the two halves of the word say anything about the bit rate.
 // Returns the word's SNR, in sixteenths.
 static int32_t align_to_sync(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
     pt_bit_clock_t *clock = &lock->clock;
-    pt_bit_clock_start(clock, match.start, bit_length);
     if (match.is_by_nibbles) { // Its edges may be anywhere, so the preamble alone sets the clock.
-        set_scale(lock, view);
         return GUESSED_SNR_SIXTEENTHS;
     }
     pt_bit_clock_align(clock, view, span_of(lock, PT_SYNC_WORD, 0, PT_BCH_WORD_BITS),
@@ -100,7 +107,12 @@ static int32_t align_to_preamble(pt_lock_t *lock, const pt_view_t *view, int32_t
         if (find_preamble(lock, view, first, snr) != *pattern) {
             break;
         }
-        pt_bit_clock_align(&lock->clock, view, span_of(lock, *pattern, first, HALF_WORD), snr);
+        pt_bit_clock_t clock = lock->clock;
+        if (pt_bit_clock_align(&clock, view, span_of(lock, *pattern, first, HALF_WORD), snr) &&
+            halves >= 2) {
+            break; // This is noise before a short preamble.
+        }
+        lock->clock = clock;
     }
     return halves / 2;
 }
@@ -115,14 +127,12 @@ static uint32_t signs_of(const int32_t *levels) {
 
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length) {
-    lock->is_inverted = match.is_inverted;
-    lock->last_word = PT_SYNC_WORD;
+    pt_lock_start_blind(lock, view, match, bit_length);
     int32_t snr = align_to_sync(lock, view, match, bit_length);
     uint32_t pattern;
     int32_t preamble_words = align_to_preamble(lock, view, snr, &pattern);
 
     pt_equaliser_t *equaliser = &lock->equaliser;
-    pt_equaliser_init(equaliser);
     int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
     for (int32_t word = -preamble_words; word < 0; word++) {
         pt_lock_levels(lock, &lock->clock, view, PT_BCH_WORD_BITS * word, levels);
@@ -206,7 +216,8 @@ void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expect
     // Where bits spill into each other, the edges move with the data, however clean the signal.
     int32_t snr = pt_snr_sixteenths(lock->equaliser.quality);
     snr = lock->equaliser.uses_past ? pt_min(snr, SPILLING_SNR_SIXTEENTHS) : snr;
-    pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS), snr);
+    reading->is_off_time =
+        pt_bit_clock_align(&aligned, view, span_of(lock, verdict.word, 0, PT_BCH_WORD_BITS), snr);
     int32_t moved =
         pt_time_since(pt_bit_clock_edge(&aligned, HALF_WORD), pt_bit_clock_edge(clock, HALF_WORD));
     if (pt_abs(moved) > (int32_t)aligned.bit_length / 24) {

@@ -19,12 +19,17 @@ typedef struct {
 pt_verdict_t pt_lock_acquire(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
                              uint32_t bit_length);
 
+// Sets a lock up well enough to slice bits near a place where no word is known.
+void pt_lock_start_blind(pt_lock_t *lock, const pt_view_t *view, pt_sync_match_t match,
+                         uint32_t bit_length);
+
 // A word as one lock reads it.
 typedef struct {
     pt_verdict_t verdict;
     pt_bit_clock_t clock; // as the word leaves it
     int32_t slip;         // by how many bits a fixed word lay off the clock
     bool has_slipped;     // and whether the clock followed it
+    bool is_off_time;     // Its edges lay a fraction of a bit off the clock.
     int32_t levels[PT_BCH_WORD_BITS];
 } pt_reading_t;
 

@@ -35,11 +35,11 @@ static void add_word(pt_receiver_t *self, const pt_word_t *word) {
     pt_queued_word_t queued = {
         .start = self->now - (uint32_t)word->age,
         .data = word->data,
-        .margin = (int16_t)word->margin,
-        .evidence = (int16_t)word->evidence,
-        .slot = (uint8_t)word->slot,
-        .flags = (uint8_t)word->flags,
-        .corrected_bits = (uint8_t)word->corrected_bits,
+        .margin = pt_min(word->margin, PT_MAX_QUEUED_ODDS),
+        .evidence = pt_limit(word->evidence, PT_MAX_QUEUED_ODDS),
+        .slot = word->slot,
+        .flags = word->flags,
+        .corrected_bits = word->corrected_bits,
     };
     pt_frame_check_add(&lane->check, &queued, word->length);
 }
@@ -112,6 +112,9 @@ void pt_receiver_skip(pt_receiver_t *self, int32_t count) {
     self->skipped += (uint32_t)count;
     for (int32_t i = 0; i < self->demodulator->lane_count; i++) {
         pt_frame_check_pause(&self->lanes[i].check);
+        if (self->gathers_pages && !(self->style & PT_GIVES_WORDS)) { // A pager needs true slots.
+            pt_lane_join(&self->demodulator->lanes[i]);
+        }
     }
 }
 

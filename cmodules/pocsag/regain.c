@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "pocsag/slicers.h"
+
 #define WINDOW_WORDS (PT_REGAIN_WORDS + 1)
 #define PHASES 4
 #define MOST_DOUBLED_BITS 3 // A greater shift is taken for a loss.
@@ -27,7 +29,11 @@ static int32_t slice(pt_lock_t *lock, const pt_view_t *view, pt_time_t start, wi
     for (int32_t index = 0; index < WINDOW_WORDS; index++) {
         int32_t levels[PT_BCH_WORD_BITS], cleaned[PT_BCH_WORD_BITS];
         pt_lock_levels(lock, &clock, view, PT_BCH_WORD_BITS * (index - PT_REGAIN_WORDS), levels);
-        pt_equaliser_clean(equaliser, levels, cleaned);
+        if (equaliser->quality.variance) {
+            pt_equaliser_clean(equaliser, levels, cleaned);
+        } else { // It has learnt nothing yet.
+            pt_slice_midway(levels, cleaned);
+        }
         uint32_t word = 0;
         for (int i = 0; i < PT_BCH_WORD_BITS; i++) {
             word = word << 1 | (cleaned[i] < 0);
@@ -40,10 +46,13 @@ static int32_t slice(pt_lock_t *lock, const pt_view_t *view, pt_time_t start, wi
     return opening;
 }
 
-// Of the word `age` words before the newest, when all start `shift` bits earlier.
-static int32_t word_score(const window_t *window, int32_t shift, int32_t age) {
+// Of the word `age` words before the newest. Framings 0 to 31 start that many bits earlier, and 32
+// to 63 are the same inverted.
+static int32_t word_score(const window_t *window, int32_t framing, int32_t age) {
+    int32_t shift = framing & (PT_BCH_WORD_BITS - 1);
     const uint32_t *place = &window->words[WINDOW_WORDS - 1 - age];
     uint32_t word = shift ? place[-1] << (PT_BCH_WORD_BITS - shift) | place[0] >> shift : place[0];
+    word = framing == shift ? word : ~word;
     uint32_t received = word;
     int32_t errors = pt_bch_correct(&word);
     if (errors < 0 || errors > 1 || pt_is_stuck(word) || word == ~PT_IDLE_WORD) {
@@ -55,15 +64,16 @@ static int32_t word_score(const window_t *window, int32_t shift, int32_t age) {
     return !errors ? CODEWORD : !shift && (word ^ received) == 1 ? ODD_CODEWORD : NEAR_CODEWORD;
 }
 
-static int32_t score_of(const window_t *window, int32_t shift) {
-    int32_t score = 0;
+static int32_t score_of(const window_t *window, int32_t framing) {
+    int32_t score = -(framing >= PT_BCH_WORD_BITS); // An inverted codeword is a codeword too.
     for (int32_t age = 0; age < PT_REGAIN_WORDS; age++) {
-        score += word_score(window, shift, age);
+        score += word_score(window, framing, age);
     }
     return score;
 }
 
-bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back) {
+bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, bool is_blind,
+                       int32_t *words_back) {
     pt_bit_clock_t *clock = &lock->clock;
     if (!pt_history_holds(view->history,
                           pt_bit_clock_edge(clock, -PT_REGAIN_WORDS * PT_BCH_WORD_BITS - 1))) {
@@ -71,7 +81,7 @@ bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_ba
     }
     window_t best, other;
     int32_t best_opening = slice(lock, view, clock->word_start, &best);
-    int32_t present_score = score_of(&best, 0);
+    int32_t present_score = is_blind ? 0 : score_of(&best, 0);
     for (int32_t phase = -PHASES / 2; phase < PHASES / 2; phase++) {
         pt_time_t start = clock->word_start + (uint32_t)phase * (clock->bit_length / PHASES);
         int32_t opening = phase ? slice(lock, view, start, &other) : 0;
@@ -81,23 +91,24 @@ bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_ba
         }
     }
 
-    int32_t best_shift = -1, best_score = pt_max(present_score + PRESENT_BONUS, CONVINCING - 1);
-    for (int32_t shift = 0; shift < PT_BCH_WORD_BITS; shift++) {
-        int32_t score = score_of(&best, shift);
+    int32_t chosen = -1, best_score = pt_max(present_score + PRESENT_BONUS, CONVINCING - 1);
+    for (int32_t framing = 0; framing < PT_BCH_WORD_BITS << is_blind; framing++) {
+        int32_t score = score_of(&best, framing);
         if (score >= best_score) {
-            best_shift = score > best_score ? shift : -1; // A tie waits for the next word.
+            chosen = score > best_score ? framing : -1; // A tie waits for the next word.
             best_score = score;
         }
     }
-    if (best_shift < 0 || !word_score(&best, best_shift, 0)) {
+    if (chosen < 0 || !word_score(&best, chosen, 0)) {
         return false;
     }
-    int32_t age = 0;
-    while (age + 1 < PT_REGAIN_WORDS && word_score(&best, best_shift, age + 1)) {
+    int32_t age = 0, shift = chosen & (PT_BCH_WORD_BITS - 1);
+    while (age + 1 < PT_REGAIN_WORDS && word_score(&best, chosen, age + 1)) {
         age++;
     }
-    uint32_t bits_back = (uint32_t)(best_shift + PT_BCH_WORD_BITS * age);
+    uint32_t bits_back = (uint32_t)(shift + PT_BCH_WORD_BITS * age);
     pt_bit_clock_jump(clock, best.start - bits_back * clock->bit_length);
-    *words_back = age + (best_shift >= PT_BCH_WORD_BITS - MOST_DOUBLED_BITS);
+    lock->is_inverted ^= chosen != shift;
+    *words_back = age + (shift >= PT_BCH_WORD_BITS - MOST_DOUBLED_BITS);
     return true;
 }

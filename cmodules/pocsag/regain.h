@@ -8,4 +8,5 @@
 // Looks for another bit timing and word boundary, at which the words up to the one at the clock
 // are clearly better codewords. If there is one, the clock goes back to the first such word, and
 // `*words_back` says by how many places in the batch, if less than a word was lost.
-bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, int32_t *words_back);
+// A blind lock has no timing to prefer, and idle words may turn its polarity over.
+bool pt_regain_framing(pt_lock_t *lock, const pt_view_t *view, bool is_blind, int32_t *words_back);

@@ -12,6 +12,8 @@
 #define PT_MAX_HELD_WORDS (2 * PT_BATCH_WORDS + 1)
 // Weak and bad words by turns would wait for ever.
 #define PT_MAX_WAITING_WORDS (2 * PT_BATCH_WORDS)
+// Both are seldom long at once, and a batch can always be held.
+#define PT_MAX_QUEUED_WORDS (PT_MAX_WAITING_WORDS + PT_BATCH_WORDS + 1)
 #define PT_PAYLOAD_BITS 20
 #define PT_PAYLOAD_MASK ((1 << PT_PAYLOAD_BITS) - 1)
 
@@ -23,18 +25,19 @@ enum {
     PT_BREAK_CUT = 8,
 };
 
+// Packed, since a board keeps 156 of them. See pt_word_t.
+#define PT_MAX_QUEUED_ODDS 511
 typedef struct {
     uint32_t start; // in input samples; it wraps
-    int32_t data;
-    int16_t margin, evidence;
-    uint8_t slot, flags, corrected_bits; // as in pt_word_t
-    uint8_t break_after;
+    unsigned data : 21, corrected_bits : 6, slot : 5;
+    unsigned flags : 9, break_after : 4, margin : 9;
+    signed evidence : 10;
 } pt_queued_word_t;
 
 typedef struct {
     int32_t passed, framed, count; // where the waiting words start, the held ones, and free room
     uint8_t break_before;          // after a word that has left already
-    pt_queued_word_t words[PT_MAX_WAITING_WORDS + PT_MAX_HELD_WORDS];
+    pt_queued_word_t words[PT_MAX_QUEUED_WORDS];
 } pt_word_queue_t;
 
 static inline void pt_queue_remove(pt_word_queue_t *queue, int32_t first, int32_t count) {

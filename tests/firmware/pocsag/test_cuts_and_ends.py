@@ -22,40 +22,15 @@ from support.pocsag_signals import (
     decode,
     decode_bits,
     heard,
+    never_sent,
     on_air,
     page_audio,
+    random_pages,
     through_fm_receiver,
     whole,
 )
 
 BIT_SAMPLES = RATE_HZ / 2400
-GAP_SAMPLES = 2205
-
-
-def random_pages(rng):
-    return [
-        Page(int(ric), bytes(rng.integers(32, 123, rng.choice([0, 5, 20, 60]), np.uint8)).decode())
-        for ric in rng.integers(8, 2_000_000, rng.integers(2, 6))
-    ]
-
-
-def invented(events, pages):
-    return [e for e in events if not e["damaged"] and e["ric"] not in {page.ric for page in pages}]
-
-
-@pytest.mark.parametrize(("shortest_bits", "longest_bits"), [(0.6, 1.4), (0, 5), (0, 700)])
-def test_fewer_than_one_cut_in_1000_invents_a_page(shortest_bits, longest_bits):
-    rng, bad_cuts = np.random.default_rng(1), 0
-    for seed in range(50):
-        pages = random_pages(rng)
-        signal = on_air(page_audio(pages, 2400, preamble_bits=64), 2400, 20, seed=seed, gap_s=0.1)
-        audio = through_fm_receiver(signal)
-        for _ in range(30):
-            start = rng.integers(GAP_SAMPLES, len(audio) - GAP_SAMPLES)
-            end = start + round(rng.uniform(shortest_bits, longest_bits) * BIT_SAMPLES)
-            events = decode(np.delete(audio, slice(start, end)), bauds=[2400])
-            bad_cuts += bool(invented(events, pages))
-    assert bad_cuts <= 1  # of 1500
 
 
 @pytest.mark.parametrize("as_iq", [False, True])
@@ -71,7 +46,7 @@ def test_a_stronger_signal_that_ends_over_a_weaker_one_invents_no_page(as_iq):
         signal[: len(first)] += 4 * first
         signal = add_noise(signal, 22, BIT_SAMPLES, rng)
         events = decode(signal if as_iq else through_fm_receiver(signal), bauds=[2400])
-        assert not invented(events, strong + weak)
+        assert not never_sent(events, strong + weak)
 
 
 @pytest.mark.parametrize("lost_bits", [-2, -1, 0.5, 1, 2, 7.3, 16, 27])
@@ -102,7 +77,7 @@ def test_a_cut_in_a_pins_bits_invents_no_page(holds_batches, lost_bits):
     bits = transmission_bits(batch_words(pages))
     bits = np.delete(bits, slice(576 + 75, 576 + 75 + lost_bits))
     events = decode_bits(bits, holds_batches=holds_batches)
-    assert not invented(events, pages)
+    assert not never_sent(events, pages)
     assert heard(events)[-1:] == whole(pages[1:])
 
 
@@ -144,3 +119,25 @@ def test_zero_words_in_place_of_idle_ones(baud, as_iq):
     words = [0 if word == IDLE_WORD else word for word in batch_words(pages)]
     signal = on_air(audio_of(words, baud), baud, 22)
     assert heard(decode(signal if as_iq else through_fm_receiver(signal))) == whole(pages)
+
+
+@pytest.mark.parametrize("lost_words", [1, 2, 5])
+@pytest.mark.parametrize("more_bits", [-0.4, -0.15, 0.15, 0.3])
+def test_a_jump_in_timing_betrays_whole_words_lost_from_the_last_batch(lost_words, more_bits):
+    pages = [Page(1234560, "Before"), Page(1234566, "After")]
+    audio = page_audio(pages, 1200)
+    start, lost = (
+        round(2 * BIT_SAMPLES * bits) for bits in (576 + 170, 32 * lost_words + more_bits)
+    )
+    audio = np.delete(audio, slice(start, start + lost))
+    before, after = heard(decode(through_fm_receiver(on_air(audio, 1200, 25))))
+    assert [before] == whole(pages[:1])
+    assert after[2:] == ("After", True)
+
+
+@pytest.mark.parametrize("lost_words", [1, 4, 9])
+def test_a_sync_word_that_comes_early_is_no_address_and_gives_the_frames_back(lost_words):
+    words = batch_words([Page(1234566, "Runs on into the last batch")])
+    del words[2 : 2 + lost_words]
+    events = decode_bits(transmission_bits(words))
+    assert [(event["ric"], event["damaged"]) for event in events] == [(1234566, True)]

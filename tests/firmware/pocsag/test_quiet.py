@@ -3,19 +3,20 @@
 import numpy as np
 import pytest
 
-from pagetra.modes.pocsag.transmitter import Page, batch_words, transmission_bits
+from pagetra.modes.pocsag.transmitter import (
+    IDLE_WORD,
+    Page,
+    batch_words,
+    page_words,
+    transmission_bits,
+)
 from pagetra_firmware.protocols import open_receiver
-from support.pocsag_signals import BAUDS, heard, whole
+from support.pocsag_signals import BAUDS, PIN_RATE_HZ, heard, ticks_of, whole
 
-PIN_RATE_HZ = 76800
 SECOND_BYTES = PIN_RATE_HZ // 8
 GAP_BYTES = SECOND_BYTES * 140 // 1000
 STEP_BYTES = 16
 PAGES = [Page(1234565, "In the first batch, and on into the second"), Page(1234561, "Next")]
-
-
-def ticks_of(bits, baud):
-    return np.packbits(np.repeat(bits ^ 1, PIN_RATE_HZ // baud)).tobytes()
 
 
 def after_noise(rng, **options):
@@ -68,6 +69,31 @@ def test_a_gap_that_ends_before_the_sync_word_costs_nothing(baud, bits_left):
     receiver.skip(8 * GAP_BYTES)
     ticks = ticks_of(transmission_bits(batch_words(PAGES), bits_left), baud)
     assert heard([*receiver.feed(ticks), *receiver.flush()][:-1]) == whole(PAGES)
+
+
+@pytest.mark.parametrize("baud", BAUDS)
+@pytest.mark.parametrize("is_inverted", [False, True])
+@pytest.mark.parametrize("pages", [PAGES, [Page(1234564, "One batch")]])
+def test_a_gap_that_hides_the_first_sync_word_costs_no_page_after_it(baud, is_inverted, pages):
+    rng = np.random.default_rng(5)
+    bits = transmission_bits(batch_words(pages), 0) ^ is_inverted
+    for lost_bits in range(1, 8 * 32, 9):
+        receiver = after_noise(rng)
+        receiver.skip(8 * GAP_BYTES)
+        events = receiver.feed(ticks_of(bits[lost_bits:], baud) + bytes(2 * SECOND_BYTES))
+        assert heard(events) == whole(pages), lost_bits
+
+
+@pytest.mark.parametrize("idle_words", [0, 1, 2])
+def test_without_a_sync_word_or_a_filled_batch_the_frame_is_unknown(idle_words):
+    receiver = after_noise(np.random.default_rng(6))
+    receiver.skip(8 * GAP_BYTES)
+    words = [
+        *page_words(Page(1234560, "From a transmitter that stops")),
+        *[IDLE_WORD] * idle_words,
+    ]
+    events = receiver.feed(ticks_of(transmission_bits(words, 20), 1200) + bytes(2 * SECOND_BYTES))
+    assert [(event["ric"] >> 3, event["damaged"]) for event in events] == [(1234560 >> 3, True)]
 
 
 def test_a_pager_is_quiet_only_while_it_will_sleep_for_140_ms():

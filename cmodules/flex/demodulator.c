@@ -69,13 +69,14 @@ static void start_frame(pt_flex_t *self, const pt_flex_sync_t *sync) {
         .is_inverted = sync->is_inverted,
         .offset_hz = pt_flex_tones_centre_hz(&self->symbols.tones, history),
     };
+    pt_flex_loss_start_frame(&self->loss);
     self->is_in_frame = true;
-    self->symbol = 0;
+    self->symbol = self->splices = 0;
     memset(self->soft, 0, sizeof self->soft);
 }
 
 static int32_t judge_phases(pt_flex_t *self, pt_flex_detector_t detector, int32_t phases,
-                            int32_t count, pt_flex_word_t (*words)[PT_FLEX_BLOCK_WORDS]) {
+                            int32_t count, pt_flex_word_block_t *words) {
     int32_t corrected = 0;
     for (int phase = 0; phase < PT_FLEX_PHASES; phase++) {
         if (phases >> phase & 1) {
@@ -94,18 +95,28 @@ static pt_flex_detector_t judge(pt_flex_t *self, int32_t phases, int32_t count) 
     if (self->history.source == PT_FLEX_AUDIO &&
         corrected > FEW_CORRECTIONS * pt_count_ones((uint32_t)phases)) {
         pt_flex_detector_t other = best == PT_FLEX_BY_LEVEL ? PT_FLEX_BY_TONES : PT_FLEX_BY_LEVEL;
-        pt_flex_word_t words[PT_FLEX_PHASES][PT_FLEX_BLOCK_WORDS] = {0};
+        pt_flex_word_block_t words[PT_FLEX_PHASES] = {0};
         if (judge_phases(self, other, phases, count, words) < corrected) {
             memcpy(self->words, words, sizeof words);
             best = other;
         }
     }
-    memset(self->soft, 0, sizeof self->soft);
     return best;
+}
+
+static void start_block(pt_flex_t *self) {
+    memset(self->soft, 0, sizeof self->soft);
+    pt_flex_loss_start_block(&self->loss);
+    self->symbols.rival.was_heard = false;
 }
 
 static void end_block(pt_flex_t *self, int32_t block) {
     self->symbols.leader = judge(self, self->heading.phases, PT_FLEX_BLOCK_WORDS);
+    bool has_loss = pt_flex_loss_is_likely(
+        &self->loss, (const pt_flex_soft_block_t *)self->soft[self->symbols.leader],
+        (const pt_flex_word_block_t *)self->words, self->heading.phases);
+    self->splices |= (has_loss || self->symbols.rival.was_heard) << block;
+    start_block(self);
     self->heading.block = block;
     self->has_block = true;
     self->is_in_frame = block < PT_FLEX_BLOCKS - 1;
@@ -119,6 +130,7 @@ static void add_information_symbol(pt_flex_t *self, const pt_flex_bits_t *bits, 
     }
     if (symbol == PT_BCH_WORD_BITS * symbols_a_bit - 1) {
         judge(self, 1, 1);
+        start_block(self);
         self->heading.information = self->words[0][0].data;
         self->heading.information_margin = self->words[0][0].margin;
     }
@@ -138,6 +150,7 @@ static void add_block_symbol(pt_flex_t *self, const pt_flex_bits_t *bits, uint32
         self->soft[detector][first][word][bit] = bits[detector].first;
         self->soft[detector][second][word][bit] = bits[detector].second;
     }
+    pt_flex_loss_add(&self->loss, bit, self->symbols.timing_error, self->history.mean_power);
     if ((place + 1) % (BLOCK_BITS << is_fast) == 0) {
         end_block(self, (int32_t)(in_phase / BLOCK_BITS));
     }

@@ -1,10 +1,9 @@
 // The FLEX demodulator: samples in, and out the words of each block of a frame.
 #pragma once
 
+#include "flex/loss.h"
 #include "flex/symbols.h"
-#include "flex/words.h"
 
-#define PT_FLEX_PHASES 4
 #define PT_FLEX_BLOCKS 11
 #define PT_FLEX_PHASE_WORDS (PT_FLEX_BLOCKS * PT_FLEX_BLOCK_WORDS)
 
@@ -23,14 +22,18 @@ typedef struct {
     pt_flex_history_t history;
     pt_flex_search_t search;
     pt_flex_symbols_t symbols;
+    pt_flex_loss_t loss;
     uint32_t bit_length;  // by the transmitter's clock, as far as that is known
     uint32_t frame_start; // in samples
     pt_time_t sync_start;
     bool has_last_frame, is_in_frame, has_block;
     int32_t symbol; // from the frame information word on
     pt_flex_heading_t heading;
-    pt_flex_soft_word_t soft[PT_FLEX_DETECTORS][PT_FLEX_PHASES][PT_FLEX_BLOCK_WORDS];
-    pt_flex_word_t words[PT_FLEX_PHASES][PT_FLEX_BLOCK_WORDS];
+    // A bit for each block in which other words may have taken the frame's place: another
+    // transmitter's, or later ones after samples were lost.
+    int32_t splices;
+    pt_flex_soft_block_t soft[PT_FLEX_DETECTORS][PT_FLEX_PHASES];
+    pt_flex_word_block_t words[PT_FLEX_PHASES];
 } pt_flex_t;
 
 // `rate_hz` counts a pin's ticks.

@@ -72,10 +72,15 @@ int32_t pt_entry_flex_take(pt_call_t *call) {
         for (int i = 0; i < PT_FLEX_BLOCK_WORDS; i++, at++) {
             ((int32_t *)words->data)[at] = self->words[phase][i].data;
             ((uint8_t *)margins->data)[at] = self->words[phase][i].margin;
-            ((uint8_t *)corrections->data)[at] = self->words[phase][i].corrected;
+            ((uint8_t *)corrections->data)[at] =
+                (uint8_t)pt_count_ones(self->words[phase][i].wrong_bits);
         }
     }
     return 1;
+}
+
+int32_t pt_entry_flex_splices(pt_call_t *call) {
+    return ((pt_flex_t *)call->state)->splices;
 }
 
 int32_t pt_entry_flex_end_frame(pt_call_t *call) {

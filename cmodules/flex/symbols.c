@@ -4,8 +4,6 @@
 
 #define LENGTH_SHIFT 8
 #define STRENGTH_MEMORY 64
-// What `follow_edge` measures at a swing between the outer levels, a whole symbol late.
-#define FULL_ERROR (18 * PT_FLEX_OUTER)
 #define EDGES_TO_SETTLE 32
 #define RATE_SLOWNESS 256 // The rate takes this much longer than the timing.
 
@@ -56,6 +54,15 @@ static int32_t detect_tones(pt_flex_symbols_t *self, const pt_flex_history_t *hi
     int32_t upper = pt_max(strengths[2], strengths[3]) - pt_max(strengths[0], strengths[1]);
     int32_t outer = pt_max(strengths[0], strengths[3]) - pt_max(strengths[1], strengths[2]);
     *bits = bits_of(self, upper * PT_FLEX_USUAL_SOFT / usual, outer * PT_FLEX_USUAL_SOFT / usual);
+
+    int32_t second = pt_flex_rival_tone(strengths, best);
+    for (int32_t inner = 1; second >= 0 && !has_four_levels && inner <= 2; inner++) {
+        strengths[inner] = pt_flex_tone_strength(&self->tones, history, inner, baseline,
+                                                 self->start, symbol_length(self));
+    }
+    uint32_t full = symbol_length(self) >> (PT_TIME_SHIFT - PT_SINE_SHIFT);
+    pt_flex_rival_add(&self->rival, strengths, best, second,
+                      history->source == PT_FLEX_AUDIO ? (int32_t)full : 0);
     return (2 * best - 3) * PT_FLEX_UNIT;
 }
 
@@ -66,8 +73,8 @@ static void follow_edge(pt_flex_symbols_t *self, const pt_flex_history_t *histor
     int32_t across = measure_at(self, history, self->start - length / 2);
     int32_t error =
         (2 * across - measure - self->last_measure) * (self->last_level - level) / PT_FLEX_UNIT;
-    int32_t delay =
-        pt_limit(error, FULL_ERROR / 2) * (int32_t)(length / EDGES_TO_SETTLE) / FULL_ERROR;
+    self->timing_error = pt_limit(error, PT_FLEX_FULL_ERROR / 2);
+    int32_t delay = self->timing_error * (int32_t)(length / EDGES_TO_SETTLE) / PT_FLEX_FULL_ERROR;
     self->start += length + (uint32_t)delay;
     self->length += delay * (1 << LENGTH_SHIFT) / RATE_SLOWNESS;
     self->last_measure = measure;
@@ -130,6 +137,7 @@ void pt_flex_symbols_start(pt_flex_symbols_t *self, const pt_flex_history_t *his
     self->sync.start = self->start - PT_FLEX_SYNC_BITS * bit_length;
     self->length = length;
     bool tones_lead = train(self, history) > 0;
+    self->rival = (pt_flex_rival_t){0};
     self->leader =
         history->source == PT_FLEX_IQ || (history->source == PT_FLEX_AUDIO && tones_lead)
             ? PT_FLEX_BY_TONES

@@ -3,7 +3,10 @@
 
 #include "common/soft_bit.h"
 #include "flex/equaliser.h"
-#include "flex/tones.h"
+#include "flex/rival.h"
+
+// The timing error of a swing between the outer levels that comes a whole symbol late.
+#define PT_FLEX_FULL_ERROR (18 * PT_FLEX_OUTER)
 
 // A pin has only the first detector, and I/Q only the second. Audio has both, and each block is
 // taken from the one that needs fewer corrections.
@@ -17,11 +20,12 @@ typedef struct {
     pt_flex_sync_t sync;
     pt_flex_equaliser_t equaliser;
     pt_flex_tones_t tones;
+    pt_flex_rival_t rival;
     pt_flex_detector_t leader; // whose decisions steer the clock and the equaliser
     pt_time_t start;           // of the coming symbol
     int32_t length;            // of a symbol, in 256ths of pt_time_t's unit
     int32_t symbols_a_bit;     // of the sync word
-    int32_t last_measure, last_level;
+    int32_t last_measure, last_level, timing_error;
     int32_t usual_strength; // of the strongest tone, in 64ths
 } pt_flex_symbols_t;
 

@@ -1,7 +1,5 @@
 #include "flex/words.h"
 
-#include <stdbool.h>
-
 static int32_t first_bit_lowest(uint32_t word) {
     int32_t data = 0;
     for (int i = 0; i < PT_BCH_DATA_BITS; i++, word <<= 1) {
@@ -10,12 +8,12 @@ static int32_t first_bit_lowest(uint32_t word) {
     return data;
 }
 
-static int32_t count_corrected(const pt_soft_t *soft, uint32_t word) {
-    int32_t count = 0;
+static uint32_t wrong_bits_of(const pt_soft_t *soft, uint32_t word) {
+    uint32_t wrong = 0;
     for (int i = 0; i < PT_BCH_WORD_BITS; i++, word <<= 1) {
-        count += word >> 31 ? soft[i] > 0 : soft[i] < 0;
+        wrong = wrong << 1 | (word >> 31 ? soft[i] > 0 : soft[i] < 0);
     }
-    return count;
+    return wrong;
 }
 
 // The odds of a bit of the usual size, in Gaussian noise that makes so many wrong in a block.
@@ -43,8 +41,8 @@ int32_t pt_flex_judge(const pt_flex_soft_word_t *soft, int32_t count, pt_flex_wo
     for (int32_t i = 0; i < count; i++) {
         choices[i] = pt_bch_choose(soft[i]);
         words[i].data = first_bit_lowest(choices[i].word);
-        words[i].corrected = (uint8_t)count_corrected(soft[i], choices[i].word);
-        corrected += words[i].corrected;
+        words[i].wrong_bits = wrong_bits_of(soft[i], choices[i].word);
+        corrected += pt_count_ones(words[i].wrong_bits);
     }
     int32_t odds = usual_odds(corrected * PT_FLEX_BLOCK_WORDS / count);
     bool is_noise[PT_FLEX_BLOCK_WORDS], has_failure = false;

@@ -76,6 +76,9 @@ def flex_take(
 ) -> int:
     """Put the ready block in its place among a frame's 352 words and return 1, or return 0."""
 
+def flex_splices(state: State, /) -> int:
+    """A bit for each block of the frame so far, the first lowest; see flex/demodulator.h."""
+
 def flex_end_frame(state: State, /) -> int:
     """Pass over the rest of this frame."""
 

@@ -42,8 +42,25 @@ def test_every_file_of_the_other_encoders_gives_its_pages(shared_data):
 
 
 def test_the_sync_word_of_multimon_ngs_generator(shared_data):
-    heard = decoded(shared_data / "failing" / "flex_lax_sync.s16", *FLEX).records
-    assert briefly(heard) == [(123456, "From a lax encoder", False)]
+    path = shared_data / "failing" / "flex_lax_sync.s16"
+    assert briefly(decoded(path, *FLEX).records) == [(123456, "From a lax encoder", False)]
+    hint = pagetra("decode", path).err
+    assert ("give --mode flex" in hint, "rate" in hint.split(path.name)[1]) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "given_anothers_text", "before_the_fault"),
+    [
+        ("flex_cochannel_48k.cs16", {315170, 1711969, 358798}, set()),
+        ("flex_cut_48k.cs16", {423334, 212428}, {22711, 470231, 1665351, 1823735, 68512}),
+    ],
+)
+def test_a_text_under_anothers_capcode_is_marked(
+    shared_data, name, given_anothers_text, before_the_fault
+):
+    heard = briefly(decoded(shared_data / "failing" / name, *FLEX).records)
+    assert {capcode for capcode, _, is_damaged in heard if is_damaged} >= given_anothers_text
+    assert {capcode for capcode, _, is_damaged in heard if not is_damaged} == before_the_fault
 
 
 @pytest.mark.parametrize("speed", SPEEDS)

@@ -42,6 +42,7 @@ class Frame:
         self.margins, self.corrections = bytearray(len(self.words)), bytearray(len(self.words))
         self._heading = array("i", [0] * 9)
         self.word_count = 0  # of each phase, so far
+        self._splices = 0
 
     def take_block(self, state: "State") -> None:
         kernels.flex_take(state, self._heading, self.words, self.margins, self.corrections)
@@ -57,6 +58,12 @@ class Frame:
             self.offset_hz,
         ) = self._heading
         self.word_count = (block + 1) * _BLOCK_WORDS
+        self._splices = kernels.flex_splices(state)
+
+    def is_spliced(self, place: int, later_place: int) -> bool:
+        """Whether two words may be of different transmitters, or have lost samples between."""
+        first, last = place // _BLOCK_WORDS, later_place // _BLOCK_WORDS
+        return first < last and (self._splices & (2 << last) - 1) >> first != 0
 
     def number(self) -> "int | None":
         """Counted from the start of the hour."""

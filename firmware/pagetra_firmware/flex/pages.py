@@ -58,7 +58,9 @@ class PageReader:
                     is_sure or entry.kind not in (ABSENT, UNREADABLE)
                 ):
                     page = dict(facts, type="page", ric=entry.capcode, phase=phase.name, text="")
-                    page["damaged"] = not is_sure or entry in swapped
+                    page["damaged"] = (
+                        not is_sure or entry in swapped or phase.may_be_anothers(entry)
+                    )
                     if members := self._groups.take_members(entry.capcode, number):
                         page["members"] = members
                     self._read_message(phase, entry, page, now_ms)

@@ -69,6 +69,11 @@ class Phase:
     def address_margin(self, entry: Entry) -> int:
         return min(_part(self.margins, entry.address_places))
 
+    def may_be_anothers(self, entry: Entry) -> bool:
+        """No checksum ties a message to its address, but one ties its first word to the rest."""
+        first_place = entry.rest.start if entry.rest and not entry.head else entry.vector_place
+        return self._frame.is_spliced(entry.address_places.start, first_place)
+
     def corrected_bits(self, entry: Entry) -> int:
         parts = (entry.address_places, entry.head, entry.rest)
         in_vector = self.corrections[entry.vector_place] if entry.kind != ABSENT else 0

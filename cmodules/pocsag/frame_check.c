@@ -24,10 +24,6 @@ static void release(pt_frame_check_t *check, int32_t kept) {
     }
 }
 
-static bool is_jolted(const pt_queued_word_t *word) {
-    return word->flags & PT_WORD_JOLTED;
-}
-
 // Idle and sync words cannot be misframed, as others can.
 static bool is_fixed(const pt_queued_word_t *word) {
     return pt_word_is_solid(word) && (word->slot == PT_SYNC_SLOT || pt_word_is_idle(word));
@@ -112,7 +108,7 @@ static void settle(pt_frame_check_t *check, int32_t reason) {
     for (int32_t i = 0; i < count; i++) {
         const pt_queued_word_t *word = &held[i];
         ends_well |= word->slot == PT_LAST_SLOT && pt_word_is_trusted(word) &&
-                     (i == end - 1 || (i >= end && pt_word_is_stuck(word)));
+                     (i == end - 1 || (i >= end && word->data == 0));
         if (word->slot == PT_SYNC_SLOT && i <= end) {
             has_stranger_for_sync |= !is_sync_word(word);
             passes_sync_slot |= i > 0 && i < end;
@@ -211,7 +207,7 @@ static void end_before(pt_frame_check_t *check, const pt_queued_word_t *first_wo
 static void cut_before(pt_frame_check_t *check, const pt_queued_word_t *word, int32_t length) {
     const pt_queued_word_t *held = held_words(check);
     int32_t count = count_held(check), since = after_last_fixed_word(check);
-    while (since && is_jolted(&held[since - 1])) {
+    while (since && pt_word_is_jolted(&held[since - 1])) {
         since--;
     }
     int32_t jolt = first_jolt(check, since);
@@ -238,7 +234,7 @@ static void cut_before(pt_frame_check_t *check, const pt_queued_word_t *word, in
 // A word that starts before the splice's end may hold bits from both sides of the cut.
 static void doubt_if_spliced(pt_frame_check_t *check, pt_queued_word_t *word) {
     bool is_unsure_start =
-        check->is_splice_near && word->flags & PT_WORD_REGAINED && is_jolted(word);
+        check->is_splice_near && word->flags & PT_WORD_REGAINED && pt_word_is_jolted(word);
     check->has_splice &=
         (is_unsure_start || (int32_t)(check->splice_end - word->start) > 0) && !is_fixed(word);
     if (check->has_splice) {
@@ -276,11 +272,11 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
     bool is_over = check->has_missed_sync && check->silent_words == SILENT_WORDS;
     bool is_full =
         count_held(check) == PT_MAX_HELD_WORDS || check->gate.queue.count == PT_MAX_QUEUED_WORDS;
-    bool is_in_doubt =
-        check->is_guessing || check->has_missed_sync || is_jolted(word) || is_sync_word(word);
+    bool is_in_doubt = check->is_guessing || check->has_missed_sync || is_sync_word(word) ||
+                       word->flags & (PT_WORD_JOLTED | PT_WORD_OFF_TIME);
     if (is_sync && !check->has_missed_sync) {
         check->is_guessing = check->has_no_count = false;
-        release(check, is_jolted(word));
+        release(check, pt_word_is_jolted(word));
     } else if (word->flags & PT_WORD_LAST || is_over || is_full) {
         settle(check, 0);
     } else if (count_held(check) == 1 && !check->holds_all && !is_in_doubt) {

@@ -51,6 +51,10 @@ static inline bool pt_word_is_trusted(const pt_queued_word_t *word) {
     return word->flags & PT_WORD_TRUSTED;
 }
 
+static inline bool pt_word_is_jolted(const pt_queued_word_t *word) {
+    return word->flags & PT_WORD_JOLTED;
+}
+
 // Noise and a dead line give trusted words too, but hardly one like this.
 static inline bool pt_word_is_solid(const pt_queued_word_t *word) {
     return pt_word_is_trusted(word) && word->evidence >= PT_ODDS(2);
@@ -64,6 +68,10 @@ static inline bool pt_word_is_idle(const pt_queued_word_t *word) {
     return word->data == PT_IDLE_WORD >> PT_BCH_CHECK_BITS;
 }
 
+static inline bool pt_word_is_all_ones(const pt_queued_word_t *word) {
+    return word->data == (1 << PT_BCH_DATA_BITS) - 1;
+}
+
 static inline bool pt_word_is_stuck(const pt_queued_word_t *word) {
-    return word->data == 0 || word->data == (1 << PT_BCH_DATA_BITS) - 1;
+    return word->data == 0 || pt_word_is_all_ones(word);
 }

@@ -53,6 +53,7 @@ class Modes:
         self._sync_deadline = 0
         self._next_word = 0  # the start of the next wanted one
         self._has_missed_sync = False
+        self._doubts_frames = False  # so it stays awake, for the frame check, until a sync word
         self._message_patience = 0  # above 0 while one of our messages is coming in
 
     def listens_from(self) -> int:
@@ -86,13 +87,14 @@ class Modes:
         is_sync = word.slot == SYNC_SLOT
         if word.starts_lock or (is_sync and word.is_trusted):
             self.mode = RECEIVE
-            self._has_missed_sync = False
+            self._has_missed_sync = self._doubts_frames = False
         elif is_sync and self.mode == RECEIVE:
             self._next_wake = start  # a new transmission may have begun
             if self._has_missed_sync:
                 self.mode = WAIT
             self._has_missed_sync = True
         if self.mode == RECEIVE:
+            self._doubts_frames = self._doubts_frames or word.suggests_cut
             self._follow_message(word)
             if word.ends_lock:
                 self.mode, self._next_wake = WAIT, start
@@ -135,7 +137,7 @@ class Modes:
 
     def _words_to_next(self, word: "Word") -> int:
         is_doubtful_sync = word.starts_lock and word.margin < _CLEAR_SYNC_MARGIN
-        if self._message_patience or is_doubtful_sync:
+        if self._message_patience or self._doubts_frames or is_doubtful_sync:
             return 1
         count = 1
         while not self._wanted_slots >> (word.slot + count) % BATCH_WORDS & 1:

@@ -9,9 +9,11 @@ SYNC_SLOT = 16
 
 _SLOT, _FLAGS, _DATA, _MARGIN, _AGE, _LENGTH = 1, 2, 3, 5, 7, 8
 _MESSAGE_BIT = 1 << 20
+_SYNC_DATA = 0xF9A42  # the first 21 bits
 _FIRST = 2
 _LAST = 4
 _TRUSTED = 8
+_OFF_TIME = 256
 
 
 class Word:
@@ -28,6 +30,12 @@ class Word:
         self.starts_lock = bool(flags & _FIRST)
         self.ends_lock = bool(flags & _LAST)
         self.is_trusted = bool(flags & _TRUSTED)
+        # Whole words may have been lost: the timing jumped, or a codeword is in the sync's slot.
+        self.suggests_cut = (
+            self._data != _SYNC_DATA
+            if self.slot == SYNC_SLOT
+            else self.is_trusted and bool(flags & _OFF_TIME)
+        )
         self.is_message = self._data >= _MESSAGE_BIT
 
     def ric(self) -> int:

@@ -17,6 +17,7 @@ from pagetra.modes.pocsag.transmitter import (
 from support.command_line import decoded
 from support.pocsag_signals import (
     BAUDS,
+    PIN_RATE_HZ,
     RATE_HZ,
     audio_of,
     decode,
@@ -141,3 +142,19 @@ def test_a_sync_word_that_comes_early_is_no_address_and_gives_the_frames_back(lo
     del words[2 : 2 + lost_words]
     events = decode_bits(transmission_bits(words))
     assert [(event["ric"], event["damaged"]) for event in events] == [(1234566, True)]
+
+
+def test_a_pager_notices_most_cuts_that_move_a_page_into_its_frame():
+    """Each takes two words and a fraction of a bit, at any time in the batch before the page."""
+    rng, page = np.random.default_rng(3), Page(1234566, "Not ours")
+    audio = audio_of(batch_words([]) * 2 + batch_words([page]), 2400, rate_hz=PIN_RATE_HZ)
+    unnoticed = 0
+    for _ in range(100):
+        lost_bits = 64 + rng.choice([-1, 1]) * rng.uniform(0.2, 0.45)
+        start = 32 * round(576 + 32 * rng.uniform(28, 44))
+        ticks = np.packbits(np.delete(audio, slice(start, start + round(32 * lost_bits))) > 0)
+        options = {"pager": True, "rics": [page.ric - 1], "bauds": [2400]}
+        unnoticed += len(
+            never_sent(decode(ticks.tobytes(), "pin", PIN_RATE_HZ, **options), [page])
+        )
+    assert unnoticed < 20

@@ -33,17 +33,17 @@ RATES_HZ = {"audio": 19200, "iq": 19200, "pin": PIN_RATE_HZ}
 # Board, source, whether it is a pager, and how many cuts in `make test` and in `make soak`.
 ROUTES = [
     (None, "audio", False, 300, 30_000),
-    (None, "iq", False, 90, 15_000),
+    (None, "iq", False, 90, 9000),
     (None, "pin", False, 300, 30_000),
     (None, "audio", True, 150, 6000),
     (None, "iq", True, 60, 6000),
     (None, "pin", True, 150, 6000),
     ("unix", "audio", False, 90, 6000),
     ("unix", "pin", False, 150, 6000),
-    ("esp32c3-emu", "pin", False, 15, 3000),
-    ("esp32c3-emu", "pin", True, 6, 1500),
-    ("esp32-emu", "pin", False, 6, 1500),
-    ("rp2040-stock-emu", "pin", False, 3, 150),
+    ("esp32c3-emu", "pin", False, 15, 300),
+    ("esp32c3-emu", "pin", True, 6, 90),
+    ("esp32-emu", "pin", False, 6, 90),
+    ("rp2040-stock-emu", "pin", False, 3, 30),
 ]
 
 

@@ -8,6 +8,7 @@
 // Margins take all words to be equally likely. Addresses are rarer, and tone-only pages rarer yet.
 #define ADDRESS_WEIGHT 4
 #define TONE_WEIGHT 8
+#define CLEAR_END_MARGIN PT_ODDS(13)
 
 static int32_t doubt_of(const pt_queued_word_t *word) {
     int32_t margin = pt_max(0, pt_min(word->margin, PT_ODDS(17)));
@@ -31,11 +32,21 @@ static bool is_credible(const pt_assembler_t *self) {
     return stands_out && self->address.margin >= 2 * SURE_MARGIN;
 }
 
+// Zeros or ones are an encoder's fill only if they are flawless, and so is the word before them.
+static bool is_dead_line(const pt_queued_word_t *word) {
+    return pt_word_is_stuck(word) && pt_word_is_jolted(word);
+}
+
+static bool follows_line_failure(const pt_assembler_t *self, const pt_queued_word_t *word) {
+    return pt_word_is_stuck(word) && self->follows_jolted;
+}
+
 static void start_page(pt_assembler_t *self, const pt_queued_word_t *address) {
     self->has_page = true;
     self->address = *address;
     self->payload_count = 0;
-    self->doubt = ADDRESS_WEIGHT * doubt_of(address);
+    self->doubt =
+        follows_line_failure(self, address) ? CERTAIN : ADDRESS_WEIGHT * doubt_of(address);
     self->evidence = pt_max(0, address->evidence);
     self->has_trusted_neighbours = self->follows_trusted;
 
@@ -50,7 +61,7 @@ static void start_page(pt_assembler_t *self, const pt_queued_word_t *address) {
 
 static void extend_page(pt_assembler_t *self, const pt_queued_word_t *word) {
     pt_piece_t *piece = &self->piece;
-    int32_t doubt = pt_word_is_stuck(word) || !pt_word_is_message(word) ? CERTAIN : doubt_of(word);
+    int32_t doubt = is_dead_line(word) || !pt_word_is_message(word) ? CERTAIN : doubt_of(word);
     piece->bad_words |= (doubt > DAMAGING_DOUBT) << piece->count;
     piece->payloads[piece->count++] = word->data & PT_PAYLOAD_MASK;
     piece->corrected_bits += pt_word_is_trusted(word) ? word->corrected_bits : 0;
@@ -81,11 +92,16 @@ static bool end_page(pt_assembler_t *self, int32_t flags, pt_piece_t *piece) {
 static bool continue_page(pt_assembler_t *self, const pt_queued_word_t *word, bool is_readable,
                           pt_piece_t *piece) {
     self->has_trusted_neighbours &= self->payload_count || pt_word_is_trusted(word);
+    if (follows_line_failure(self, word)) {
+        self->doubt = CERTAIN;
+    }
     if (is_readable && !pt_word_is_message(word)) {
         // A doubtful end word may really be more of the message.
-        bool is_end_unsure = self->has_unreadable || is_in_doubt(self, doubt_of(word));
-        bool is_idle = pt_word_is_idle(word) && !self->has_unreadable;
-        int32_t flags = is_idle ? PT_PAGE_ENDS_WITH_IDLE : 0;
+        bool is_end_unsure =
+            self->has_unreadable || is_dead_line(word) || is_in_doubt(self, doubt_of(word));
+        bool is_end_weak =
+            word->corrected_bits && word->margin < CLEAR_END_MARGIN && !pt_word_is_idle(word);
+        int32_t flags = is_end_weak ? PT_PAGE_ENDS_WEAKLY : 0;
         return end_page(self, flags | (is_end_unsure ? PT_PAGE_NEEDS_PADDING : 0), piece);
     }
     if (self->has_unreadable) {
@@ -118,6 +134,7 @@ bool pt_assembler_add(pt_assembler_t *self, const pt_queued_word_t *word, pt_pie
         }
     }
     self->follows_trusted = pt_word_is_trusted(word);
+    self->follows_jolted = pt_word_is_jolted(word) || follows_line_failure(self, word);
     self->last_slot = word->slot;
     return has_given;
 }

@@ -11,7 +11,7 @@ enum {
     PT_PAGE_CREDIBLE = 4,
     PT_PAGE_IN_DOUBT = 8,
     PT_PAGE_NEEDS_PADDING = 16, // No word marked its end: only padding can show that it is whole.
-    PT_PAGE_ENDS_WITH_IDLE = 32,
+    PT_PAGE_ENDS_WEAKLY = 32,   // at a corrected address, which may have been more of the message
     PT_PAGE_INVERTED = 64,
 };
 
@@ -30,7 +30,7 @@ typedef struct {
     int32_t max_words;
     int32_t words_ok, words_failed;
     bool has_page;
-    bool follows_trusted; // the next word
+    bool follows_trusted, follows_jolted; // the next word
     int32_t last_slot;
     bool has_unreadable;
     pt_queued_word_t unreadable; // may be the page's end, or part of it

@@ -22,18 +22,25 @@ static void release(pt_gate_t *gate, int32_t count) {
 }
 
 // The last words have no followers to speak for them. They are kept if they are flawless, or reach
-// a place where a transmission would end.
+// a place where a transmission would end. Ones are fill only there, and only if they stop there.
 static void lose_carrier(pt_gate_t *gate, int32_t reason) {
     pt_word_queue_t *queue = &gate->queue;
     const pt_queued_word_t *waiting = queue->words + queue->passed;
     int32_t kept = 0, count = count_waiting(gate);
     for (int32_t i = 0; i < count && pt_word_is_trusted(&waiting[i]); i++) {
-        if (reason || waiting[i].slot == PT_LAST_SLOT || waiting[i].evidence >= FLAWLESS_WORD) {
+        const pt_queued_word_t *word = &waiting[i];
+        bool is_last = word->slot == PT_LAST_SLOT;
+        if (pt_word_is_all_ones(word)
+                ? is_last && !(i + 2 < count && pt_word_is_all_ones(word + 2))
+                : is_last || reason || word->evidence >= FLAWLESS_WORD || word->data == 0) {
             kept = i + 1;
         }
     }
     if (kept < count && !pt_word_is_solid(&waiting[kept])) {
         reason |= PT_BREAK_CARRIER_GONE;
+    }
+    if (kept < count && waiting[kept].slot == PT_SYNC_SLOT && waiting[kept].margin) {
+        reason |= PT_BREAK_CUT; // Another batch had begun.
     }
     release(gate, kept);
     if (!queue->passed) {

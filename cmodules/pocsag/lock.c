@@ -188,10 +188,11 @@ static int32_t slipped_bits(uint32_t received, uint32_t fixed_word) {
     return pt_count_ones((received >> 1 ^ fixed_word) << 1) <= 3 ? -1 : 0;
 }
 
-// Some transmitters fill a batch with zeros. Those at the right level are no proof of a signal,
-// but neither are they against one.
-static void discount_if_stuck(pt_verdict_t *verdict) {
-    bool is_filler = verdict->received == 0 && !verdict->is_surprise;
+// Some transmitters fill a batch with zeros, and some a message's last word with ones. Those at
+// the right level are no proof of a signal, but neither are they against one.
+static void discount_if_stuck(pt_verdict_t *verdict, uint32_t last_word) {
+    bool is_filler = verdict->word ? verdict->word != last_word : verdict->received == 0;
+    is_filler &= !verdict->is_surprise;
     if (pt_is_stuck(verdict->word)) {
         verdict->evidence = pt_min(verdict->evidence, is_filler ? 0 : PT_ODDS(-3));
     }
@@ -224,7 +225,7 @@ void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expect
         pt_lock_levels(lock, &aligned, view, 0, levels);
         verdict = judge_levels(lock, levels, expects_sync);
     }
-    discount_if_stuck(&verdict);
+    discount_if_stuck(&verdict, lock->last_word);
     if (pt_verdict_is_trusted(&verdict)) {
         *clock = aligned;
     }

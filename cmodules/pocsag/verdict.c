@@ -4,6 +4,7 @@
 
 #define MAX_SNR 8 // real noise has clicks, so no bit is surer than this implies
 #define GAIN_SHIFT 12
+#define BEGINNING_BITS 12
 #define IDLE_PRIOR PT_ODDS(14) // idle is far commoner than any one address
 
 // From a level to its odds: 2 amplitude / variance nats, which is 11.5 times in our unit.
@@ -66,7 +67,8 @@ pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, u
     if (pt_has_few_wrong_nibbles(verdict.received, expected)) {
         verdict.evidence = pt_max(verdict.evidence, PT_KNOWN_WORD_EVIDENCE);
     }
-    verdict.margin = verdict.evidence >= PT_KNOWN_WORD_EVIDENCE ? verdict.evidence : 0;
+    bool begins_right = !((verdict.received ^ expected) >> (PT_BCH_WORD_BITS - BEGINNING_BITS));
+    verdict.margin = verdict.evidence >= PT_KNOWN_WORD_EVIDENCE ? verdict.evidence : begins_right;
     return verdict;
 }
 

@@ -17,11 +17,12 @@ typedef struct {
     int32_t evidence;  // odds of a transmitter against random bits
     int32_t cost;      // odds against the bits that it corrects
     bool is_surprise;  // the levels were far from what the equaliser expected
+    bool has_erasures; // so the equaliser must not learn from it
 } pt_verdict_t;
 
 pt_quality_t pt_quality_of_word(const int32_t *cleaned, uint32_t word);
 
-// Judges a word that can only be `expected`.
+// Judges a word that can only be `expected`. One that just begins like it has the least margin, 1.
 pt_verdict_t pt_verdict_on_known(const int32_t *cleaned, pt_quality_t quality, uint32_t expected);
 
 // Judges an address, message or idle word.

@@ -10,9 +10,17 @@ from pagetra.channel.link import as_samples
 from pagetra.channel.radio import add_noise, detune
 from pagetra.modes.flex.words import numeric
 from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
-from pagetra.modes.pocsag.transmitter import Page, batch_words, fsk, transmission_bits
+from pagetra.modes.pocsag.transmitter import (
+    IDLE_WORD,
+    Page,
+    add_sync_words,
+    batch_words,
+    fsk,
+    transmission_bits,
+)
 from support import flex_signals
-from support.pocsag_signals import RATE_HZ, page_audio
+from support.pocsag_encoders import filled_words
+from support.pocsag_signals import RATE_HZ, audio_of, page_audio, through_fm_receiver
 
 _EBN0_DB = 25
 
@@ -52,6 +60,21 @@ def _function_0(rng):
     return as_samples(np.pad(page_audio(pages), 5000))
 
 
+def _packed(first_ric, texts, kind, fill):
+    slots = []
+    for index, text in enumerate(texts):
+        slots += filled_words(Page(first_ric + 2 * index, text, kind=kind), fill, None)
+    return as_samples(np.pad(audio_of(add_sync_words([*slots, *[IDLE_WORD] * 16])), 5000))
+
+
+def _dropout(rng):
+    page = Page(1234560, "B2 Wohnungsbrand Hauptstrasse 5, Menschenleben in Gefahr", 1)
+    signal = fsk(transmission_bits(batch_words([page])), 1200, RATE_HZ)
+    signal[rng.integers(RATE_HZ * 6 // 10, RATE_HZ * 8 // 10) :][: RATE_HZ // 200] = 0
+    signal = add_noise(np.pad(signal, 5000), 2 * _EBN0_DB, RATE_HZ / 1200, rng)
+    return as_samples(through_fm_receiver(signal))
+
+
 def _three_channels(rng):
     rate_hz, total = 240_000, np.zeros(3 * 240_000, complex)
     channels = [(1453159, 1200, -25_000), (1410024, 512, 25_000), (360261, 1200, 75_000)]
@@ -79,6 +102,13 @@ GENERATORS = {
     ),
     "pocsag_slip.s16": _slip,
     "pocsag_function_0.s16": _function_0,
+    "pocsag_packed_digits.s16": lambda _: _packed(
+        500_000, [f"555 010{index} 123456" for index in range(8)], "numeric", "spaces"
+    ),
+    "pocsag_packed_eot.s16": lambda _: _packed(
+        600_000, [f"Drill {index}." for index in range(8)], "alpha", "EOT"
+    ),
+    "pocsag_dropout.s16": _dropout,
     "pocsag_three_240k.cu8": _three_channels,
 }
 

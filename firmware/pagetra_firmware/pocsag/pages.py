@@ -38,9 +38,9 @@ class PageReader:
             if kind != "auto" or not text.reads_as_text(raw, digits):
                 kind, raw, spare_bits = "numeric", digits, 0
         plain = raw.rstrip(" " if kind == "numeric" else text.TEXT_PADDING)
-        # Bits left over from a character that never came also show that something is missing.
+        # Spare bits may hold any fill. Only at a weak end do they suggest a lost character.
         is_cut_short = plain == raw and (
-            page.needs_padding() or (bool(spare_bits) and not page.ends_with_idle())
+            page.needs_padding() or (bool(spare_bits) and page.ends_weakly())
         )
         event["damaged"] = page.is_in_doubt() or is_cut_short
         event["kind"] = "numeric" if kind == "numeric" else "alpha"

@@ -9,7 +9,7 @@ _ENDS = 2
 _CREDIBLE = 4
 _IN_DOUBT = 8
 _NEEDS_PADDING = 16
-_ENDS_WITH_IDLE = 32
+_ENDS_WEAKLY = 32
 _INVERTED = 64
 
 
@@ -50,8 +50,9 @@ class Page:
         """No word marked the end, so only padding can show that nothing is missing."""
         return bool(self._flags & _NEEDS_PADDING)
 
-    def ends_with_idle(self) -> bool:
-        return bool(self._flags & _ENDS_WITH_IDLE)
+    def ends_weakly(self) -> bool:
+        """The address that ended it was corrected, and may have been more of the message."""
+        return bool(self._flags & _ENDS_WEAKLY)
 
     def is_inverted(self) -> bool:
         return bool(self._flags & _INVERTED)

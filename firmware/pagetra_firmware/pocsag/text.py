@@ -35,7 +35,8 @@ def localise(text: str, charset: str) -> str:
 
 def reads_as_text(characters: str, digits: str) -> bool:
     """Whether the same bits make more sense as 7-bit characters than as digits."""
-    text, digits = characters.rstrip(TEXT_PADDING), digits.rstrip(" ")
+    # Fill says nothing: it may be ones, or any digit repeated.
+    text, digits = characters.rstrip(TEXT_PADDING + "\x7f"), digits.rstrip(" " + digits[-1])
     if not text or any(c == "\x7f" or (c < " " and c not in "\r\n") for c in text):
         return False
     odd_digits = sum(c in ".U][" for c in digits)

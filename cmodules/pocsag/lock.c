@@ -1,6 +1,7 @@
 #include "pocsag/lock.h"
 
 #include "common/fixed.h"
+#include "pocsag/silence.h"
 #include "pocsag/slicers.h"
 
 #define HALF_WORD (PT_BCH_WORD_BITS / 2)
@@ -167,10 +168,22 @@ static void prefer_if_better(pt_verdict_t *verdict, pt_verdict_t second) {
     }
 }
 
-static pt_verdict_t judge_levels(const pt_lock_t *lock, const int32_t *levels, bool expects_sync) {
+static pt_verdict_t read_and_judge(const pt_lock_t *lock, const pt_view_t *view,
+                                   const pt_bit_clock_t *clock, bool expects_sync,
+                                   int32_t *levels) {
     int32_t cleaned[PT_BCH_WORD_BITS];
+    pt_lock_levels(lock, clock, view, 0, levels);
     pt_equaliser_clean(&lock->equaliser, levels, cleaned);
     pt_verdict_t verdict = judge(cleaned, lock->equaliser.quality, expects_sync);
+    if (PT_ERASES_SILENCE && verdict.is_surprise &&
+        pt_erase_silence(lock, view->history, clock, levels, cleaned)) {
+        pt_verdict_t second = judge(cleaned, lock->equaliser.quality, expects_sync);
+        second.margin = pt_max(0, second.margin - SECOND_OPINION_PRICE);
+        if (second.word != verdict.word || second.margin > verdict.margin) {
+            verdict = second;
+        }
+        verdict.has_erasures = true;
+    }
     if (verdict.is_surprise || (lock->equaliser.uses_past && verdict.word != verdict.received)) {
         pt_quality_t quality = pt_slice_midway(levels, cleaned);
         prefer_if_better(&verdict, judge(cleaned, quality, expects_sync));
@@ -201,16 +214,13 @@ static void discount_if_stuck(pt_verdict_t *verdict, uint32_t last_word) {
 void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expects_sync,
                        pt_reading_t *reading) {
     pt_bit_clock_t *clock = &reading->clock;
-    int32_t *levels = reading->levels;
     *clock = lock->clock;
-    pt_lock_levels(lock, clock, view, 0, levels);
-    pt_verdict_t verdict = judge_levels(lock, levels, expects_sync);
+    pt_verdict_t verdict = read_and_judge(lock, view, clock, expects_sync, reading->levels);
     reading->slip = slipped_bits(verdict.received, expects_sync ? PT_SYNC_WORD : PT_IDLE_WORD);
     reading->has_slipped = reading->slip && (lock->may_have_slipped || expects_sync);
     if (reading->has_slipped) {
         clock->word_start = pt_bit_clock_edge(clock, reading->slip);
-        pt_lock_levels(lock, clock, view, 0, levels);
-        verdict = judge_levels(lock, levels, expects_sync);
+        verdict = read_and_judge(lock, view, clock, expects_sync, reading->levels);
     }
 
     pt_bit_clock_t aligned = *clock;
@@ -222,8 +232,7 @@ void pt_lock_read_word(const pt_lock_t *lock, const pt_view_t *view, bool expect
     int32_t moved =
         pt_time_since(pt_bit_clock_edge(&aligned, HALF_WORD), pt_bit_clock_edge(clock, HALF_WORD));
     if (pt_abs(moved) > (int32_t)aligned.bit_length / 24) {
-        pt_lock_levels(lock, &aligned, view, 0, levels);
-        verdict = judge_levels(lock, levels, expects_sync);
+        verdict = read_and_judge(lock, view, &aligned, expects_sync, reading->levels);
     }
     discount_if_stuck(&verdict, lock->last_word);
     if (pt_verdict_is_trusted(&verdict)) {
@@ -239,7 +248,7 @@ void pt_lock_learn(pt_lock_t *lock, const int32_t *levels, const pt_reading_t *c
     lock->last_word = verdict->word;
     lock->may_have_slipped &= verdict->evidence < CLEAR_EVIDENCE;
     lock->may_have_slipped |= !is_trusted;
-    if (!is_trusted || pt_is_stuck(verdict->word)) {
+    if (!is_trusted || verdict->has_erasures || pt_is_stuck(verdict->word)) {
         pt_equaliser_pass(&lock->equaliser, levels, verdict->received);
         return;
     }

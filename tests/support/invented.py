@@ -8,6 +8,8 @@ import soxr
 
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import add_noise, detune
+from pagetra.modes.dmr.encoding import carrier_bits
+from pagetra.modes.dmr.request import Request
 from pagetra.modes.flex.words import numeric
 from pagetra.modes.pocsag.conditions import CONDITIONS, Sent
 from pagetra.modes.pocsag.transmitter import (
@@ -18,7 +20,9 @@ from pagetra.modes.pocsag.transmitter import (
     fsk,
     transmission_bits,
 )
-from support import flex_signals
+from support import dmr_signals, flex_signals
+from support.bands import band_samples
+from support.crowds import through_dongle
 from support.pocsag_encoders import filled_words
 from support.pocsag_signals import RATE_HZ, audio_of, page_audio, through_fm_receiver
 
@@ -89,11 +93,38 @@ def _three_channels(rng):
     return np.rint(127.5 + 20 * values).clip(0, 255).astype(np.uint8).tobytes()
 
 
+def _in_a_band(placed, seconds, peak, rng):
+    signals = [((fsk(bits, 1200, 48000), 48000), *placing) for bits, *placing in placed]
+    return through_dongle(band_samples(signals, seconds, 240_000, rng), peak)
+
+
+def _near_far(rng):
+    def paging(*texts):
+        return transmission_bits(batch_words([Page(1234560, text) for text in texts]))
+
+    strong = paging(*["The strong one"] * 6), 50_000, 30, 0
+    weak = (paging("weak one"), 62_500, 20, 0.5), (paging("weak two"), 62_500, 20, 2)
+    return _in_a_band([strong, *weak], 4, 16, rng)
+
+
+def _overload(rng):
+    bits = transmission_bits(batch_words([Page(123456, "Sent once")]))
+    return _in_a_band([(bits, 20_000, 45, 0.25)], 2, 20, rng)
+
+
+def _dmr_off_tune(rng):
+    bits = carrier_bits(Request(src=2345001, dst=99, is_group=True))
+    return as_samples(dmr_signals.on_air(bits, 25, 5000, rng))
+
+
 def _blank_digits(rng):
     return as_samples(flex_signals.audio(flex_signals.frame(0, [numeric(111114, " " * 9)])))
 
 
 GENERATORS = {
+    "band_near_far_240k.cu8": _near_far,
+    "band_overload_240k.cu8": _overload,
+    "dmr_5khz_off_48k.cs16": _dmr_off_tune,
     "flex_blank_digits.s16": _blank_digits,
     "pocsag_neighbour_48k.cs16": _neighbour,
     "pocsag_wander_22050.cs16": lambda rng: _impaired("wander", 10, (9501, 631422, 506039), rng),

@@ -3,37 +3,31 @@
 A new receiver first gets the last second, so the transmission that revealed it is not lost.
 """
 
+from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 
-from pagetra.band.channel import Channel
-from pagetra.band.spectrum import RIVAL_HZ, Spectrum
-from pagetra.band.splitter import STRETCH_S, Stretch
+from pagetra.band.lead import Lead
+from pagetra.band.places import RIVAL_HZ, Evidence, Place, places_in
+from pagetra.band.quarantine import SUSPECT
+from pagetra.band.spectrum import Spectrum
 from pagetra.boards.board import Options
 from pagetra.events import Event
 from pagetra.modes import footprint_of
-from pagetra.outputs.console import tell
+from pagetra.outputs.fields import addresses_of
 from pagetra_firmware.declarations.events import STATUS
 from pagetra_firmware.protocols import type_of
 
-MOST_RECEIVERS = 128
+MOST_RECEIVERS = 768
 _PAST_STRETCHES = 6
 _SAME_PLACE_HZ = 1500
-_BUSY_S = 1.5
+_BUSY_S = 0.4  # Less than is kept of the past, so that another mode can follow at once.
 _PATIENCE_S, _PROVEN_PATIENCE_S = 2, 30  # without a signal
 _CONVINCING_BLOCKS = 4
-
-
-class Lead(Channel):
-    """A channel that the scan has found, or only suspects."""
-
-    is_proven = False
-    seen_s = heard_s = seen_for_s = score = 0.0
-    best_snr_db = -99.0
-    is_new = True
-
-    def is_near(self, offset_hz: float) -> bool:
-        return abs(offset_hz - self.offset_hz) < RIVAL_HZ
+_ONE_TONE_REACH_HZ = 17_000  # A receiver can read a signal this far off by its nearer tone.
+_SAME_TIME_S = 0.005
+_TUNING = attrgetter("offset_hz")
 
 
 class Scanner:
@@ -45,93 +39,123 @@ class Scanner:
         full_scale: float,
         on_close: Callable[[Lead], None] = lambda lead: None,
     ) -> None:
+        self.is_full = False
         self._modes, self._full_scale, self._on_close = modes, full_scale, on_close
         self._footprints = {mode: one for mode in modes if (one := footprint_of(mode))}
-        self._past: deque[Stretch] = deque(maxlen=_PAST_STRETCHES)
-        self._leads: list[Lead] = []
-        self._has_told_of_limit = False
+        self._past: deque[Spectrum] = deque(maxlen=_PAST_STRETCHES)
+        self._leads: list[Lead] = []  # by frequency
+        self._now_s = 0.0
 
-    def feed(self, stretch: Stretch, spectrum: Spectrum) -> list[Event]:
-        self._past.append(stretch)
-        places = [
-            (score, offset_hz, mode)
-            for mode, footprint in self._footprints.items()
-            for score, offset_hz in spectrum.places_like(footprint)
-        ]
-        for score, offset_hz, mode in sorted(places, reverse=True):
-            if lead := self._lead_at(offset_hz, mode, stretch.start_s):
-                lead.seen_for_s += STRETCH_S * (lead.is_new or lead.seen_s < stretch.start_s)
-                lead.seen_s, lead.score = stretch.start_s, score
-        events = []
-        for lead in self._best_first():
-            if lead in self._leads:  # A rival may just have proved itself.
-                events += self._follow(lead, stretch, spectrum)
-        return events
+    def feed(self, spectrum: Spectrum) -> list[Event]:
+        self._past.append(spectrum)
+        self._now_s = spectrum.stretch.start_s
+        for place in places_in(spectrum, self._footprints):
+            self._suspect(place)
+        heard = {lead: self._listen(lead) for lead in self._leads}
+        self._leads.sort(key=_TUNING)
+        events = self._judged(heard)
+        return events + self._close(list(filter(self._is_stale, self._leads)))
 
     def flush(self) -> list[Event]:
-        leads = self._best_first()
-        return [event for lead in leads if lead in self._leads for event in self._close(lead)]
+        return self._close(self._leads.copy())
 
-    def _best_first(self) -> list[Lead]:
-        return sorted(self._leads, key=lambda lead: (not lead.is_proven, -lead.score))
+    def _near(self, offset_hz: float, reach_hz: int = RIVAL_HZ) -> list[Lead]:
+        first, end = (
+            bisect_left(self._leads, offset_hz + side * reach_hz, key=_TUNING) for side in (-1, 1)
+        )
+        return self._leads[first:end]
 
-    def _lead_at(self, offset_hz: float, mode: str, now_s: float) -> Lead | None:
-        for lead in self._best_first():
+    def _suspect(self, place: Place) -> None:
+        offset_hz, mode = place.offset_hz, place.mode
+        for lead in sorted(self._near(offset_hz), key=_rank):
             if lead.mode == mode and abs(lead.offset_hz - offset_hz) <= _SAME_PLACE_HZ:
-                return lead
-            busy_s = max(lead.heard_s, lead.seen_s if lead.mode == mode else 0)
-            if lead.is_proven and lead.is_near(offset_hz) and now_s - busy_s < _BUSY_S:
-                return None
-        if len(self._leads) < MOST_RECEIVERS:
-            self._leads.append(Lead(mode, self._modes[mode], offset_hz, self._full_scale))
-            return self._leads[-1]
-        if not self._has_told_of_limit:
-            self._has_told_of_limit = True
-            tell(
-                "the band holds more signals than a scan can follow; name fewer modes with --mode"
-            )
-        return None
+                lead.see(place, self._now_s)
+                return
+            if self._keeps_out(lead, mode):
+                return
+        if len(self._leads) == MOST_RECEIVERS:
+            self.is_full = True
+            return
+        lead = Lead(mode, self._modes[mode], offset_hz, self._full_scale)
+        lead.see(place, self._now_s)
+        insort(self._leads, lead, key=_TUNING)
 
-    def _follow(self, lead: Lead, stretch: Stretch, spectrum: Spectrum) -> list[Event]:
-        lead.best_snr_db = max(lead.best_snr_db, lead.measure(spectrum, stretch))
-        unread, lead.is_new = self._past if lead.is_new else [stretch], False
-        events = self._judged(lead, [event for one in unread for event in lead.feed(one)])
-        patience_s = _PROVEN_PATIENCE_S if lead.is_proven else _PATIENCE_S
-        if stretch.start_s - max(lead.seen_s, lead.heard_s) > patience_s:
-            events += self._close(lead)
-        return events
+    def _keeps_out(self, lead: Lead, mode: str) -> bool:
+        """Whether it accounts for whatever looks like that mode nearby."""
+        busy_s = max(lead.heard_s, lead.locked_s, lead.seen_s if lead.mode == mode else 0)
+        return lead.is_proven and self._now_s - busy_s < _BUSY_S
 
-    def _judged(self, lead: Lead, events: list[Event]) -> list[Event]:
+    def _listen(self, lead: Lead) -> list[Event]:
+        unread, lead.is_new = self._past if lead.is_new else [self._past[-1]], False
+        return [event for spectrum in unread for event in lead.feed(spectrum)]
+
+    def _is_stale(self, lead: Lead) -> bool:
+        idle_s = self._now_s - max(lead.seen_s, lead.heard_s, lead.locked_s)
+        if lead.is_proven or lead.has_locked or not idle_s:
+            return idle_s > (_PROVEN_PATIENCE_S if lead.is_proven else _PATIENCE_S)
+        near = self._near(lead.offset_hz)
+        return idle_s > _PATIENCE_S or any(self._keeps_out(one, lead.mode) for one in near)
+
+    def _judged(self, heard: dict[Lead, list[Event]]) -> list[Event]:
         """Nothing comes from a lead until it has proved itself. Then its rivals go."""
-        if not (any(map(_is_proof, events)) or (events and lead.is_proven)):
-            return []
-        if not lead.is_proven and self._has_likelier_rival(lead):
-            return []
-        lead.is_proven, lead.heard_s = True, self._past[-1].start_s
-        self._leads = [
-            other
-            for other in self._leads
-            if other is lead or other.mode != lead.mode or not lead.is_near(other.offset_hz)
-        ]
+        events: list[Event] = []
+        for lead in sorted(filter(heard.get, heard), key=_rank):
+            events += (event for event in heard[lead] if SUSPECT in event)
+            own = [
+                event
+                for event in heard[lead]
+                if SUSPECT not in event and not self._is_overheard(lead, event)
+            ]
+            if own and lead in self._leads and (lead.is_proven or self._is_proof(lead, own)):
+                lead.is_proven, lead.heard_s = True, self._now_s
+                lead.recent += (event.copy() for event in own if type_of(event).is_addressed())
+                for rival in self._rivals(lead):
+                    self._leads.remove(rival)
+                events += own
         return events
 
-    def _has_likelier_rival(self, lead: Lead) -> bool:
-        """With one lobe, a lead on a neighbour's lobe would pass for that."""
-        return len(self._footprints[lead.mode].lobes_hz) > 1 and any(
-            other.mode == lead.mode
-            and lead.is_near(other.offset_hz)
-            and other.seen_for_s > 2 * lead.seen_for_s
-            and other.seen_s > lead.seen_s
-            for other in self._leads
+    def _is_overheard(self, lead: Lead, event: Event) -> bool:
+        """Whether a neighbour has given it, and the two are not known to have a signal each."""
+        return any(
+            abs(given["t"] - event["t"]) < _SAME_TIME_S
+            and given["type"] == event["type"]
+            and addresses_of(given) == addresses_of(event)
+            for other in self._near(lead.offset_hz, _ONE_TONE_REACH_HZ)
+            if other.mode == lead.mode and other is not lead
+            if abs(other.offset_hz - lead.offset_hz) < RIVAL_HZ
+            or (lead.footprint.has_two_tones and not (lead.is_keyed and other.is_keyed))
+            for given in other.recent
         )
 
-    def _close(self, lead: Lead) -> list[Event]:
-        events = self._judged(lead, lead.flush())
-        self._leads.remove(lead)
-        self._on_close(lead)
+    def _rivals(self, lead: Lead) -> list[Lead]:
+        near = self._near(lead.place_hz)
+        return [other for other in near if other.mode == lead.mode and other is not lead]
+
+    def _is_proof(self, lead: Lead, events: list[Event]) -> bool:
+        news = [one for one in events if type_of(one).role != STATUS or one["type"] == "notice"]
+        has_blocks = events[-1].get("blocks_ok", 0) >= _CONVINCING_BLOCKS
+        if lead.footprint.has_two_tones and lead.evidence == Evidence.EDGE:
+            # This may be a strong neighbour's skirt, which carries a garbled copy of its pages.
+            news, has_blocks = [one for one in news if not one.get("damaged")], False
+        if not (news or (has_blocks and not lead.is_distortion())):
+            return False
+        # With one lobe, a lead on a neighbour's lobe would pass for a likelier rival.
+        return len(lead.footprint.lobes_hz) == 1 or not any(
+            other.seen_for_s > 2 * lead.seen_for_s
+            and other.seen_s > lead.seen_s
+            and other.locked_s >= lead.locked_s
+            for other in self._rivals(lead)
+        )
+
+    def _close(self, leads: list[Lead]) -> list[Event]:
+        events = self._judged({lead: lead.flush() for lead in leads})
+        for lead in leads:
+            if lead in self._leads:
+                self._leads.remove(lead)
+                self._on_close(lead)
         return events
 
 
-def _is_proof(event: Event) -> bool:
-    is_news = type_of(event).role != STATUS or event["type"] == "notice"
-    return is_news or event.get("blocks_ok", 0) >= _CONVINCING_BLOCKS
+def _rank(lead: Lead) -> tuple[bool, bool, bool, float]:
+    """Of those that hear one signal, the first should give its events."""
+    return not lead.is_proven, not lead.is_keyed, not lead.has_locked, -lead.score

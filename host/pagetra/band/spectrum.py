@@ -1,32 +1,25 @@
-"""The band's power against its noise, and the places where it looks like a mode."""
+"""The band's power against its noise."""
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pagetra.band.splitter import BIN_HZ, Stretch
-from pagetra.receiving.footprint import Footprint
 from pagetra.recordings.samples import Block
 
 CELL_HZ = 200
-RIVAL_HZ = 11_000  # Receivers closer than this may hear the same signal.
 _FLOOR_CELLS = 10  # that are averaged
 _FLOOR_REACH = 25  # in those averages: the floor is found under signals up to 100 kHz wide
 _FLOOR_BIAS = 1.12  # The least of many averages is this far below the noise.
 _DYNAMIC_RANGE = 1e7
-_LEAST_EXCESS = 0.3  # of a lobe over the noise; some eight times the scatter of noise alone
-_MOST_IMBALANCE = 10
-_PEAK_CELLS = 7  # A place must be the best within so many, on each side.
 
 
 class Spectrum:
-    """`power` is that of the last stretch, in cells."""
+    """Of one stretch, in cells. `floor` and the `excess` over it also go by the one before."""
 
-    def __init__(self) -> None:
-        self.power: Block = np.empty(0)
-
-    def take(self, stretch: Stretch) -> None:
+    def __init__(self, stretch: Stretch, before: "Spectrum | None") -> None:
+        self.stretch = stretch
         spectra = stretch.spectra
         # A Hann window, applied after the FFT, keeps a strong signal out of its neighbours' cells.
         windowed = spectra[:, :-2] + spectra[:, 2:]
@@ -37,54 +30,33 @@ class Spectrum:
         first = (middle - cell_bins // 2) % cell_bins  # so that a cell lies around 0 Hz
         starts = 2 * np.arange(first, windowed.shape[1], cell_bins)
         power = np.add.reduceat(np.einsum("fk,fk->k", values, values), starts).astype(float)
-        self._mean = (power + self.power) / 2 if len(self.power) else power
-        self.power, self._floor = power, _floor_of(self._mean)
+        self.power: Block = power
+        mean = (power + before.power) / 2 if before else power
+        self.floor = _floor_of(mean)
+        self.excess: Block = mean - self.floor
+        self._power_and_floor = np.array([power, self.floor])
+        self._smoothed: dict[int, Block] = {}
         self._first_hz = (first - middle) * BIN_HZ + CELL_HZ / 2
 
     def snr_db(self, offset_hz: float, width_hz: int) -> float:
+        power, noise = self.power_and_noise(offset_hz, width_hz)
+        return 10 * math.log10(max(power / (noise or math.inf) - 1, 0.01))
+
+    def power_and_noise(self, offset_hz: float, width_hz: int) -> tuple[float, float]:
         first = round((offset_hz - width_hz / 2 - self._first_hz) / CELL_HZ)
-        cells = slice(max(first, 0), first + width_hz // CELL_HZ + 1)
-        ratio = self.power[cells].sum() / self._floor[cells].sum()
-        return float(10 * np.log10(max(ratio - 1, 0.01)))
+        cells = slice(max(first, 0), max(first + width_hz // CELL_HZ + 1, 0))
+        power, noise = self._power_and_floor[:, cells].sum(axis=1).tolist()
+        return power, noise
 
-    def places_like(self, footprint: Footprint) -> Iterator[tuple[float, float]]:
-        """The power in the lobes of each place, and its offset in hertz."""
-        window = np.hanning(footprint.lobe_width_hz // CELL_HZ | 1)
-        margin = max(footprint.lobes_hz) // CELL_HZ + len(window)
-        excess = np.pad(self._mean - self._floor, margin)
-        smooth = np.convolve(excess, window / window.sum(), "same").clip(0)
-        shifts = (margin + round(lobe_hz / CELL_HZ) for lobe_hz in footprint.lobes_hz)
-        lobes = np.array([smooth[shift : shift + len(self._mean)] for shift in shifts])
-        scores, weakest = lobes.prod(axis=0) ** (1 / len(lobes)), lobes.min(axis=0)
-        fits = (weakest > _LEAST_EXCESS * self._floor) & (
-            _MOST_IMBALANCE * weakest > lobes.max(axis=0)
-        )
-        cells = [
-            cell
-            for cell in np.flatnonzero(fits).tolist()
-            if scores[cell] == scores[max(cell - _PEAK_CELLS, 0) : cell + _PEAK_CELLS + 1].max()
-        ]
-        if len(lobes) > 1:
-            cells = _most_symmetric(cells, excess, margin)
-        for cell in cells:
-            yield float(scores[cell]), float(self._first_hz + cell * CELL_HZ)
+    def offset_hz_of(self, cell: int) -> float:
+        return float(self._first_hz + cell * CELL_HZ)
 
-
-def _most_symmetric(cells: list[int], excess: Block, margin: int) -> list[int]:
-    """One lobe of a signal and the edge of its neighbour also look like a pair, but less so."""
-    symmetry = {}
-    for cell in cells:
-        around = excess[cell : cell + 2 * margin + 1][margin // 4 : -(margin // 4)].clip(0)
-        symmetry[cell] = np.minimum(around, around[::-1]).sum() / around.sum()
-    return [
-        cell
-        for cell in cells
-        if all(
-            symmetry[cell] >= symmetry[one]
-            for one in cells
-            if abs(one - cell) * CELL_HZ < RIVAL_HZ
-        )
-    ]
+    def smoothed_excess(self, cells: int) -> Block:
+        if cells not in self._smoothed:
+            window = np.hanning(cells)
+            smooth = np.convolve(self.excess, window / window.sum()).clip(0)
+            self._smoothed[cells] = smooth[cells // 2 :][: len(self.excess)]
+        return self._smoothed[cells]
 
 
 def _floor_of(power: Block) -> Block:

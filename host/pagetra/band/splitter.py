@@ -1,10 +1,13 @@
 """Splits a band by overlap-save: one large FFT for all, and a small inverse one a channel."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
+from pagetra.band.clipping import Distortion, clipped_excerpt
 from pagetra.recordings.resampling import resampled
 from pagetra.recordings.samples import Block
 
@@ -13,7 +16,9 @@ STRETCH_S = 0.16
 # A frame is ten parts of 5 ms. Its first and last are shared with its neighbours.
 _PARTS_A_S, _FRAME_PARTS, _NEW_PARTS = 200, 10, 8
 _STRETCH_FRAMES = 4
+_TURNS = np.exp(-2j * np.pi * np.arange(_FRAME_PARTS) / _FRAME_PARTS).astype(np.complex64)
 _FLAT_SHARE = 0.4  # of a channel's rate, on each side
+_EDGE_WIDTH_HZ = 1200
 _DC_MEMORY_STRETCHES = 6
 _IMAGE_BINS = 300  # that share one estimate of the mirror image
 _IMAGE_RATIO = 30  # of power, above which what is opposite may be only an image
@@ -26,6 +31,7 @@ class Stretch:
     number: int
     spectra: Block
     duration_s: float
+    distortion: Distortion | None  # if it was clipped
 
     @property
     def start_s(self) -> float:
@@ -39,12 +45,14 @@ def stretches(blocks: Iterable[Block], rate_hz: int) -> Iterator[Stretch]:
         blocks = resampled(blocks, rate_hz, part * _PARTS_A_S, channels=2)
     dc = 0j
     for number, (samples, count) in enumerate(_overlapping(blocks, part)):
+        excerpt = clipped_excerpt(samples[part : part + count])
+        distortion = None if excerpt is None else Distortion(excerpt, part * _PARTS_A_S)
         dc += (samples[part : part + count].mean() - dc) / min(number + 1, _DC_MEMORY_STRETCHES)
         samples[0 if number else part : 2 * part + count] -= np.complex64(dc)
         frames = np.lib.stride_tricks.sliding_window_view(samples, _FRAME_PARTS * part)
         spectra = np.fft.fftshift(np.fft.fft(frames[:: _NEW_PARTS * part], norm="forward"), axes=1)
         _cancel_images(spectra)
-        yield Stretch(number, spectra, count / (part * _PARTS_A_S))
+        yield Stretch(number, spectra, count / (part * _PARTS_A_S), distortion)
 
 
 def _overlapping(blocks: Iterable[Block], part: int) -> Iterator[tuple[Block, int]]:
@@ -91,26 +99,54 @@ def _cancel_images(spectra: Block) -> None:
             weak[:, at] -= share * strong[:, at].conj()
 
 
+def envelopes(stretch: Stretch, offsets_hz: Block, width_hz: int) -> Block:
+    """For each offset, a row of the power around it as time passes."""
+    size, band_bins = width_hz // BIN_HZ, stretch.spectra.shape[1]
+    firsts = np.rint(offsets_hz / BIN_HZ).astype(int) + band_bins // 2 - size // 2
+    bins = stretch.spectra.take(firsts[:, np.newaxis] + np.arange(size), axis=1, mode="clip")
+    margin = size // _FRAME_PARTS
+    frames = np.fft.ifft(bins * np.sin(np.linspace(0, np.pi, size)))[..., margin:-margin]
+    return np.hstack(list(np.abs(frames) ** 2))
+
+
+@cache
+def _response(rate_hz: int, lower_hz: float, upper_hz: float) -> tuple[Block, Block]:
+    """A channel's bins, in the order of an FFT, and their gains."""
+    size = rate_hz // BIN_HZ
+    bins = np.fft.ifftshift(np.arange(size) - size // 2)
+    slope = (np.abs(bins) / size - _FLAT_SHARE) / (0.5 - _FLAT_SHARE)
+    beyond_hz = np.maximum(lower_hz - BIN_HZ * bins, BIN_HZ * bins - upper_hz)
+    slope = np.maximum(slope, beyond_hz / _EDGE_WIDTH_HZ + 0.5)
+    return bins, (size * np.cos(np.pi / 2 * slope.clip(0, 1)) ** 2).astype(np.float32)
+
+
 class ChannelFilter:
-    """Takes one channel out of each stretch, at a rate that is a multiple of 200."""
+    """Takes one channel out of each stretch, at a rate that is a multiple of 200.
+
+    `offset_hz` may be changed between stretches, and the phase then runs on. So may `edges_hz`,
+    which narrow it below and above.
+    """
 
     def __init__(self, offset_hz: float, rate_hz: int) -> None:
-        self._bin, self._rate_hz = round(offset_hz / BIN_HZ), rate_hz
-        size = rate_hz // BIN_HZ
-        self._bins = np.fft.ifftshift(np.arange(size) - size // 2)
-        slope = (np.abs(self._bins) / size - _FLAT_SHARE) / (0.5 - _FLAT_SHARE)
-        self._gains = size * np.cos(np.pi / 2 * slope.clip(0, 1)) ** 2
+        self.offset_hz, self._rate_hz = offset_hz, rate_hz
+        self.edges_hz: tuple[float, ...] = (-math.inf, math.inf)
+        self._phase = 0  # of the shift at the next stretch, in tenths of a turn
 
     def samples_in(self, stretch: Stretch) -> Block:
         """As float32 pairs."""
-        band_bins = stretch.spectra.shape[1]
-        places = self._bins + self._bin + band_bins // 2
-        gains = self._gains * ((places >= 0) & (places < band_bins))
+        band_bins, middle = stretch.spectra.shape[1], round(self.offset_hz / BIN_HZ)
+        bins, gains = _response(self._rate_hz, *self.edges_hz)
+        places = bins + (middle + band_bins // 2)
+        if 2 * abs(middle) + len(bins) >= band_bins:
+            gains = gains * ((places >= 0) & (places < band_bins))
         frames = np.fft.ifft(stretch.spectra.take(places, axis=1, mode="clip") * gains)
         # The shift starts anew in each frame, so each is turned to where the last one ended.
-        numbers = stretch.number * _STRETCH_FRAMES + np.arange(_STRETCH_FRAMES)
-        turns = self._bin * _NEW_PARTS * numbers % _FRAME_PARTS / _FRAME_PARTS
+        phases = self._phase + middle * (_NEW_PARTS * np.arange(_STRETCH_FRAMES) - 1)
+        self._phase = (self._phase + middle * _NEW_PARTS * _STRETCH_FRAMES) % _FRAME_PARTS
+        turning = _TURNS[phases % _FRAME_PARTS]
         part = self._rate_hz // _PARTS_A_S
-        signal = (frames[:, part:-part] * np.exp(-2j * np.pi * turns)[:, np.newaxis]).ravel()
-        signal = signal[: round(stretch.duration_s * self._rate_hz)].astype(np.complex64)
+        signal = (frames[:, part:-part] * turning[:, np.newaxis]).ravel()
+        signal = signal[: round(stretch.duration_s * self._rate_hz)].astype(
+            np.complex64, copy=False
+        )
         return np.asarray(signal.view(np.float32).reshape(-1, 2))

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pagetra.band.scanner import Lead
+from pagetra.band.lead import Lead
+from pagetra.band.places import Evidence
 from pagetra.band.spectrum import Spectrum
-from pagetra.band.splitter import Stretch
+from pagetra.band.splitter import STRETCH_S
 from pagetra.events import Event
 from pagetra.recordings.samples import Block
 
@@ -41,7 +42,8 @@ class Survey:
         self._stretches_a_row = 1
         self._signals: list[_Signal] = []
 
-    def take_spectrum(self, stretch: Stretch, spectrum: Spectrum) -> None:
+    def take_spectrum(self, spectrum: Spectrum) -> None:
+        stretch = spectrum.stretch
         self.duration_s += stretch.duration_s
         cells = -(-len(spectrum.power) // _MOST_COLUMNS)
         row = np.maximum.reduceat(spectrum.power, np.arange(0, len(spectrum.power), cells))
@@ -54,9 +56,11 @@ class Survey:
         self.rows.append(row)
 
     def take_lead(self, lead: Lead) -> None:
+        if not lead.is_proven and (lead.is_distortion() or lead.evidence == Evidence.EDGE):
+            return
         mode = lead.mode if lead.is_proven else UNKNOWN
         new = _Signal(
-            mode, lead.offset_hz, lead.width_hz, lead.score, lead.best_snr_db, lead.seen_for_s
+            mode, lead.place_hz, lead.width_hz, lead.score, lead.best_snr_db, lead.seen_for_s
         )
         for old in self._signals:
             is_alike = (old.mode, old.width_hz) == (mode, new.width_hz)
@@ -70,8 +74,10 @@ class Survey:
 
     def signals(self) -> list[Event]:
         listed: list[_Signal] = []
+        is_long_enough = self.duration_s >= STRETCH_S  # for noise to have an even spectrum
         for one in sorted(self._signals, key=lambda one: (one.mode == UNKNOWN, -one.score)):
-            if one.mode != UNKNOWN or not any(other.hides(one) for other in listed):
+            is_doubtful = not is_long_enough or any(other.hides(one) for other in listed)
+            if one.mode != UNKNOWN or not is_doubtful:
                 listed.append(one)
         return [
             {

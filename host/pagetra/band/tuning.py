@@ -8,7 +8,7 @@ from pagetra.recordings import Recording
 
 MOST_CHANNELS = 64
 MOST_PPM = 500
-_FOUND_STEP_HZ = 100
+FOUND_STEP_HZ = 100
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,11 @@ class Tuning:
         """Turns the place in its `channel_hz` back into the channel, and adds the frequency."""
         error = 1e-6 * self.ppm
         shift_hz = error * self._needed_centre_hz(recording) if error else 0
-        step_hz = _FOUND_STEP_HZ if self.scans else 1
-        event["channel_hz"] = step_hz * round(
-            (event["channel_hz"] + shift_hz) / (1 - error) / step_hz
-        )
+        step_hz = FOUND_STEP_HZ if self.scans else 1
+        exact_hz = (event["channel_hz"] + shift_hz) / (1 - error)
+        event["channel_hz"] = step_hz * round(exact_hz / step_hz)
+        if "offset_hz" in event:
+            event["offset_hz"] += round(exact_hz - event["channel_hz"])
         if centre_hz := self.centre_hz or recording.centre_hz:
             event["frequency_hz"] = centre_hz + event["channel_hz"]
         return event

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from pagetra.boards.board import Losses, Options, Receiver, Samples
+from pagetra.boards.board import Losses, Options, Samples
 from pagetra.errors import InputError
 from pagetra.events import Event
 from pagetra_firmware import VERSION, protocols
@@ -19,7 +19,7 @@ class InProcessBoard:
 
     def open_receiver(
         self, protocol: str, source: str, rate_hz: int, options: Options
-    ) -> Receiver:
+    ) -> "_InProcessReceiver":
         with _refusal_as_input_error():
             receiver = protocols.open_receiver(protocol, source, rate_hz, _as_sent(options))
         return _InProcessReceiver(receiver)
@@ -42,6 +42,12 @@ class _InProcessReceiver:
     def flush(self) -> list[Event]:
         with _refusal_as_input_error():
             return list(self._receiver.flush())
+
+    def take_offset_hz(self) -> int | None:
+        """How far its signal lies above the tuning, if it was heard since the last call."""
+        return (
+            self._receiver.take_offset_hz() if hasattr(self._receiver, "take_offset_hz") else None
+        )
 
 
 def _as_sent(options: Options) -> Options:

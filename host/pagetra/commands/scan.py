@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 import numpy as np
 
-from pagetra.band.decoding import follow
+from pagetra.band.decoding import follow, require_enough_to_scan
 from pagetra.band.flags import input_options
 from pagetra.band.scanner import Scanner
 from pagetra.band.splitter import stretches
@@ -63,9 +63,15 @@ def command(
         modes: Modes = {mode: {} for mode in chosen_modes((), scans=True)}
         scanner = Scanner(modes, band.full_scale, survey.take_lead)
         with progress_bar(recording.name) as show:
-            for _ in follow(stretches(band.blocks, band.rate_hz), scanner, survey.take_spectrum):
+            parts = stretches(band.blocks, band.rate_hz)
+            for events in follow(parts, scanner, survey.take_spectrum):
                 show(recording.fraction_read())
+                for event in events:
+                    if "channel_hz" not in event:
+                        tell(f"{recording.name}: {event['text']}")
         signals = [tuning.labelled(signal, recording) for signal in survey.signals()]
+        if not signals:
+            require_enough_to_scan(recording.name, survey.duration_s)
         write = _print_line if output == "text" else open_output(output, sys.stdout)
         for signal in signals:
             write(signal)

@@ -11,3 +11,7 @@ class Footprint:
     lobe_width_hz: int
     channel_width_hz: int
     has_constant_envelope: bool = True
+
+    @property
+    def has_two_tones(self) -> bool:
+        return self.has_constant_envelope and len(self.lobes_hz) == 2

@@ -53,3 +53,8 @@ def shared_intake(modes: Modes, source: Source) -> Intake:
 def footprint_of(mode: str) -> Footprint | None:
     """A scan finds only the modes that declare a `FOOTPRINT`."""
     return getattr(import_module(f"pagetra.modes.{mode}"), "FOOTPRINT", None)
+
+
+def tuning_step_hz(mode: str) -> int:
+    """Of receivers that are tuned this far apart, one hears any signal between them."""
+    return getattr(import_module(f"pagetra.modes.{mode}"), "TUNING_STEP_HZ", 3000)

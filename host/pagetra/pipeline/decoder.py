@@ -3,6 +3,7 @@
 What needs NumPy is imported late, since plain audio does without it.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -22,6 +23,8 @@ from pagetra_firmware.streaming import SAMPLE_BITS
 AfterBlock = Callable[[float], None]  # is given the seconds of signal so far
 
 _OFF_TUNE_HZ = 6000
+_NEXT_CHANNEL_HZ = 12_000
+_ONE_TONE_HZ = 18_000  # A receiver can read a signal this far off by its nearer tone.
 _EXCERPT_BYTES = 1 << 20
 
 
@@ -55,10 +58,9 @@ class Decoder:
 
         if not self._excerpt:
             return [*recording.observations(), "check --format and --rate, and try `pagetra scan`"]
-        found_hz = recording.strongest_offset_hz()
-        if found_hz is not None and abs(found_hz - self._offset_hz(recording)) > _OFF_TUNE_HZ:
-            return [f"the strongest signal is at {found_hz:+} Hz (give that --offset, or --scan)"]
         mode = next(iter(self._modes))
+        if found := self.mistuning(recording) or self._strongest(recording):
+            return [found]
         if found := diagnosis(self._excerpt.stream, self._excerpt.start, mode, recording.rate_hz):
             return [found]
         flags = ["--mode", "--format"]
@@ -66,6 +68,34 @@ class Decoder:
         flags += ["--bandwidth"] * ("teds" in self._modes)
         flags += ["--baud"] * any(options.get("bauds") for options in self._modes.values())
         return [*recording.observations(), f"check {', '.join(flags)} and --rate"]
+
+    def mistuning(self, recording: Recording, has_messages: bool = False) -> str | None:
+        """A clause that names an offset nearby, if the mode decodes better there."""
+        if not self._excerpt or recording.source != "iq":
+            return None
+        from pagetra.pipeline.mistuning import mistuning_hz
+
+        ((mode, options),) = self._modes.items()
+        footprint = footprint_of(mode)
+        strongest = self._strongest(recording, _NEXT_CHANNEL_HZ if has_messages else _ONE_TONE_HZ)
+        error_hz = mistuning_hz(self._excerpt.start, self._excerpt.stream.rate_hz, mode, options)
+        # So far off, the excerpt holds only one of two tones, and its trials mislead.
+        is_beyond_trials = error_hz is None or abs(error_hz) > _OFF_TUNE_HZ / 2
+        if strongest and footprint and footprint.has_two_tones and is_beyond_trials:
+            return strongest
+        if not error_hz:
+            return None
+        offset_hz = round(self._tuning.wanted_hz(recording)[0]) + error_hz
+        return f"a {mode.upper()} signal is off tune, at {offset_hz:+} Hz (give that --offset)"
+
+    def _strongest(self, recording: Recording, reach_hz: float = math.inf) -> str | None:
+        found_hz = recording.strongest_offset_hz()
+        if found_hz is None or not (
+            _OFF_TUNE_HZ < abs(found_hz - self._offset_hz(recording)) < reach_hz
+        ):
+            return None
+        other_cure = ", or --scan" * all(map(footprint_of, self._modes))
+        return f"the strongest signal is at {found_hz:+} Hz (give that --offset{other_cure})"
 
     def _band_events(self, recording: Recording, after_block: AfterBlock) -> Iterator[Event]:
         from pagetra.band.decoding import decode_band

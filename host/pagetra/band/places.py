@@ -71,7 +71,8 @@ class _Search:
         else:
             is_free = self._is_far_from(self._tones, _SAME_LOBE_HZ)
             shaped = [cell for cell in shaped if any(is_free[cell + step] for step in steps)]
-            edges = [(cell, lobe) for cell, lobe in edges if is_free[lobe]]
+            # TETRA's own sync tone and data may pass for keyed tones, so its edges stand.
+            edges = [(cell, lobe) for cell, lobe in edges if is_free[lobe] or len(steps) > 1]
         if len(steps) > 1:
             shaped = _most_symmetric(shaped, np.pad(spectrum.excess, lobes.margin), lobes.margin)
         explained = [cell + step for cell in keyed + shaped for step in steps]

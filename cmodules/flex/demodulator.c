@@ -22,13 +22,19 @@ bool pt_flex_accepts(int32_t source, int32_t rate_hz) {
            rate_hz <= 50000;
 }
 
+static size_t given_size(pt_flex_source_t source) {
+    return source == PT_FLEX_PIN ? 0 : PT_FLEX_PHASES * sizeof(pt_flex_given_t);
+}
+
 size_t pt_flex_size(pt_flex_source_t source, int32_t rate_hz) {
-    return sizeof(pt_flex_t) + pt_flex_history_size(source, samples_a_second(source, rate_hz));
+    return sizeof(pt_flex_t) + given_size(source) +
+           pt_flex_history_size(source, samples_a_second(source, rate_hz));
 }
 
 void pt_flex_init(pt_flex_t *self, pt_flex_source_t source, int32_t rate_hz) {
     rate_hz = samples_a_second(source, rate_hz);
-    pt_flex_history_init(&self->history, source, rate_hz, self + 1);
+    pt_flex_history_init(&self->history, source, rate_hz, (char *)(self + 1) + given_size(source));
+    self->given = source == PT_FLEX_PIN ? NULL : (pt_flex_given_t *)(self + 1);
     self->bit_length = self->search.bit_length = PT_SAMPLES(rate_hz) / PT_FLEX_BAUD;
 }
 
@@ -82,7 +88,7 @@ static int32_t judge_phases(pt_flex_t *self, pt_flex_detector_t detector, int32_
         if (phases >> phase & 1) {
             const pt_flex_soft_word_t *soft =
                 (const pt_flex_soft_word_t *)self->soft[detector][phase];
-            corrected += pt_flex_judge(soft, count, words[phase]);
+            corrected += pt_flex_judge(soft, soft, count, words[phase]);
         }
     }
     return corrected;
@@ -110,12 +116,26 @@ static void start_block(pt_flex_t *self) {
     self->symbols.rival.was_heard = false;
 }
 
+static void consult_partners(pt_flex_t *self) {
+    const pt_flex_soft_block_t *soft = (const pt_flex_soft_block_t *)self->soft[PT_FLEX_BY_TONES];
+    int step = self->symbols.symbols_a_bit > 1 ? 1 : 2; // to the phase of the second bit
+    pt_flex_word_block_t before[PT_FLEX_PHASES]; // lest a word confirm itself through its partner
+    memcpy(before, self->words, sizeof before);
+    for (int phase = 0; phase < PT_FLEX_PHASES; phase += step) {
+        pt_flex_consult_partners(soft[phase], (const pt_flex_soft_block_t *)self->given[phase],
+                                 self->words[phase], before[phase ^ step]);
+    }
+}
+
 static void end_block(pt_flex_t *self, int32_t block) {
     self->symbols.leader = judge(self, self->heading.phases, PT_FLEX_BLOCK_WORDS);
     bool has_loss = pt_flex_loss_is_likely(
         &self->loss, (const pt_flex_soft_block_t *)self->soft[self->symbols.leader],
         (const pt_flex_word_block_t *)self->words, self->heading.phases);
     self->splices |= (has_loss || self->symbols.rival.was_heard) << block;
+    if (self->heading.levels == 4 && self->symbols.leader == PT_FLEX_BY_TONES) {
+        consult_partners(self);
+    }
     start_block(self);
     self->heading.block = block;
     self->has_block = true;
@@ -149,6 +169,10 @@ static void add_block_symbol(pt_flex_t *self, const pt_flex_bits_t *bits, uint32
     for (int detector = 0; detector < PT_FLEX_DETECTORS; detector++) {
         self->soft[detector][first][word][bit] = bits[detector].first;
         self->soft[detector][second][word][bit] = bits[detector].second;
+    }
+    for (int is_one = 0; self->given && is_one < 2; is_one++) {
+        self->given[first][is_one][word][bit] = self->symbols.given[is_one].first;
+        self->given[second][is_one][word][bit] = self->symbols.given[is_one].second;
     }
     pt_flex_loss_add(&self->loss, bit, self->symbols.timing_error, self->history.mean_power);
     if ((place + 1) % (BLOCK_BITS << is_fast) == 0) {

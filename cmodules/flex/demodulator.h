@@ -2,6 +2,7 @@
 #pragma once
 
 #include "flex/loss.h"
+#include "flex/partners.h"
 #include "flex/symbols.h"
 
 #define PT_FLEX_BLOCKS 11
@@ -33,6 +34,7 @@ typedef struct {
     // transmitter's, or later ones after samples were lost.
     int32_t splices;
     pt_flex_soft_block_t soft[PT_FLEX_DETECTORS][PT_FLEX_PHASES];
+    pt_flex_given_t *given; // for each phase; a pin has none
     pt_flex_word_block_t words[PT_FLEX_PHASES];
 } pt_flex_t;
 

@@ -54,6 +54,14 @@ static int32_t detect_tones(pt_flex_symbols_t *self, const pt_flex_history_t *hi
     int32_t upper = pt_max(strengths[2], strengths[3]) - pt_max(strengths[0], strengths[1]);
     int32_t outer = pt_max(strengths[0], strengths[3]) - pt_max(strengths[1], strengths[2]);
     *bits = bits_of(self, upper * PT_FLEX_USUAL_SOFT / usual, outer * PT_FLEX_USUAL_SOFT / usual);
+    for (int is_one = 0; has_four_levels && is_one < 2; is_one++) {
+        // A second bit of 1 is an inner tone, and a first bit of 1 an upper one unless inverted.
+        upper = strengths[3 - is_one] - strengths[is_one];
+        outer = is_one != self->sync.is_inverted ? strengths[3] - strengths[2]
+                                                 : strengths[0] - strengths[1];
+        self->given[is_one] =
+            bits_of(self, upper * PT_FLEX_USUAL_SOFT / usual, outer * PT_FLEX_USUAL_SOFT / usual);
+    }
 
     int32_t second = pt_flex_rival_tone(strengths, best);
     for (int32_t inner = 1; second >= 0 && !has_four_levels && inner <= 2; inner++) {

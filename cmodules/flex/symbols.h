@@ -26,7 +26,8 @@ typedef struct {
     int32_t length;            // of a symbol, in 256ths of pt_time_t's unit
     int32_t symbols_a_bit;     // of the sync word
     int32_t last_measure, last_level, timing_error;
-    int32_t usual_strength; // of the strongest tone, in 64ths
+    pt_flex_bits_t given[2]; // the tones' last bits, each if the other were 0, and if it were 1
+    int32_t usual_strength;  // of the strongest tone, in 64ths
 } pt_flex_symbols_t;
 
 // Trains the timing, the tones and the equaliser on the sync word. The next symbol follows that.

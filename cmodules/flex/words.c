@@ -35,13 +35,15 @@ static int32_t sure_cost(int32_t cost) {
     return 2 * pt_max(cost - PT_FLEX_USUAL_SOFT, 0);
 }
 
-int32_t pt_flex_judge(const pt_flex_soft_word_t *soft, int32_t count, pt_flex_word_t *words) {
+int32_t pt_flex_judge(const pt_flex_soft_word_t *soft, const pt_flex_soft_word_t *heard,
+                      int32_t count, pt_flex_word_t *words) {
     pt_bch_choice_t choices[PT_FLEX_BLOCK_WORDS];
     int32_t corrected = 0;
     for (int32_t i = 0; i < count; i++) {
         choices[i] = pt_bch_choose(soft[i]);
+        words[i].codeword = choices[i].word;
         words[i].data = first_bit_lowest(choices[i].word);
-        words[i].wrong_bits = wrong_bits_of(soft[i], choices[i].word);
+        words[i].wrong_bits = wrong_bits_of(heard[i], choices[i].word);
         corrected += pt_count_ones(words[i].wrong_bits);
     }
     int32_t odds = usual_odds(corrected * PT_FLEX_BLOCK_WORDS / count);

@@ -13,11 +13,14 @@ typedef pt_soft_t pt_flex_soft_word_t[PT_BCH_WORD_BITS];
 typedef pt_flex_soft_word_t pt_flex_soft_block_t[PT_FLEX_BLOCK_WORDS];
 
 typedef struct {
-    int32_t data;        // with the first bit sent lowest
+    int32_t data; // with the first bit sent lowest
+    uint32_t codeword;
     uint32_t wrong_bits; // that were corrected, with the first sent highest
     uint8_t margin;      // odds against the next best; 0 if the word may be noise
 } pt_flex_word_t;
 typedef pt_flex_word_t pt_flex_word_block_t[PT_FLEX_BLOCK_WORDS];
 
-// Judges up to a block's words that were heard together. Returns how many bits it corrected.
-int32_t pt_flex_judge(const pt_flex_soft_word_t *soft, int32_t count, pt_flex_word_t *words);
+// Judges up to a block's words that were heard together. Returns how many bits it corrected,
+// which are counted against `heard`: the soft bits before anything was learnt about them.
+int32_t pt_flex_judge(const pt_flex_soft_word_t *soft, const pt_flex_soft_word_t *heard,
+                      int32_t count, pt_flex_word_t *words);

@@ -1,5 +1,6 @@
 """FLEX through the commands: other programs' signals and lines, rules, a scan and the boards."""
 
+import json
 import re
 import subprocess
 from datetime import datetime
@@ -46,6 +47,17 @@ def test_the_sync_word_of_multimon_ngs_generator(shared_data):
     assert briefly(decoded(path, *FLEX).records) == [(123456, "From a lax encoder", False)]
     hint = pagetra("decode", path).err
     assert ("give --mode flex" in hint, "rate" in hint.split(path.name)[1]) == (True, False)
+
+
+def test_near_the_limit_the_marks_part_right_pages_from_wrong(shared_data):
+    path = shared_data / "failing" / "flex_exact_but_damaged.s16"
+    sent = json.loads(path.with_suffix(".expected.json").read_text())
+    heard = briefly(decoded(path, *FLEX).records)
+    marks = [(sent.get(str(ric)) == text, is_damaged) for ric, text, is_damaged in heard]
+    assert marks.count((False, False)) == 0
+    assert marks.count((True, False)) >= 53
+    # One fails its checksum. The other's address is so doubtful that one in ten such is wrong.
+    assert marks.count((True, True)) <= 2
 
 
 @pytest.mark.parametrize(

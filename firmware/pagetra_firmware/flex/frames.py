@@ -14,13 +14,14 @@ if TYPE_CHECKING:
 FRAME_MS = 1875
 FRAMES_A_CYCLE = 128
 FRAMES_AN_HOUR = 15 * FRAMES_A_CYCLE
+BLOCK_WORDS = 8
 PHASE_WORDS = 88
 WORD_BITS = 21
 ALL_ONES = (1 << WORD_BITS) - 1
 LIKELY = 4 * 2  # a margin that is enough where a check follows
+NEARLY_SURE = 4 * 7  # enough for the address of a message whose checksum holds
 SURE = 4 * 9  # enough for a word that nothing else checks
 
-_BLOCK_WORDS = 8
 _PHASES = "ABCD"
 
 
@@ -57,12 +58,12 @@ class Frame:
             self._information_margin,
             self.offset_hz,
         ) = self._heading
-        self.word_count = (block + 1) * _BLOCK_WORDS
+        self.word_count = (block + 1) * BLOCK_WORDS
         self._splices = kernels.flex_splices(state)
 
     def is_spliced(self, place: int, later_place: int) -> bool:
         """Whether two words may be of different transmitters, or have lost samples between."""
-        first, last = place // _BLOCK_WORDS, later_place // _BLOCK_WORDS
+        first, last = place // BLOCK_WORDS, later_place // BLOCK_WORDS
         return first < last and (self._splices & (2 << last) - 1) >> first != 0
 
     def number(self) -> "int | None":

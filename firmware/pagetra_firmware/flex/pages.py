@@ -8,6 +8,7 @@ from pagetra_firmware.flex.frames import LIKELY, SURE, count_doubtful
 from pagetra_firmware.flex.groups import Groups
 from pagetra_firmware.flex.phases import (
     ABSENT,
+    ALPHA,
     INSTRUCTION,
     NUMBERED,
     NUMERIC_KINDS,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from pagetra_firmware.protocols import Event
 
 _MOST_DOUBTFUL_WORDS = 2
+_MOST_DOUBTFUL_SIGNED_WORDS = 4
 
 
 class PageReader:
@@ -58,6 +60,9 @@ class PageReader:
                     is_sure or entry.kind not in (ABSENT, UNREADABLE)
                 ):
                     page = dict(facts, type="page", ric=entry.capcode, phase=phase.name, text="")
+                    is_sure = is_sure or (
+                        bool(entry.rest) and phase.has_nearly_sure_address(entry)
+                    )
                     page["damaged"] = (
                         not is_sure or entry in swapped or phase.may_be_anothers(entry)
                     )
@@ -85,7 +90,8 @@ class PageReader:
             )
         else:
             # Wrong words can cancel out in a checksum and a signature, which are both sums.
-            page["damaged"] |= count_doubtful(margins) > _MOST_DOUBTFUL_WORDS
+            most = _MOST_DOUBTFUL_SIGNED_WORDS if entry.kind == ALPHA else _MOST_DOUBTFUL_WORDS
+            page["damaged"] |= count_doubtful(margins) > most
             self.fragments.add(page, entry.kind, words, now_ms)
             return
         self._on_page(page)

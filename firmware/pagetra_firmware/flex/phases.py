@@ -2,7 +2,16 @@
 
 from array import array
 
-from pagetra_firmware.flex.frames import ALL_ONES, LIKELY, PHASE_WORDS, SURE, passes_check
+from pagetra_firmware.flex.frames import (
+    ALL_ONES,
+    BLOCK_WORDS,
+    LIKELY,
+    NEARLY_SURE,
+    PHASE_WORDS,
+    SURE,
+    count_doubtful,
+    passes_check,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -68,6 +77,14 @@ class Phase:
 
     def address_margin(self, entry: Entry) -> int:
         return min(_part(self.margins, entry.address_places))
+
+    def has_nearly_sure_address(self, entry: Entry) -> bool:
+        """Margins say less in a block where several words have failed, as in a fade."""
+        first = entry.address_places.start // BLOCK_WORDS * BLOCK_WORDS
+        return (
+            self.address_margin(entry) >= NEARLY_SURE
+            and count_doubtful(self.margins[first : first + BLOCK_WORDS]) <= 1
+        )
 
     def may_be_anothers(self, entry: Entry) -> bool:
         """No checksum ties a message to its address, but one ties its first word to the rest."""

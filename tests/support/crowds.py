@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import soxr
 
 from pagetra.api import decode_samples
 from pagetra.modes.dmr import bursts as dmr
@@ -169,8 +170,10 @@ def crowd(modes, count, spacing_hz, rng, seconds=1):
     ]
 
 
-def drifting(mode, drift_hz_per_s, seconds, rng):
+def drifting(mode, drift_hz_per_s, seconds, rate_hz, rng):
     one = sender(mode, rng, seconds, offset_hz=rng.uniform(-8000, 8000), start_s=0.2)
+    pairs = soxr.resample(one.signal.view(float).reshape(-1, 2), one.rate_hz, rate_hz)
+    one.signal, one.rate_hz = pairs.view(complex)[:, 0], rate_hz
     times_s = np.arange(len(one.signal)) / one.rate_hz
     one.signal = one.signal * np.exp(1j * np.pi * drift_hz_per_s * times_s**2)
     return one

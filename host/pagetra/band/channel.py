@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pagetra.band.clipping import Distortion
+from pagetra.band.clipping import Distortion, is_false
 from pagetra.band.quarantine import SUSPECT
 from pagetra.band.spectrum import Spectrum
 from pagetra.band.splitter import STRETCH_S, ChannelFilter
@@ -66,15 +66,7 @@ class Channel:
         if time_s is None:
             time_s = max(self._readings, key=lambda one: one.snr_db).time_s
         readings = self._around(time_s, _JUDGED_STRETCHES)
-        clipped = [one.distortion for one in readings if one.distortion]
-        # A true neighbour may cover one lobe of a false signal.
-        return any(
-            sum(
-                one.vote(self.offset_hz + lobe_hz, self.footprint.lobe_width_hz) for one in clipped
-            )
-            < 0
-            for lobe_hz in self.footprint.lobes_hz
-        )
+        return is_false([one.distortion for one in readings], self.offset_hz, self.footprint)
 
     def _measure(self, spectrum: Spectrum) -> None:
         stretch, snr_db = spectrum.stretch, spectrum.snr_db(self.offset_hz, self.width_hz)

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pagetra.receiving.footprint import Footprint
 from pagetra.recordings.samples import Block
 
 _GLANCED_SAMPLES = 8192
@@ -33,6 +34,8 @@ def clipped_excerpt(samples: Block) -> "Block | None":
     clipped = np.flatnonzero((larger > _RAIL * rail) & (smaller > _BESIDE_THE_AXIS * rail))
     if len(clipped) < max(_LEAST_CLIPPED_SHARE * len(glance), _FEWEST_CLIPPED):
         return None
+    if np.ptp(glance.real) < 1.5 * rail:
+        return None  # The cloud only lies far from the middle, because of a large DC spike.
     lowest, highest = (share * rail for share in _JUST_UNDER_THE_RAIL)
     if not any(((one > lowest) & (one < highest)).any() for one in sizes):
         return None  # A faint signal has so few levels that its cloud is square too.
@@ -75,3 +78,12 @@ class Distortion:
             agreeing = guess.view(np.float32).clip(lowest, highest)
             spectrum, last = np.fft.fft(agreeing.view(np.complex64)), sparse
         return spectrum
+
+
+def is_false(moments: list[Distortion | None], offset_hz: float, footprint: Footprint) -> bool:
+    """Whether clipping made that signal. One lobe is enough, as a neighbour may cover another."""
+    clipped = [one for one in moments if one]
+    return any(
+        sum(one.vote(offset_hz + lobe_hz, footprint.lobe_width_hz) for one in clipped) < 0
+        for lobe_hz in footprint.lobes_hz
+    )

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from operator import attrgetter
 
+from pagetra.band.clipping import is_false
 from pagetra.band.lead import Lead
 from pagetra.band.places import RIVAL_HZ, Evidence, Place, places_in
 from pagetra.band.quarantine import SUSPECT
@@ -20,6 +21,7 @@ from pagetra_firmware.declarations.events import STATUS
 from pagetra_firmware.protocols import type_of
 
 MOST_RECEIVERS = 768
+_FEW_RECEIVERS = 48
 _PAST_STRETCHES = 6
 _SAME_PLACE_HZ = 1500
 _BUSY_S = 0.4  # Less than is kept of the past, so that another mode can follow at once.
@@ -72,6 +74,10 @@ class Scanner:
                 lead.see(place, self._now_s)
                 return
             if self._keeps_out(lead, mode):
+                return
+        if len(self._leads) >= _FEW_RECEIVERS:  # Clipping can make hundreds of signals.
+            moments = [spectrum.stretch.distortion for spectrum in self._past]
+            if moments[-1] and is_false(moments, offset_hz, self._footprints[mode]):
                 return
         if len(self._leads) == MOST_RECEIVERS:
             self.is_full = True

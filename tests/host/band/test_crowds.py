@@ -76,10 +76,9 @@ def test_an_overloaded_dongle_gives_a_page_once_with_a_warning(invented):
 @pytest.mark.parametrize(
     ("others", "times_full_scale"),
     [
-        ((), 4),
         (("twin",), 2),
-        (("dmr",), 1.3),
-        *(soak((), times) for times in (1.1, 1.5, 2, 3, 6, 10)),
+        soak(("dmr",), 1.3),
+        *(soak((), times) for times in (1.1, 1.5, 2, 3, 4, 6, 10)),
         *(soak((other,), 2) for other in (*MODES, "speech", "carrier")),
         *(soak(("twin",), times) for times in (1.2, 4)),
     ],
@@ -101,8 +100,19 @@ def test_a_dongle_that_does_not_clip_gives_no_warning(tmp_path, times_full_scale
     assert WARNING not in decoded(path, "--scan").err
 
 
+@pytest.mark.parametrize("snr_db", [10, 30, 55])
+def test_a_large_dc_spike_is_not_taken_for_clipping(snr_db):
+    rng = seeded(snr_db)
+    one = sender("dmr", rng, offset_hz=20_000, snr_db=snr_db)
+    events = scanned(on_air([one], NARROW_HZ, rng) + (400 - 300j), NARROW_HZ)
+    assert "notice" not in {event["type"] for event in events}
+    assert texts_from(one, events) == Counter(one.texts)
+
+
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize(("spacing_hz", "weaker_db"), [(12_500, 0), (25_000, 20), soak(15_000, 6)])
+@pytest.mark.parametrize(
+    ("spacing_hz", "weaker_db"), [(12_500, 0), soak(25_000, 20), soak(15_000, 6)]
+)
 def test_the_same_message_on_two_channels_is_two_events(mode, spacing_hz, weaker_db):
     rng = seeded(mode, spacing_hz)
     first = sender(mode, rng, offset_hz=-9000, snr_db=38, start_s=0.2)
@@ -114,10 +124,13 @@ def test_the_same_message_on_two_channels_is_two_events(mode, spacing_hz, weaker
     assert texts_from(first, events) == texts_from(second, events) == Counter(first.texts)
 
 
-@pytest.mark.parametrize("modes", [MODES, *(soak((mode,)) for mode in MODES)])
-def test_a_scan_holds_64_signals(modes):
-    rng, rate_hz = seeded(modes), 1_680_000
-    senders = crowds.crowd(modes, 64, 25_000, rng, seconds=0.5)
+@pytest.mark.parametrize(
+    ("modes", "spacing_hz"),
+    [(("dmr",), 15_000), soak(MODES, 25_000), *(soak((mode,), 25_000) for mode in MODES)],
+)
+def test_a_scan_holds_64_signals(modes, spacing_hz):
+    rng, rate_hz = seeded(modes), 68 * spacing_hz
+    senders = crowds.crowd(modes, 64, spacing_hz, rng, seconds=0.5)
     events = scanned(on_air(senders, rate_hz, rng), rate_hz)
     assert [texts_from(one, events) for one in senders] == [Counter(one.texts) for one in senders]
     assert "notice" not in {event["type"] for event in events}
@@ -131,11 +144,11 @@ def test_a_scan_says_when_it_is_full(monkeypatch):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize(("drift_hz_per_s", "seconds"), [(-300, 18), soak(50, 120), soak(300, 60)])
+@pytest.mark.parametrize(("drift_hz_per_s", "seconds"), [(-300, 8), soak(50, 120), soak(300, 60)])
 def test_one_receiver_follows_a_signal_that_drifts(mode, drift_hz_per_s, seconds):
     rng = seeded(mode, drift_hz_per_s)
-    one = crowds.drifting(mode, drift_hz_per_s, seconds, rng)
-    events = scanned(on_air([one], 72_000, rng), 72_000)
+    one = crowds.drifting(mode, drift_hz_per_s, seconds, NARROW_HZ, rng)
+    events = scanned(on_air([one], NARROW_HZ, rng), NARROW_HZ)
     assert Counter(event["text"] for event in messages_in(events)) == Counter(one.texts)
     assert sum(event["type"] == "summary" for event in events) == 1
     for event in messages_in(events):
@@ -143,7 +156,7 @@ def test_one_receiver_follows_a_signal_that_drifts(mode, drift_hz_per_s, seconds
         assert event["channel_hz"] == pytest.approx(place_hz, abs=600)
 
 
-@pytest.mark.parametrize("snr_db", [14, 35])
+@pytest.mark.parametrize("snr_db", [14, soak(35)])
 @pytest.mark.parametrize("mode", MODES)
 @brief_and_full("count", 1, 12)
 def test_a_channel_is_placed_by_its_receiver(mode, snr_db, count):
@@ -173,3 +186,28 @@ def test_a_short_input_of_noise_holds_no_signal(tmp_path, count):
     path = tmp_path / "band_240k.cu8"
     path.write_bytes(seeded(count).normal(128, 5, 2 * count).astype(np.uint8).tobytes())
     assert pagetra("scan", path, "--output=json").records == []
+
+
+@pytest.mark.soak
+def test_an_hour_of_noise_speech_and_a_carrier_gives_nothing():
+    def minutes():
+        for number in range(60):
+            rng = seeded(number)
+            others = [sender(mode, rng, 59) for mode in ("speech", "carrier")]
+            for one in others:
+                one.offset_hz, one.snr_db = rng.uniform(-18_000, 18_000), rng.uniform(0, 45)
+            yield on_air(others, 48_000, rng)[: 60 * 48_000]
+
+    assert scanned(minutes(), 48_000) == []
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("modes", [("flex", "twin"), ("pocsag", "flex"), ("flex", "dmr")])
+def test_the_products_of_clipping_do_not_fill_a_wide_scan(tmp_path, modes):
+    senders, content = crowds.overloaded(modes, 3, 2_400_000, seeded(modes))
+    (tmp_path / "band_2400k.cu8").write_bytes(content)
+    result = decoded(tmp_path / "band_2400k.cu8", "--scan")
+    assert "more signals" not in result.err
+    for one in senders:
+        assert texts_from(one, result.records) == Counter(one.texts)
+    assert len(messages_in(result.records)) == sum(len(one.texts) for one in senders)

@@ -8,12 +8,12 @@ build = +@$(call locked,$(1)) $(MAKE) --no-print-directory -j$(JOBS) -f
 packages = @PYTHON=$(PYTHON) boards/toolchain/install-packages.sh
 venv = @$(call locked,venv) $(PYTHON) boards/toolchain/prepare_venv.py $(VENV)
 fetch = @$(call locked,source) boards/toolchain/fetch-source.sh
+make_bundles = @$(call locked,bundles) $(VENV)/bin/python boards/toolchain/make_bundles.py $(JOBS)
 
 C_FILES := $(wildcard cmodules/*/*.[ch] boards/*/*.[ch] boards/*/*/*.[ch] tests/*/*.c)
 STOCK_PATCHES := $(sort $(wildcard boards/toolchain/patches/*.patch))
 NATMODS := $(addprefix natmod-,armv6m rv32imc xtensawin xtensawin-teds \
 	$(if $(filter Linux-x86_64,$(MACHINE)),x64))
-BUNDLES := $(addprefix bundle-,pico esp32c3 lilygo_t3 heltec_v2)
 TEST_PACKAGES := armv6m pico rv32imc rv32-emu xtensawin esp32-emu test
 # Tests start Python hundreds of times, so bytecode is kept. NumPy would otherwise spend much of
 # their time in idle threads, and in giving memory back to the system.
@@ -24,7 +24,7 @@ PYTEST := $(PYTEST_ENVIRONMENT) $(VENV)/bin/pytest -q --numprocesses $(JOBS) --d
 .NOTPARALLEL:
 .PHONY: help demo test soak check lint format pytest sanitize fuzz firmware clean venv venv-dev native \
 	native-portable native-sanitized toolchain mpy unix natmod pico pico-source stock-pico rv32 \
-	rp2040-emu esp32-emu bundles portability desktop-tests pictures natmod-xtensawin-teds
+	rp2040-emu esp32-emu bundles portability desktop-tests pictures tables natmod-xtensawin-teds
 
 help:
 	@echo "make demo      make a noisy signal and decode it"
@@ -100,6 +100,9 @@ fuzz: venv-dev native native-sanitized unix
 pictures: venv-dev native
 	$(VENV)/bin/python docs/images/draw.py
 
+tables: venv
+	$(VENV)/bin/python boards/toolchain/manual_tables.py
+
 firmware: mpy unix natmod rv32 pico stock-pico esp32-emu bundles
 
 clean:
@@ -174,11 +177,11 @@ esp32-emu: toolchain
 	$(call build,esp32-emu) boards/emulators/esp32/build.mk CHIP=esp32
 	$(call build,esp32c3-emu) boards/emulators/esp32/build.mk CHIP=esp32c3
 
-bundles: $(BUNDLES)
+bundles: toolchain
+	$(make_bundles)
 
 bundle-%: toolchain
-	$(call build,bundles) boards/toolchain/bundle.mk BOARD=$*
-	$(call build,bundles) boards/toolchain/bundle.mk BOARD=$* MODE=flex
+	$(make_bundles) $*
 
 portability:
 	$(packages) xtensawin

@@ -1,4 +1,4 @@
-"""What pyproject.toml cannot say: the extension's wildcards, and packages from three folders."""
+"""What pyproject.toml cannot say: the extension's wildcards, and packages from four folders."""
 
 import os
 import sys
@@ -19,15 +19,17 @@ kernels = Extension(
 )
 
 setup(
-    packages=[*find_packages("host"), *find_packages("firmware"), STUBS],
+    packages=[*find_packages("host"), *find_packages("firmware"), "pagetra.chips", STUBS],
     package_dir={
         "pagetra": "host/pagetra",
+        "pagetra.chips": "boards/chips",
         "pagetra_firmware": "firmware/pagetra_firmware",
         STUBS: f"cmodules/{STUBS}",
     },
     package_data={
         "": ["py.typed", "*.pyi"],
         "pagetra.benchmarks": ["peers/*"],
+        "pagetra.chips": ["chips.toml"],
         "pagetra.station.report": ["page.*"],
     },
     include_package_data=False,

@@ -1,14 +1,15 @@
 # The kernels as a native .mpy for stock MicroPython. ARCH is x64, armv6m, rv32imc or xtensawin.
-# With WITHOUT, a list of folders, it is a smaller module for the bundle that NAME is. That
-# may also leave out the files WITHOUT_FILES, and set MORE_DEFINES.
+# With WITHOUT, a list of folders, it is a smaller module called NAME. WITHOUT_IQ also leaves out
+# POCSAG's second detector, which only I/Q feeds.
 include boards/toolchain/settings.mk
 include cmodules/sources.mk
 
 NAME ?= $(ARCH)
 # An ESP32 cannot load them all at once. FLEX's have their own bundle, and TEDS's their own module.
 WITHOUT ?= $(if $(filter xtensawin,$(ARCH)),flex teds)
+WITHOUT_FILES := $(if $(WITHOUT_IQ),pocsag/discriminator.c common/polar.c)
 KERNEL_SOURCES := $(filter-out $(addsuffix /%,$(WITHOUT)) $(WITHOUT_FILES),$(KERNEL_SOURCES))
-DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT)) $(MORE_DEFINES)
+DEFINES := $(addprefix -DPT_WITHOUT_,$(WITHOUT)) $(if $(WITHOUT_IQ),-DPT_MAX_DETECTORS=1)
 ESPRESSIF_GCC := $(shell command -v xtensa-esp32-elf-gcc)
 IS_DEBIAN_XTENSA := $(and $(filter xtensawin,$(ARCH)),$(if $(ESPRESSIF_GCC),,yes))
 

@@ -7,34 +7,48 @@ the compiler's messages.
 """
 
 import ast
+import builtins
 import re
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping
+from itertools import chain
 
 _PRIVATE_NAME = re.compile(r"(?<!\w)_[A-Za-z]\w*")
 _NUMBER = re.compile(r"^([A-Z_][A-Z0-9_]*) = (-?[0-9][0-9A-Fbx_]*)( +#.*)?$", re.MULTILINE)
 
 
-def slimmed(sources: Mapping[str, str], public_modules: Container[str]) -> dict[str, str]:
-    """Takes and gives each module's text, by import path. Public ones keep their parameters."""
-    trees = {module: ast.parse(source) for module, source in sources.items()}
-    nodes = [node for tree in trees.values() for node in ast.walk(tree)]
-    keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-    mentions = Counter(word for text in sources.values() for word in set(re.findall(r"\w+", text)))
-    families = _families(trees)
+def slimmed(
+    sources: Mapping[str, str], public_modules: Container[str], main_py: str = ""
+) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """Gives each module's new text, and the names that became its `_0`, `_1` and so on.
+
+    All go by import path. Public modules keep their parameters. `main_py` is not rewritten, so
+    the names that it uses are kept.
+    """
+    trees = {module: ast.parse(source, module) for module, source in sources.items()}
+    nodes = {module: list(ast.walk(tree)) for module, tree in trees.items()}
+    every_node = [*chain(*nodes.values()), *ast.walk(ast.parse(main_py, "main.py"))]
+    keywords = {node.arg for node in every_node if isinstance(node, ast.keyword)}
+    # An error in any module may name a class, so a number would not say which one it is.
+    classes = {node.name for node in every_node if isinstance(node, ast.ClassDef)}
+    texts = [*sources.values(), main_py]
+    mentions = Counter(word for text in texts for word in set(re.findall(r"\w+", text)))
+    families = _families(nodes)
     numbers: dict[str, dict[str, int]] = {family: {} for family in families.values()}
     slim = {}
     for module, source in sources.items():
-        _check_strings(module, trees[module])
+        _check_names(module, nodes[module])
         if module not in public_modules:
             source = _with_numbered_parameters(source, trees[module], keywords)
         source = source.replace("\nTYPE_CHECKING = False\n", "\n\n")
         source = source.replace("\nif TYPE_CHECKING:\n", "\nif False:\n")
-        slim[module] = _with_short_names(source, mentions, numbers[families[module]])
-    return slim
+        slim[module] = _with_short_names(source, mentions, classes, numbers[families[module]])
+    return slim, {module: list(numbers[families[module]]) for module in sources}
 
 
-def _with_short_names(source: str, mentions: Mapping[str, int], numbers: dict[str, int]) -> str:
+def _with_short_names(
+    source: str, mentions: Mapping[str, int], classes: set[str], numbers: dict[str, int]
+) -> str:
     for name, *_ in _NUMBER.findall(source):
         is_in_a_string = re.search(rf"[\"'].*\b{name}\b", source)
         if mentions[name] == 1 and not (name.startswith("_") or is_in_a_string):
@@ -43,9 +57,10 @@ def _with_short_names(source: str, mentions: Mapping[str, int], numbers: dict[st
     source = _NUMBER.sub(
         lambda line: f"{line[1]} = const({line[2]})" if line[1] in constants else line[0], source
     )
+    kept = constants | classes
 
     def short_name(name: re.Match[str]) -> str:
-        return name[0] if name[0] in constants else f"_{numbers.setdefault(name[0], len(numbers))}"
+        return name[0] if name[0] in kept else f"_{numbers.setdefault(name[0], len(numbers))}"
 
     return _PRIVATE_NAME.sub(short_name, source)
 
@@ -83,29 +98,51 @@ def _outer_functions(scope: ast.Module | ast.ClassDef) -> Iterator[ast.FunctionD
             yield from _outer_functions(node)
 
 
-def _families(trees: Mapping[str, ast.Module]) -> dict[str, str]:
+def _families(nodes: Mapping[str, list[ast.AST]]) -> dict[str, str]:
     """A class shares private names with its base, so their modules must be numbered together."""
-    family = {module: module for module in trees}
-    for module, tree in trees.items():
-        nodes = list(ast.walk(tree))
-        bases = {
-            ast.unparse(base) for n in nodes if isinstance(n, ast.ClassDef) for base in n.bases
+    family = {module: module for module in nodes}
+    classes = {
+        module: {node.name for node in own if isinstance(node, ast.ClassDef)}
+        for module, own in nodes.items()
+    }
+    for module, own in nodes.items():
+        origins = {
+            alias.name: node.module or ""
+            for node in own
+            if isinstance(node, ast.ImportFrom) and not node.level
+            for alias in node.names
+            if not alias.asname
         }
-        if any("." in base for base in bases):
-            raise SystemExit(f"{module}: import a base class by its own name")
-        for node in nodes:
-            if isinstance(node, ast.ImportFrom) and node.module and node.module in trees:
-                names = {alias.name for alias in node.names}
-                if names & bases or any(map(_PRIVATE_NAME.match, names)):
-                    old, new = family[module], family[node.module]
-                    family = {name: new if one == old else one for name, one in family.items()}
+        bases = (base for node in own if isinstance(node, ast.ClassDef) for base in node.bases)
+        for base in bases:
+            name = ast.unparse(base.value if isinstance(base, ast.Subscript) else base)
+            origin = origins.get(name, module)
+            if name in classes.get(origin, ()):
+                old, new = family[module], family[origin]
+                family = {key: new if one == old else one for key, one in family.items()}
+            elif origin in nodes and not hasattr(builtins, name):
+                cure = "import a base class by its own name, from the module that defines it"
+                raise SystemExit(f"{module}, line {base.lineno}: {cure}")
     return family
 
 
-def _check_strings(module: str, tree: ast.Module) -> None:
-    """Renaming goes by the text, so it would also change a string that looks like a name."""
-    docstrings = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}
-    for node in ast.walk(tree):
-        is_text = isinstance(node, ast.Constant) and node not in docstrings
-        if is_text and _PRIVATE_NAME.search(str(getattr(node, "value", ""))):
-            raise SystemExit(f"{module}: a string holds a word that starts with an underscore")
+def _check_names(module: str, nodes: list[ast.AST]) -> None:
+    """Renaming goes by the text, and elsewhere the same number stands for another name."""
+    docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    for node in nodes:
+        fault = None
+        match node:
+            case ast.Constant(value) if node not in docstrings and _PRIVATE_NAME.search(
+                str(value)
+            ):
+                fault = "a string holds a word that starts with an underscore"
+            case ast.Attribute(owner, name) if _PRIVATE_NAME.match(name):
+                if ast.unparse(owner) not in ("self", "cls", "super()"):
+                    fault = f"{name} may belong to another module; make it public"
+            case ast.alias(name) | ast.keyword(str(name)) if _PRIVATE_NAME.match(name):
+                fault = f"{name} may belong to another module; make it public"
+            case ast.Attribute(_, name) | ast.Name(name) | ast.FunctionDef(name):
+                if re.match(r"_\d", name):
+                    fault = f"{name} looks like a shortened name; choose another"
+        if fault:
+            raise SystemExit(f"{module}, line {getattr(node, 'lineno', '?')}: {fault}")

@@ -1,10 +1,8 @@
 """The ESP32 boards under CPython, with a `machine` modelled on the ESP32 port's source."""
 
 import importlib
-import runpy
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
@@ -18,10 +16,11 @@ from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import default_settings
+from support.board_folders import toolchain_module
 from support.memory_link import MemoryPort
 from support.pocsag_signals import page_audio
 
-BOARDS = Path(__file__).resolve().parents[2] / "boards"
+board_facts = toolchain_module("board_facts")
 RATE_HZ = 76_800
 BLOCK_TICKS = 1024
 # From the schematics: the radio's SCK, MISO, MOSI, NSS, RESET and DIO2, and what can be driven.
@@ -29,6 +28,7 @@ ESP32_OUTPUTS = {0, 2, 4, 5, 12, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26,
 WIRING = {
     "esp32c3": ((4, 5, 6, 7, 10, 3), set(range(11))),
     "lilygo_t3": ((5, 19, 27, 18, 23, 32), ESP32_OUTPUTS - {16, 17, 26, 32, 33}),
+    "lilygo_t3_tcxo": ((5, 19, 27, 18, 23, 32), ESP32_OUTPUTS - {16, 17, 26, 32}),
     "heltec_v2": ((5, 19, 27, 18, 14, 34), ESP32_OUTPUTS - {26}),
 }
 
@@ -87,7 +87,7 @@ class I2s:
 
 @pytest.fixture(autouse=True)
 def esp32_common(monkeypatch):
-    monkeypatch.syspath_prepend(BOARDS / "chips")
+    monkeypatch.syspath_prepend(board_facts.BOARDS / "chips")
     yield
     sys.modules.pop("esp32_common.board", None)
 
@@ -218,6 +218,7 @@ def power_up(monkeypatch, tmp_path):
         shared.time, shared.select = air, SimpleNamespace(poll=Poll, POLLIN=1)
 
         def run_until_the_air_ends(hardware):
+            assert set(board_facts.load_board(board).front_ends) <= set(hardware.captures)
             hardware.folder = str(tmp_path)
             running = application.Application(hardware)
             running.station.go_on_air()
@@ -227,7 +228,7 @@ def power_up(monkeypatch, tmp_path):
                 air.sleep_us(300)
 
         monkeypatch.setattr(application, "run", run_until_the_air_ends)
-        runpy.run_path(BOARDS / board / "main.py")
+        exec(board_facts.load_board(board).main_py(), {})
         return [call.args[0] for call in framebuf.FrameBuffer().text.call_args_list]
 
     return run
@@ -244,6 +245,28 @@ def air_with_a_page(baud, lead_in_s):
 @pytest.mark.parametrize("board", WIRING)
 def test_a_page_on_air_reaches_the_display(power_up, board):
     assert power_up(board, air_with_a_page(1200, 1))[-2:] == ["1234565/3", "Lunch is ready"]
+
+
+@pytest.mark.parametrize(
+    ("board", "driven"),
+    [("lilygo_t3", []), ("lilygo_t3_tcxo", [(33, 1)]), ("heltec_v2", [(21, 0), (16, 0), (16, 1)])],
+)
+def test_power_and_resets_are_driven_before_the_radio_and_display_start(
+    monkeypatch, board, driven
+):
+    levels, machine, shared = [], MagicMock(), MagicMock()
+
+    def pin(gpio, mode=None, value=None):
+        levels.extend([(gpio, value)] if mode is machine.Pin.OUT else [])
+        return SimpleNamespace(value=lambda level: levels.append((gpio, level)))
+
+    machine.Pin.side_effect = pin
+    shared.assemble.side_effect = lambda *name, **pins: levels.append("assemble")
+    monkeypatch.setitem(sys.modules, "machine", machine)
+    monkeypatch.setitem(sys.modules, "esp32_common.board", shared)
+    monkeypatch.setattr(application, "run", lambda hardware: None)
+    exec(board_facts.load_board(board).main_py(), {})
+    assert levels == [*driven, "assemble"]
 
 
 @pytest.mark.parametrize("lead_in_s", [2.0, 2.07, 2.15])

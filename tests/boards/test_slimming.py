@@ -1,11 +1,13 @@
 """What `make bundles` does to the firmware's source must not change what that does."""
 
-import runpy
-from pathlib import Path
-
 import pytest
 
-slimmed = runpy.run_path(Path(__file__).parents[2] / "boards/toolchain/slimming.py")["slimmed"]
+from support.board_folders import toolchain_module
+
+
+def slimmed(*arguments, **options):
+    return toolchain_module("slimming").slimmed(*arguments, **options)[0]
+
 
 SOURCE = """
 _STEP = 3
@@ -49,9 +51,58 @@ def test_a_string_that_renaming_would_change_stops_the_build():
         slimmed({"module": "getattr(object, '_hidden')"}, ())
 
 
-def test_a_base_class_whose_module_cannot_be_traced_stops_the_build():
+BASE = "class Base:\n def __init__(self):\n  self._first, self._second = 1, 2\n"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def run(base): return base._second",
+        "def run(base): base._second = 3",
+        "class Own:\n def run(self, base):\n  self._second = base._second",
+        "def run(make): return make(_second=3)",
+        "import base\nvalue = base._second",
+        "from base import _second",
+    ],
+)
+def test_a_private_name_that_could_become_another_modules_stops_the_build(source):
+    with pytest.raises(SystemExit, match=r"user, line \d: _second may belong to another module"):
+        slimmed({"base": BASE, "user": source}, ())
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "import base\nclass Child(base.Base)",
+        "from base import Base as Parent\nclass Child(Parent)",
+        "from base import Base\nParent = Base\nclass Child(Parent)",
+        "from .base import Base\nclass Child(Base)",
+        "from middle import Base\nclass Child(Base)",
+    ],
+)
+def test_a_base_class_whose_module_cannot_be_traced_stops_the_build(start):
     with pytest.raises(SystemExit, match="base class"):
-        slimmed({"module": "import counting\nclass Timer(counting.Counter): pass"}, ())
+        slimmed({"base": BASE, "middle": "from base import Base", "user": f"{start}: pass"}, ())
+
+
+def test_a_name_that_looks_shortened_stops_the_build():
+    with pytest.raises(SystemExit, match="looks like a shortened name"):
+        slimmed({"module": "_first = []\n_0 = {}"}, ())
+
+
+def test_a_subclass_in_another_module_gets_its_bases_numbers():
+    child = "from base import Base\nclass Child(Base):\n def second(self): return self._second"
+    slim, names = toolchain_module("slimming").slimmed({"child": child, "base": BASE}, ())
+    scope = {}
+    exec(slim["base"] + slim["child"].partition("\n")[2], scope)
+    assert scope["Child"]().second() == 2
+    assert names["child"] == names["base"] == ["_second", "_first"]
+
+
+def test_what_main_py_uses_keeps_its_name():
+    slim = slimmed({"counting": SOURCE}, (), main_py="run(first=LIMIT)")["counting"]
+    assert "def run(first)" in slim
+    assert "\nLIMIT = 10" in slim
 
 
 def test_a_parameter_that_an_inner_function_rebinds_keeps_working():

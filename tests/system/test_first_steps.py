@@ -12,7 +12,7 @@ import pytest
 
 from pagetra.boards import artefacts
 from pagetra.channel.radio import detune
-from pagetra.installing.bundle import BOARDS, Bundle
+from pagetra.installing.bundle import Bundle
 from pagetra.modes.pocsag.transmitter import Page
 from support import tetra_signals
 from support.command_line import PAGETRA, pagetra
@@ -137,4 +137,6 @@ def test_the_workflows_download_serves_without_a_checkout(require_firmware, monk
     monkeypatch.delenv("PAGETRA_FIRMWARE", raising=False)
     make_drive()
     assert pagetra("flash", "--drive", "RPI-RP2").status == 0
-    assert all(Bundle.load(board, mode).files for board in BOARDS for mode in ("pocsag", "flex"))
+    for facts in CHECKOUT.glob("boards/*/board.toml"):
+        assert Bundle.load(facts.parent.name, "pocsag").files
+    assert Bundle.load("pico", "flex").name == "pico-flex"

@@ -69,13 +69,13 @@ class Header:
 
     def repeats(self, first: "Header") -> bool:
         """Whether this may announce all or part of the packet that `first` did."""
-        if self._identity() != first._identity():
+        if self.identity() != first.identity():
             return False
         if self.block_count == first.block_count:
             return self.pad_bits == first.pad_bits
         return not self.is_whole and self.block_count < first.block_count
 
-    def _identity(self) -> tuple[object, ...]:
+    def identity(self) -> tuple[object, ...]:
         parties = self.src, self.dst, self.is_group
         kind = self.format, self.sap, self.coding, self.manufacturer, self.is_encrypted
         return parties + kind + (self.sequence, self.fragment, self.status, self.gateway)

@@ -1,6 +1,7 @@
 """The board's end of the link: it runs each request once, and answers it as often as asked."""
 
 import gc
+import sys
 
 from pagetra_firmware import VERSION
 from pagetra_firmware.link import frames
@@ -176,6 +177,8 @@ class Server:
             code, text = "memory", "out of memory"
         except Exception as error:
             code, text = "internal", repr(error)
+            if hasattr(sys, "print_exception"):  # Only with this can a host restore short names.
+                sys.print_exception(error)
         # The text may quote the request, and MicroPython lets some malformed UTF-8 through.
         quoted = text[:_MAX_ERROR_CHARACTERS].encode("utf-8", "replace")
         text = bytes(byte if byte < 128 else ord("?") for byte in quoted).decode()

@@ -14,25 +14,25 @@ class BitReader:
         elif not 0 <= bit_count <= 8 * len(data):
             raise ValueError("too few bits")
         self._data = data
-        self._position = 0
+        self.position = 0
         self._end = bit_count
 
     @property
     def remaining(self) -> int:
-        return self._end - self._position
+        return self._end - self.position
 
     def take(self, bit_count: int) -> int:
         if bit_count > _KERNEL_FIELD_BITS:
             return int.from_bytes(self.take_bytes(bit_count), "big") >> (-bit_count & 7)
-        start = self._position
+        start = self.position
         if not 0 <= bit_count <= self._end - start:
             raise ValueError("too few bits")
-        self._position = start + bit_count
+        self.position = start + bit_count
         return bits_read(self._data, start, bit_count)
 
     def take_bytes(self, bit_count: int) -> bytes:
         """Zeros complete the last byte."""
-        start = self._position
+        start = self.position
         self.skip(bit_count)
         copy = bytearray((bit_count + 7) >> 3)
         bits_copy(self._data, start, bit_count, copy)
@@ -40,27 +40,27 @@ class BitReader:
 
     def take_reader(self, bit_count: int) -> "BitReader":
         """A reader that is confined to the next bits."""
-        start = self._position
+        start = self.position
         self.skip(bit_count)
-        part = BitReader(self._data, self._position)
-        part._position = start
+        part = BitReader(self._data, self.position)
+        part.position = start
         return part
 
     def copy(self) -> "BitReader":
         """A reader of the same bits, which moves by itself."""
         twin = BitReader(self._data, self._end)
-        twin._position = self._position
+        twin.position = self.position
         return twin
 
     def skip(self, bit_count: int) -> None:
-        if not 0 <= bit_count <= self._end - self._position:
+        if not 0 <= bit_count <= self._end - self.position:
             raise ValueError("too few bits")
-        self._position += bit_count
+        self.position += bit_count
 
     def strip_fill(self) -> None:
         """Drop the last 1, and the zeros after it."""
         end = self._end
-        while end > self._position:
+        while end > self.position:
             end -= 1
             byte = self._data[end >> 3]
             if byte & 0x80 >> (end & 7):

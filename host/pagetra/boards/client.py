@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from pagetra.boards.board import Losses
 from pagetra.boards.replies import is_event, is_reply_to
+from pagetra.boards.tracebacks import TracebackReader
 from pagetra.boards.transport import Transport
 from pagetra.errors import BoardError, InputError, PagetraError
 from pagetra.events import Event
@@ -31,6 +32,10 @@ class PromptError(BoardError):
     """A board whose firmware has stopped, so that MicroPython's prompt answers."""
 
 
+class CrashError(PromptError):
+    """One whose firmware was stopped by an exception."""
+
+
 class Client:
     """Greets a board, then sends it requests and collects the events that it publishes."""
 
@@ -42,7 +47,7 @@ class Client:
         self._sequence = random.SystemRandom().randrange(frames.SEQUENCE_MASK + 1)
         self._events: deque[Event] = deque()
         self._next_event: int | None = None
-        self._last_text = b""
+        self._last_text, self._console = b"", TracebackReader()
         self._saw_damage = False
         self._window_bytes = self._taken_bytes = 0
 
@@ -70,6 +75,8 @@ class Client:
         """Return the events that the board has published, waiting a moment if there are none."""
         if not self._events:
             self._read_answers()
+        if not self._events and self._console.crash and self._is_at_prompt():
+            raise self._crash_error()
         events = list(self._events)
         self._events.clear()
         return events
@@ -102,8 +109,9 @@ class Client:
             self.losses.resent_requests += 1
 
         self._last_text, self._saw_damage = b"", False
+        crash, self._console.crash = self._console.crash, None
         if reply.kind == frames.ERROR:
-            raise self._refusal_error(self._parse(reply))
+            raise self._refusal_error(self._parse(reply), crash)
         answer = self._parse(reply)
         if not is_reply_to(message["command"], answer):
             raise self._unreadable_error()
@@ -154,6 +162,7 @@ class Client:
                 continue
             if frames.MARKER not in line:
                 self._last_text = line.strip() or self._last_text
+                self._console.add(line.decode("utf-8", "replace"))
                 continue
             try:
                 frame = frames.Frame(line)
@@ -189,18 +198,31 @@ class Client:
     def _unreadable_error(self) -> BoardError:
         return self._error(f"sent an unreadable message; {_UPDATE}")
 
-    def _refusal_error(self, failure: "Message") -> PagetraError:
+    def _refusal_error(self, failure: "Message", crash: str | None) -> PagetraError:
         code, text = str(failure.get("error")), str(failure.get("message"))
         if code == "value":
             return InputError(text)
+        if code == "internal":
+            text = crash or text
         what = "restarted" if code == "restarted" else f"failed: {text}"
         return self._error(f"{what}; {_CURES.get(code, 'reset it and try again')}")
 
+    def _is_at_prompt(self) -> bool:
+        return bool(self._line.unfinished.startswith(b">>>"))
+
+    def _crash_error(self) -> CrashError:
+        return CrashError(
+            f"board {self._transport.name} crashed: {self._console.crash}; "
+            "reset it, and report this if it happens again"
+        )
+
     def _timeout_error(self, waited_s: float) -> BoardError:
-        if self._line.unfinished.startswith(b">>>"):
+        if self._console.crash:
+            return self._crash_error()
+        if self._is_at_prompt():
             return PromptError(
                 f"board {self._transport.name} is at the MicroPython prompt; "
-                "reset it to start the firmware"
+                "reset it to start the firmware, or see why it stops with `pagetra deploy`"
             )
         if self._saw_damage:
             return self._error(f"passed only damaged frames for {waited_s:g} s; check the cable")

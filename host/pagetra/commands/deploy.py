@@ -2,9 +2,10 @@
 
 import click
 
+from pagetra.boards.client import CrashError
 from pagetra.boards.discovery import find_port
-from pagetra.errors import InputError
-from pagetra.installing.bundle import BOARDS, Bundle, MpyFormat, bundles_for
+from pagetra.errors import BoardError, InputError
+from pagetra.installing.bundle import Bundle, MpyFormat
 from pagetra.installing.deployment import deploy
 from pagetra.installing.remote import open_remote
 from pagetra.outputs.console import progress_bar
@@ -29,8 +30,8 @@ _BUILT_BOARDS = ("unix", "rv32-emu")
 def command(name: str | None, board: str | None, mode: str | None) -> None:
     """Copy pagetra to a board that runs stock MicroPython.
 
-    BUNDLE is pico, esp32c3, lilygo_t3, heltec_v2 or a folder; the first two are recognised by
-    their processor. Only files that differ are sent, and the board keeps its settings.
+    BUNDLE is a board's name, such as pico or lilygo_t3, or a folder. It may be left out for the
+    only board with that chip. Only files that differ are sent, and the board keeps its settings.
 
     \b
     Example:
@@ -43,10 +44,8 @@ def command(name: str | None, board: str | None, mode: str | None) -> None:
     with open_remote(port) as remote:
         try:
             machine = printable(remote.machine())
-            # A folder is the user's own work, perhaps for another chip.
-            if name is None or name in BOARDS:
-                bundles_for(machine)
             bundle = bundle or Bundle.load_for(machine, mode)
+            bundle.check_suits(machine)
             bundle.check_loads_on(MpyFormat.from_word(remote.mpy_word()))
             if remote.has_frozen_firmware():
                 raise InputError(
@@ -59,5 +58,11 @@ def command(name: str | None, board: str | None, mode: str | None) -> None:
         with progress_bar(f"deploying {bundle.name}") as show_progress:
             sent = deploy(bundle, remote, show_progress)
         remote.restart()
-    print(f"deployed {bundle.name} to {port}: sent {sent} of {len(bundle.files)} files")
-    print(f"board: {machine}")
+        print(f"deployed {bundle.name} to {port}: sent {sent} of {len(bundle.files)} files")
+        print(f"board: {machine}", flush=True)
+        try:
+            remote.greet()
+        except BoardError as error:
+            # A folder of the user's own need not serve the link.
+            if bundle.chip or isinstance(error, CrashError):
+                raise

@@ -4,10 +4,12 @@ from pathlib import Path
 
 import click
 
+from pagetra.boards import uf2
 from pagetra.boards.artefacts import find_artefact
 from pagetra.boards.discovery import find_port
 from pagetra.errors import InputError
-from pagetra.installing import esp32, uf2
+from pagetra.installing import esp32
+from pagetra.installing.drive import copy_to_drive, find_drive
 
 
 @click.command("flash")
@@ -40,9 +42,9 @@ def command(image: Path | None, drive: Path | None, board: str | None, erase: bo
                 f"{image.name} is for a Pico, and --board and --erase are for an ESP32; "
                 "leave them out, or name an ESP32 image"
             )
-        uf2.check_image(image, content)
-        drive = drive or uf2.find_drive()
-        uf2.copy_to_drive(content, drive)
+        chip = uf2.check_image(image, content)
+        drive = drive or find_drive(chip)
+        copy_to_drive(content, drive, chip)
         print(f"copied {image.name} to {drive}; the Pico restarts by itself")
     elif content.startswith(esp32.MAGIC):
         if drive:

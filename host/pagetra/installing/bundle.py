@@ -3,43 +3,37 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from pagetra.boards.artefacts import find_artefact
-from pagetra.errors import InputError
+from pagetra.boards.built_bundles import BuiltBundle, built_bundles
+from pagetra.boards.chips import CHIPS, Chip, find_chip, one_of
+from pagetra.errors import BoardError, InputError
 
 KERNELS = "pagetra_kernels.mpy"
 MAIN = "main.py"
-BOARDS = ("pico", "esp32c3", "lilygo_t3", "heltec_v2")
 
 # In the order of py/persistentcode.h.
 _ARCHITECTURES = (
     *("no native code", "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp"),
     *("armv7emdp", "xtensa", "xtensawin", "rv32imc", "rv64imc"),
 )
-# Chips as `sys.implementation._machine` ends with them.
-_BUNDLES_FOR = {"RP2040": ("pico",), "ESP32C3": ("esp32c3",), "ESP32": ("lilygo_t3", "heltec_v2")}
 
 
-def bundles_for(machine: str) -> tuple[str, ...]:
-    """`machine` is MicroPython's name for a board, such as "Raspberry Pi Pico with RP2040"."""
-    chip = machine.rpartition(" with ")[2].upper().replace("-", "")
-    chip = "ESP32C3" if chip.startswith("ESP32C3") else chip  # Some boards add the flash's size.
-    if chip not in _BUNDLES_FOR:
-        raise InputError(
-            f"pagetra does not support this board ({machine}); "
-            "use one with an RP2040, an ESP32 or an ESP32-C3"
-        )
-    return _BUNDLES_FOR[chip]
+def supported_chip(machine: str) -> Chip:
+    if chip := find_chip(machine):
+        return chip
+    raise InputError(
+        f"pagetra does not support this board ({machine}); "
+        f"use one with {one_of(f'an {chip.title}' for chip in CHIPS)}"
+    )
 
 
-def _holds(folder: Path, mode: str) -> bool:
-    return (folder / "pagetra_firmware" / mode / "receiver.mpy").is_file()
-
-
-def _built_folder(board: str, mode: str | None) -> Path:
-    """A mode that does not fit beside the usual ones may have a bundle to itself."""
-    usual = find_artefact(f"bundles/{board}")
-    own = usual.with_name(f"{board}-{mode}")
-    return own if own.is_dir() else usual
+def _built_unless_folder(name: str) -> list[BuiltBundle]:
+    """A folder of the user's own needs nothing to have been built."""
+    try:
+        return built_bundles()
+    except BoardError:
+        if Path(name).is_dir():
+            return []
+        raise
 
 
 @dataclass(frozen=True)
@@ -58,36 +52,48 @@ class MpyFormat:
 class Bundle:
     name: str
     files: dict[str, bytes]
+    chip: str | None = None  # A folder is the user's own work, perhaps for another chip.
 
     @classmethod
     def load(cls, name: str, mode: str | None = None) -> "Bundle":
-        """`name` is one of BOARDS, or a folder. With `mode`, it must hold that."""
-        folder = _built_folder(name, mode) if name in BOARDS else Path(name)
+        """`name` is a board's, or a folder. With `mode`, it must hold that."""
+        everything = _built_unless_folder(name)
+        choices = [built for built in everything if built.board == name]
+        built = min(choices, key=lambda built: mode not in built.modes, default=None)
+        folder = built.folder if built else Path(name)
         if not all((folder / needed).is_file() for needed in (MAIN, KERNELS)):
-            raise InputError(
-                f"{name} is not a bundle; name one of {', '.join(BOARDS)}, "
-                f"or a folder with {MAIN} and {KERNELS}"
-            )
+            cures = [*sorted({b.board for b in everything}), f"a folder with {MAIN} and {KERNELS}"]
+            raise InputError(f"{name} is not a bundle; name {one_of(cures)}")
         paths = sorted(path for path in folder.rglob("*") if path.is_file())
         files = {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
         if not files[KERNELS].startswith(b"M"):
             raise InputError(f"{folder / KERNELS} is damaged; run `make firmware` again")
-        if mode and not _holds(folder, mode):
+        if mode and f"pagetra_firmware/{mode}/receiver.mpy" not in files:
             raise InputError(
                 f"no bundle for {name} holds {mode}; put pagetra's image on a Pico with "
                 "`pagetra flash`"
             )
-        return cls(folder.name if name in BOARDS else name, files)
+        return cls(folder.name, files, built.chip) if built else cls(name, files)
 
     @classmethod
     def load_for(cls, machine: str, mode: str | None = None) -> "Bundle":
-        name, *others = names = bundles_for(machine)
-        if others:
+        chip = supported_chip(machine)
+        names = sorted({built.board for built in built_bundles() if built.chip == chip.name})
+        if not names:
+            raise BoardError(f"no bundle for an {chip.title} is built; run `make bundles`")
+        if len(names) > 1:
             raise InputError(
                 f"cannot tell how this board is wired ({machine}); "
-                f"name its bundle, {' or '.join(names)}"
+                f"name its bundle, {one_of(names)}"
             )
-        return cls.load(name, mode)
+        return cls.load(names[0], mode)
+
+    def check_suits(self, machine: str) -> None:
+        if self.chip and (chip := supported_chip(machine)).name != self.chip:
+            raise InputError(
+                f"the board has an {chip.name}, but bundle {self.name} is for an {self.chip}; "
+                "name this board's bundle"
+            )
 
     def check_loads_on(self, board: MpyFormat) -> None:
         needed = MpyFormat.from_word(int.from_bytes(self.files[KERNELS][1:3], "little"))

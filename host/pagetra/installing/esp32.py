@@ -2,10 +2,10 @@
 
 import subprocess
 import sys
-from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
+from pagetra.boards.chips import CHIPS, Chip, one_of
 from pagetra.errors import BoardError, InputError
 
 MAGIC = b"\xe9"
@@ -16,22 +16,15 @@ _APPLICATION_MAGIC = bytes.fromhex("3254cdab")
 _STANDARD_ERROR = 2
 
 
-@dataclass(frozen=True)
-class Chip:
-    name: str
-    bootloader_address: int
-
-
-_CHIPS = {b"\0\0": Chip("esp32", 0x1000), b"\5\0": Chip("esp32c3", 0)}
-
-
 def identify_chip(image: Path, content: bytes) -> Chip:
-    cure = "name MicroPython's .bin for ESP32_GENERIC or ESP32_GENERIC_C3"
-    if content[_CHIP_ID] not in _CHIPS:
-        raise InputError(f"{image} is for neither the ESP32 nor the ESP32-C3; {cure}")
+    chips = {c.image_id.to_bytes(2, "little"): c for c in CHIPS if c.image_id is not None}
+    cure = f"name MicroPython's .bin for {one_of(chip.micropython for chip in chips.values())}"
+    if content[_CHIP_ID] not in chips:
+        titles = one_of(chip.title for chip in chips.values())
+        raise InputError(f"{image} is not for the {titles}; {cure}")
     if content[_DESCRIPTION] == _APPLICATION_MAGIC:
         raise InputError(f"{image} lacks a bootloader; {cure}")
-    return _CHIPS[content[_CHIP_ID]]
+    return chips[content[_CHIP_ID]]
 
 
 def write_image(image: Path, chip: Chip, port: str, *, erase: bool) -> None:

@@ -6,11 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
-from pagetra.boards import emulators
+from pagetra.boards import emulators, serial_port
+from pagetra.boards.chips import find_chip
+from pagetra.boards.client import Client
 from pagetra.boards.emulators.setup import Setup
+from pagetra.boards.transport import HARDWARE_PATIENCE, Transport
 from pagetra.errors import BoardError
 
 _READ_WAIT_S = 10
+_GREETING_READ_WAIT_S = 0.05
 _PIECE_BYTES = 1536
 
 _SURVEY = """\
@@ -34,8 +38,6 @@ _STOP_WATCHDOG = """\
 import machine, sys
 if sys.platform == 'esp32':
     machine.WDT(timeout=7 * 24 * 3600 * 1000)
-elif getattr(sys.implementation, '_machine', '').endswith('RP2040'):
-    machine.mem32[0x40058000] = 0
 """
 _FIND_FROZEN_FIRMWARE = """\
 import sys
@@ -51,11 +53,15 @@ sys.path[:] = path
 
 
 class RemoteBoard:
-    def __init__(self, transport: Any) -> None:
-        self._transport = transport
+    """`transport` is mpremote's view of the `line`."""
+
+    def __init__(self, transport: Any, line: Transport) -> None:
+        self._transport, self._line = transport, line
 
     def stop_watchdog(self) -> None:
         self._run(_STOP_WATCHDOG)
+        if (chip := find_chip(self.machine())) and chip.watchdog_register:
+            self._run(f"machine.mem32[{chip.watchdog_register}] = 0")
 
     def machine(self) -> str:
         """The board and its chip, as MicroPython names them."""
@@ -103,6 +109,11 @@ class RemoteBoard:
         self._transport.serial.write(b"\x04")
         self._transport.read_until(1, b"soft reboot")
 
+    def greet(self) -> None:
+        """Raises BoardError unless the firmware answers."""
+        self._transport.serial.timeout = _GREETING_READ_WAIT_S
+        Client(self._line)
+
     def _run(self, code: str) -> str:
         output: bytes = self._transport.exec(code)
         return output.decode(errors="replace").strip()
@@ -117,11 +128,11 @@ def open_remote(port: str) -> Iterator[RemoteBoard]:
         raise BoardError("deploying needs mpremote; run `pip install mpremote`") from error
 
     try:
-        with _open_line(port) as transport:
+        with _open_line(port) as (transport, line):
             # mpremote prints what it did not expect.
             with redirect_stdout(io.StringIO()):
                 transport.enter_raw_repl()
-            board = RemoteBoard(transport)
+            board = RemoteBoard(transport, line)
             board.stop_watchdog()
             yield board
     except TransportExecError as error:
@@ -142,7 +153,7 @@ def open_remote(port: str) -> Iterator[RemoteBoard]:
 
 
 @contextmanager
-def _open_line(port: str) -> Iterator[Any]:
+def _open_line(port: str) -> Iterator[tuple[Any, Transport]]:
     from mpremote.transport import TransportError
     from mpremote.transport_serial import SerialTransport
 
@@ -151,7 +162,7 @@ def _open_line(port: str) -> Iterator[Any]:
 
         setup = Setup.from_environment(port, has_bundle=False)
         with emulators.start_emulator(port, setup) as emulator:
-            yield EmulatedLine(emulator)
+            yield EmulatedLine(emulator), emulator
         return
     try:
         transport = SerialTransport(port)
@@ -161,7 +172,7 @@ def _open_line(port: str) -> Iterator[Any]:
         ) from error
     transport.serial.timeout = transport.serial.write_timeout = _READ_WAIT_S
     try:
-        yield transport
+        yield transport, serial_port.SerialTransport(port, transport.serial, HARDWARE_PATIENCE)
     finally:
         with suppress(OSError):
             transport.close()

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from pagetra.errors import InputError
-from pagetra.installing.bundle import Bundle, MpyFormat, bundles_for
+from pagetra.installing.bundle import Bundle, MpyFormat, supported_chip
 from pagetra.installing.remote import RemoteBoard
 from support.command_line import pagetra
 
@@ -48,15 +48,15 @@ def test_an_update_sends_what_differs_and_then_runs(require_firmware, flash):
 
 
 def test_an_xtensa_board_must_be_named(flash):
-    assert pagetra("deploy", "--board", "esp32-emu").is_refusal("lilygo_t3 or heltec_v2")
+    assert pagetra("deploy", "--board", "esp32-emu").is_refusal("heltec_v2, lilygo_t3")
     assert pagetra("deploy", "lilygo_t3", "--board", "esp32-emu").status == 0
     assert files_in(flash / "esp32-emu") == Bundle.load("lilygo_t3").files
 
 
-def test_another_architecture_is_refused_before_anything_is_sent(flash):
-    assert pagetra("deploy", "pico", "--board", C3).is_refusal(
-        "the board runs rv32imc, but bundle"
-    )
+def test_another_chips_bundle_is_refused_before_anything_is_sent(flash, require_firmware):
+    assert pagetra("deploy", "pico", "--board", C3).is_refusal("has an esp32c3, but bundle pico")
+    folder = require_firmware("bundles/pico")
+    assert pagetra("deploy", folder, "--board", C3).is_refusal("runs rv32imc, but bundle")
     assert not files_in(flash)
 
 
@@ -77,9 +77,9 @@ def test_a_board_that_is_not_supported_is_refused_by_name(flash, monkeypatch, ma
 
 
 def test_supported_boards_are_known_by_their_chip():
-    assert bundles_for("Raspberry Pi Pico W with RP2040") == ("pico",)
-    assert bundles_for("LOLIN_C3_MINI with ESP32-C3FH4") == ("esp32c3",)
-    assert "lilygo_t3" in bundles_for("LILYGO TTGO LoRa32 with ESP32")
+    assert supported_chip("Raspberry Pi Pico W with RP2040").name == "rp2040"
+    assert supported_chip("LOLIN_C3_MINI with ESP32-C3FH4").name == "esp32c3"
+    assert supported_chip("LILYGO TTGO LoRa32 with ESP32").name == "esp32"
 
 
 def test_our_own_image_is_sent_to_flash(require_firmware):

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from pagetra.installing import esp32, uf2
+from pagetra.installing import esp32
 from support.command_line import pagetra
 
 RP2040, RP2350 = 0xE48BFF56, 0xE48BFF59
@@ -21,7 +21,9 @@ def esp_image(chip_id, at_32=0):
 
 @pytest.fixture(autouse=True)
 def mount(tmp_path, monkeypatch):
-    monkeypatch.setattr(uf2, "_MOUNT_PATTERNS", [str(tmp_path / "media" / "*")])
+    monkeypatch.setattr(
+        "pagetra.installing.drive._MOUNT_PATTERNS", [str(tmp_path / "media" / "*")]
+    )
 
     def make(name, board_id="RPI-RP2"):
         drive = tmp_path / "media" / name
@@ -85,8 +87,8 @@ def test_without_a_drive_it_says_to_hold_bootsel(flash, tmp_path):
         (uf2_image()[:-512], [], "cut short"),
         (uf2_image()[:-512] + bytes(512), [], "damaged"),
         (uf2_image(), ["--erase"], "are for an ESP32"),
-        (b"\xe9", [], "neither the ESP32 nor"),
-        (esp_image(9), [], "neither the ESP32 nor"),
+        (b"\xe9", [], "not for the ESP32 or ESP32-C3"),
+        (esp_image(9), [], "not for the ESP32 or ESP32-C3"),
         (esp_image(0, 0xABCD5432), [], "lacks a bootloader"),
         (esp_image(0), ["--drive", "."], "has no drive"),
     ],

@@ -1,15 +1,20 @@
 """Emulated boards with the chip's own memory, a flash that is kept, and a replay as their air."""
 
 from contextlib import AbstractContextManager
+from importlib import import_module
 from typing import Protocol
 
 from pagetra.boards.emulators.setup import Setup
 from pagetra.boards.transport import Transport
 from pagetra.errors import BoardError
 
-PICOS = ("rp2040-emu", "rp2040-stock-emu", "rp2040-w-emu")
-ESP32S = ("esp32-emu", "esp32c3-emu")
-NAMES = (*PICOS, *ESP32S)
+# Each module here that plays boards, with their names. It has a function `start_MODULE`.
+_PLAYED_BY = {
+    "pico": ("rp2040-emu", "rp2040-stock-emu", "rp2040-w-emu"),
+    "esp32": ("esp32-emu", "esp32c3-emu"),
+}
+PICOS, ESP32S = _PLAYED_BY["pico"], _PLAYED_BY["esp32"]
+NAMES = tuple(name for names in _PLAYED_BY.values() for name in names)
 
 
 class Emulator(Transport, Protocol):
@@ -20,14 +25,11 @@ class Emulator(Transport, Protocol):
 
 
 def start_emulator(name: str, setup: Setup) -> AbstractContextManager[Emulator]:
+    (module,) = (module for module, names in _PLAYED_BY.items() if name in names)
     try:
-        if name in PICOS:
-            from pagetra.boards.emulators.pico import start_pico
-
-            return start_pico(name, setup)
-        from pagetra.boards.emulators.esp32 import start_esp32
-
-        return start_esp32(name, setup)
+        start = getattr(import_module(f"{__name__}.{module}"), f"start_{module}")
+        emulator: AbstractContextManager[Emulator] = start(name, setup)
+        return emulator
     except ImportError as error:
         raise BoardError(
             f"board {name} needs {error.name}; run `pip install rp2040py littlefs-python`"

@@ -1,20 +1,23 @@
 """A Raspberry Pi Pico as a board: our image or stock MicroPython, with its flash and wiring."""
 
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
+from pagetra.boards import uf2
 from pagetra.boards.artefacts import find_artefact
 from pagetra.boards.emulators.flash import BLOCK_BYTES, Flash
 from pagetra.boards.emulators.pico_wiring import PicoWiring
 from pagetra.boards.emulators.rp2040 import EmulatedPico
 from pagetra.boards.emulators.setup import Setup
+from pagetra.errors import BoardError
 
 # Our build of MicroPython 1.25 lacks TLS, and so leaves more heap than users have. These are what
 # version 1.29 leaves on a Pico, and 1.25 on a Pico W.
 _STOCK_HEAP_BYTES = {"rp2040-stock-emu": 233_000, "rp2040-w-emu": 205_440}
-_FILES_OFFSET, _FILES_BLOCKS, _FLASH_WRITE_BYTES = 0xA_0000, 352, 256
-_FILES = slice(_FILES_OFFSET, _FILES_OFFSET + _FILES_BLOCKS * BLOCK_BYTES)
+_FLASH_WRITE_BYTES = 256
 _DISPLAY_ADDRESS = 0x3C
 _RAM_ADDRESS = 0x2000_0000
 _STACK = slice(0x40000, 0x42000)  # that of stock MicroPython
@@ -24,23 +27,25 @@ _PAINT = b"\xa5" * 16  # one of the collector's blocks
 class WiredPico(EmulatedPico):
     def __init__(self, name: str, setup: Setup) -> None:
         is_stock = name in _STOCK_HEAP_BYTES
-        image = find_artefact("stock-pico/micropython.uf2" if is_stock else "pico/pagetra.uf2")
+        self._users_image = setup.stock_image if is_stock else None
+        built = "stock-pico/micropython.uf2" if is_stock else "pico/pagetra.uf2"
+        image = self._users_image or find_artefact(built)
+        facts = uf2.read_facts(image)
         super().__init__(image)
-        self.name = name
-        bundle = "pico" if is_stock else None
-        self._flash = Flash(name, setup, bundle, _FILES_BLOCKS, _FLASH_WRITE_BYTES)
-        self.mcu.flash[_FILES] = self._flash.image
+        self.name, self._files_place = name, facts.files
+        if self._users_image:
+            self.crash_cure = f"check that {image} is MicroPython for a Pico"
+        blocks = (facts.files.stop - facts.files.start) // BLOCK_BYTES
+        self._flash = Flash(name, setup, "pico" if is_stock else None, blocks, _FLASH_WRITE_BYTES)
+        self.mcu.flash[facts.files] = self._flash.image
         self.wiring = PicoWiring(self.mcu, setup, lambda: self._flash.settings(self._files()))
         self._attach_display()
 
-        if name == "rp2040-w-emu":
+        if name == "rp2040-w-emu" or facts.board == "pico_w":
             self.wiring.hide_power_source()
 
-        symbols = find_artefact(f"{image.parent.name}/heap.txt").read_text().splitlines()
-        start, end = sorted(int(line.split()[0], 16) for line in symbols)
-        if is_stock:
-            start = self._move_heap_start(start, end - _STOCK_HEAP_BYTES[name])
-        self._heap = range(start - _RAM_ADDRESS, end - _RAM_ADDRESS)
+        # A user's image runs as it is, and where its heap starts is not known.
+        self._heap = range(_STACK.start) if self._users_image else self._place_heap(image)
         self.mcu.sram[self._heap.start : self._heap.stop] = _PAINT[:1] * len(self._heap)
 
     def read(self) -> bytes:
@@ -50,8 +55,9 @@ class WiredPico(EmulatedPico):
 
     def memory_bytes(self) -> tuple[int, int]:
         ram, size = bytes(self.mcu.sram), len(_PAINT)
-        ends = range(self._heap.stop, self._heap.start + size, -size)
-        return len(self._heap), size * sum(ram[end - size : end] == _PAINT for end in ends)
+        heap = self._heap[-_heap_bytes(self._users_image) :] if self._users_image else self._heap
+        ends = range(heap.stop, heap.start + size, -size)
+        return len(heap), size * sum(ram[end - size : end] == _PAINT for end in ends)
 
     def unused_stack_bytes(self) -> int:
         """Since power-up. RAM starts as zeros here."""
@@ -73,14 +79,29 @@ class WiredPico(EmulatedPico):
         bus.on_write_byte = take_byte
 
     def _files(self) -> bytes:
-        return bytes(self.mcu.flash[_FILES])
+        return bytes(self.mcu.flash[self._files_place])
 
-    def _move_heap_start(self, address: int, new_address: int) -> int:
-        """Changes the constant that `main` gives to the collector."""
-        code = bytes(self.mcu.flash[:_FILES_OFFSET])
-        old, new = struct.pack("<I", address), struct.pack("<I", new_address)
-        self.mcu.flash[:_FILES_OFFSET] = code.replace(old, new)
-        return new_address
+    def _place_heap(self, built_image: Path) -> range:
+        """For a stock build, changes the constant that `main` gives to the collector."""
+        symbols = built_image.with_name("heap.txt").read_text().splitlines()
+        start, end = sorted(int(line.split()[0], 16) for line in symbols)
+        new_start = end - _STOCK_HEAP_BYTES.get(self.name, end - start)
+        code = slice(self._files_place.start)
+        old, new = struct.pack("<I", start), struct.pack("<I", new_start)
+        self.mcu.flash[code] = bytes(self.mcu.flash[code]).replace(old, new)
+        return range(new_start - _RAM_ADDRESS, end - _RAM_ADDRESS)
+
+
+def _heap_bytes(image: Path) -> int:
+    """As the image itself says, at the prompt of a second, empty chip."""
+    pico, said = EmulatedPico(image), b""
+    while not (answer := re.search(rb"heap (\d+)\r", said)):
+        if pico.patience.now_s() > pico.patience.give_up_s:
+            raise BoardError(f"{image} gives no prompt; name MicroPython's .uf2 for a Pico")
+        pico.write(b"\x03import gc; print('heap', gc.mem_free() + gc.mem_alloc())\r")
+        pico.run_for(0.5)
+        said += pico.read()
+    return int(answer[1])
 
 
 @contextmanager

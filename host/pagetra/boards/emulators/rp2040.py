@@ -42,6 +42,7 @@ class EmulatedPico:
     """
 
     name = "rp2040-emu"
+    crash_cure = "run `make firmware` and try again"
 
     def __init__(self, image: Path) -> None:
         self.device = BaseDevice(board=dataclasses.replace(BOARDS["pico"], image=image))
@@ -95,7 +96,7 @@ class EmulatedPico:
         self._deliver()
         while (left_ns := end_ns - clock.nanos) > 0:
             if self.device.simulator.stopped:
-                raise BoardError(f"board {self.name} crashed; run `make firmware` and try again")
+                raise BoardError(f"board {self.name} crashed; {self.crash_cure}")
             if helper.interrupts_updated and helper.check_for_interrupts():
                 helper.waiting = False
             cycle_ns = 1e9 / mcu.clk_sys

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pagetra.boards.artefacts import find_artefact
@@ -10,6 +10,10 @@ from pagetra.errors import InputError
 
 _MAX_CRYSTAL_PPM = 100
 _SX1255_CLOCK_HZ = 32_000_000
+
+
+def _stock_image() -> Path | None:
+    return Path(name) if (name := os.environ.get("PAGETRA_UF2")) else None
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Setup:
     sx1255_clock_hz: int = _SX1255_CLOCK_HZ
     frames_on_pins: int = 0  # of I2S, before the rest goes the quick way into the DMA ring
     bundle_suffix: str = ""  # such as "-flex"
+    # For a stock Pico, in place of our build of MicroPython. `bench` follows the variable too.
+    stock_image: Path | None = field(default_factory=_stock_image)
 
     @classmethod
     def from_environment(cls, board_name: str, has_bundle: bool = True) -> "Setup":

@@ -1,1 +1,0 @@
-"""The Heltec WiFi LoRa 32 V2 as a board."""

@@ -1,1 +1,0 @@
-"""The LilyGO T3 as a board."""

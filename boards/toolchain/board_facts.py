@@ -1,0 +1,156 @@
+"""Reads and checks each board's board.toml, and writes a main.py from it."""
+
+import ast
+import re
+import tomllib
+from collections import Counter
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, NoReturn
+
+from pagetra_firmware.protocols import PROTOCOLS
+from pagetra_firmware.settings.front_ends import SOURCES
+
+BOARDS = Path(__file__).resolve().parents[1]
+CHIPS = tomllib.loads((BOARDS / "chips/chips.toml").read_text("utf-8"))
+_PULSE_US = 20_000
+
+
+@dataclass(frozen=True)
+class Board:
+    """docs/architecture.md says what each fact means."""
+
+    name: str
+    title: str
+    chip: str
+    modes: list[list[str]]
+    front_ends: list[str]
+    memory: dict[str, int] = field(default_factory=dict)
+    pins: dict[str, int] = field(default_factory=dict)
+    held_low: dict[str, int] = field(default_factory=dict)
+    held_high: dict[str, int] = field(default_factory=dict)
+    pulsed_low: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> Path:
+        return BOARDS / self.name
+
+    @property
+    def package(self) -> str | None:
+        """The Python that its chip's boards share."""
+        package: str | None = CHIPS[self.chip].get("package")
+        return package
+
+    def main_py(self) -> str:
+        """The folder's own, or else a call of its chip's `assemble`."""
+        if (own := self.folder / "main.py").exists():
+            return own.read_text("utf-8")
+        lines = [f'"""Made from boards/{self.name}/board.toml."""', ""]
+        lines += [f"from {self.package}.board import assemble"]
+        lines += ["from pagetra_firmware.application import run"]
+        if start := self._start_lines():
+            lines += ["from machine import Pin", "from pagetra_firmware.radios import sleep_us"]
+            lines += ["", *start]
+        arguments = [f'"{self.name}"', *(f"{name}={gpio}" for name, gpio in self.pins.items())]
+        lines += ["", "run(assemble(", *(f"    {argument}," for argument in arguments), "))", ""]
+        return "\n".join(lines)
+
+    def _start_lines(self) -> list[str]:
+        def drive(pins: dict[str, int], level: int) -> list[str]:
+            return [
+                f"Pin({gpio}, Pin.OUT, value={level})  # {name}" for name, gpio in pins.items()
+            ]
+
+        lines = drive(self.held_low, 0) + drive(self.held_high, 1) + drive(self.pulsed_low, 0)
+        pause = f"sleep_us({_PULSE_US})"
+        ends = [f"Pin({gpio}).value(1)" for gpio in self.pulsed_low.values()]
+        return [*lines, pause, *ends] if lines else []
+
+
+def board_names() -> list[str]:
+    return sorted(path.parent.name for path in BOARDS.glob("*/board.toml"))
+
+
+def load_board(name: str) -> Board:
+    """Ends the build with one line if a fact is missing or wrong."""
+    facts = _read(name)
+    if like := facts.pop("like", None):
+        _check_choice(name, "like", like, board_names())
+        for key, value in _read(like).items():
+            own = facts.get(key, value)
+            facts[key] = value | own if isinstance(value, dict) and isinstance(own, dict) else own
+    declared = {one.name: one for one in fields(Board)[1:]}
+    for key, value in facts.items():
+        _check_choice(name, "a key", key, declared)
+        if not _is_of(declared[key].type, value):
+            _refuse(name, f"{key} must be of type {declared[key].type}".replace("class ", ""))
+    for key in {"title", "chip", "modes", "front_ends"} - facts.keys():
+        _refuse(name, f"{key} is missing")
+    _check(board := Board(name, **facts))
+    return board
+
+
+def _read(name: str) -> dict[str, Any]:
+    if name not in board_names():
+        raise SystemExit(f"there is no boards/{name}/board.toml; try {', '.join(board_names())}")
+    try:
+        return tomllib.loads((BOARDS / name / "board.toml").read_text("utf-8-sig"))
+    except ValueError as error:
+        _refuse(name, str(error))
+
+
+def _is_of(kind: Any, value: Any) -> bool:
+    if not hasattr(kind, "__args__"):
+        return type(value) is kind
+    items = value.values() if isinstance(value, dict) else value
+    return type(value) is kind.__origin__ and all(_is_of(kind.__args__[-1], one) for one in items)
+
+
+def _check(board: Board) -> None:
+    name = board.name
+    gpios = [board.pins, board.held_low, board.held_high, board.pulsed_low]
+    for word in [name, *(key for table in gpios for key in table)]:
+        if not re.fullmatch("[a-z0-9_]+", word):
+            _refuse(name, f"name {word!r} with only small letters, digits and underscores")
+    _check_choice(name, "chip", board.chip, CHIPS)
+    first_modes = [modes[0] for modes in board.modes if modes]
+    if not 0 < len(set(first_modes)) == len(board.modes):
+        _refuse(name, "modes needs a list for each bundle, and each must start with another mode")
+    for mode in (mode for modes in board.modes for mode in modes):
+        _check_choice(name, "a mode", mode, PROTOCOLS)
+    for front_end in board.front_ends:
+        _check_choice(name, "a front end", front_end, SOURCES)
+    for gpio, uses in Counter(gpio for table in gpios for gpio in table.values()).items():
+        if gpio < 0:
+            _refuse(name, f"GPIO {gpio} is negative; leave out a signal that the board lacks")
+        if uses > 1:
+            _refuse(name, f"GPIO {gpio} is used twice; give each signal its own")
+    if not (board.folder / "main.py").exists():
+        _check_pins(board)
+    elif any(gpios) or board.memory:
+        _refuse(name, "a main.py of its own would ignore these pins and memory; remove one")
+
+
+def _check_pins(board: Board) -> None:
+    """Against the signature of the chip's `assemble`, which cannot be imported on a desktop."""
+    if not board.package:
+        _refuse(board.name, f"a board with an {board.chip} needs a main.py of its own")
+    tree = ast.parse((BOARDS / "chips" / board.package / "board.py").read_text("utf-8"))
+    functions = (node for node in tree.body if isinstance(node, ast.FunctionDef))
+    (signature,) = (function.args for function in functions if function.name == "assemble")
+    defaults = dict(zip(signature.kwonlyargs, signature.kw_defaults, strict=True))
+    known = [one.arg for one in defaults if one.arg != "memory"]
+    for pin in board.pins:
+        _check_choice(board.name, "a pin", pin, known)
+    required = [one.arg for one, default in defaults.items() if default is None]
+    if missing := [pin for pin in required if pin not in board.pins]:
+        _refuse(board.name, f"[pins] lacks {', '.join(missing)}")
+
+
+def _check_choice(name: str, what: str, value: object, choices: Any) -> None:
+    if value not in list(choices):
+        _refuse(name, f"{what} cannot be {value!r}; choose from {', '.join(choices) or 'none'}")
+
+
+def _refuse(name: str, fault: str) -> NoReturn:
+    raise SystemExit(f"boards/{name}/board.toml: {fault}")

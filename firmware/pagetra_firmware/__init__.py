@@ -1,3 +1,3 @@
 """pagetra's receiver. It runs on a board under MicroPython, and unchanged under CPython."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"

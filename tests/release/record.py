@@ -20,6 +20,7 @@ import click
 import pagetra_kernels
 from pagetra import cli
 from pagetra.boards import open_transport
+from pagetra.boards.artefacts import find_artefact
 from pagetra.boards.client import Client
 from pagetra_firmware.link import frames
 
@@ -51,6 +52,7 @@ SIGNALS = {
     "call.wav": ("--mode dmr --group", "--mode dmr"),
     "dmr.wav": ("--mode dmr --text Hello --payload payload", "--mode dmr --blocks"),
     "teds.wav": ("--mode teds --text Hello --payload payload", "--mode teds --blocks"),
+    "flex.wav": ("--mode flex --ric 1002 --text Hello", "--mode flex"),
 }
 SIMULATIONS = {
     "pocsag": "--baud 2400 --ebn0 10 --frames 4",
@@ -59,12 +61,14 @@ SIMULATIONS = {
     "turbo": "--k 40 --sclz 20,23 --crc --after 1,2 --optc 0.5 --reference --ebn0 1 --frames 30",
     "trellis": "--crc --ebn0 5 --frames 30",
     "teds": "--bandwidth 25 --antennas 2 --known-channel --ebn0 4 --frames 8",
+    "flex": "--ebn0 10 --frames 2",
 }
 UNFINISHED_SIMULATION = "viterbi --k 40 --ebn0 0:1:1 --frames 2000"
 SETTINGS = {
     "pager": "--pager --baud 512 --ric 1234567 --ric 8 --polarity inverted --bsb-lead 2.5 "
     "--wake-bits 320 --charset DE --type alpha --type 8=numeric --frequency 466.075M --trim -1200",
     "tetra": "--mode tetra --front-end iq --slot 3 --tch 2.4 --interleave 8 --board-log metadata",
+    "flex": "--mode flex --front-end pin --ric 1234567 --utc-offset +01:00",
 }
 RULES = """\
 duplicate_window_s = 30
@@ -76,7 +80,7 @@ metadata_only = false
 
 [[keep]]
 types = ["page", "message", "call"]
-protocols = ["pocsag", "tetra", "dmr", "teds"]
+protocols = ["pocsag", "tetra", "dmr", "teds", "flex"]
 addresses = [8, "200-5000"]
 
 [[ignore]]
@@ -239,6 +243,7 @@ def requests():
     yield from stream("tetra", "iq", 36000, {"slot": None, "blocks": 1, "symbols": True})
     yield from stream("dmr", "bits", 9600, {}, Path("dmr.ubits"))
     yield from stream("teds", "iq", 43200, {"bandwidth": 25, "blocks": True})
+    yield from stream("flex", "pin", 76800, {})
     turbo = {"k": 8, "rate": "1/3", "algorithm": "max-log-map", "scale": [20, 23], "window": 32}
     for code, options, size in (
         ("bch", {}, 32),
@@ -305,6 +310,8 @@ def write_json(path, value):
 def main():
     folder = Path(sys.argv[1]).resolve()
     folder.mkdir()
+    # A user's program for an ESP32, which no desktop can import.
+    shutil.copy(find_artefact("bundles/lilygo_t3/main.py"), folder / "esp32_main.txt")
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         write_json(folder / "interface.json", record_interface())

@@ -12,6 +12,8 @@ from pagetra_firmware.peripherals.display import Display
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from memory_policy import PicoMemory
+
     from pagetra_firmware.hardware import Radio
     from pagetra_firmware.link.server import Port
 
@@ -88,18 +90,6 @@ def make_cc1101() -> "Radio":
     return CC1101(radio_bus(), select=Pin(SELECT, Pin.OUT, value=1), miso=Pin(MISO))
 
 
-def capture_pin(rate_hz: int) -> DmaCapture:
-    return DmaCapture(PinSampler(rate_hz, DATA), _power.is_battery)
-
-
-def capture_audio(rate_hz: int) -> DmaCapture:
-    return DmaCapture(AudioSampler(rate_hz, AUDIO), _power.is_battery)
-
-
-def capture_iq(rate_hz: int) -> DmaCapture:
-    return DmaCapture(IqSampler(rate_hz, IN_PHASE, QUADRATURE), lambda: False)
-
-
 def wire_mcu_port() -> McuPins:
     pclk = Pin(PCLK, Pin.IN, Pin.PULL_DOWN)
     return McuPins(
@@ -128,12 +118,23 @@ def set_speed(is_fast: bool, tone: PWM) -> None:
     tone.freq(_BUZZER_HZ)
 
 
-def assemble(port: "Port", max_payload_bytes: int) -> Hardware:
+def assemble(port: "Port", max_payload_bytes: int, memory: "PicoMemory") -> Hardware:
+    def capture_pin(rate_hz: int) -> DmaCapture:
+        return DmaCapture(PinSampler(rate_hz, DATA), memory.take_ring(True), _power.is_battery)
+
+    def capture_audio(rate_hz: int) -> DmaCapture:
+        return DmaCapture(AudioSampler(rate_hz, AUDIO), memory.take_ring(), _power.is_battery)
+
+    def capture_iq(rate_hz: int) -> DmaCapture:
+        sampler = IqSampler(rate_hz, IN_PHASE, QUADRATURE)
+        return DmaCapture(sampler, memory.take_ring(), lambda: False)
+
     tone = PWM(Pin(BUZZER), freq=_BUZZER_HZ, duty_u16=0)
     return Hardware(
         name="pico",
         port=port,
         max_payload_bytes=max_payload_bytes,
+        memory=memory,
         captures={
             "sx127x": capture_pin,
             "cc1101": capture_pin,

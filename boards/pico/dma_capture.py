@@ -3,15 +3,12 @@
 Section numbers are those of the RP2040 data sheet.
 """
 
-import gc
 from array import array
 from time import sleep_ms, sleep_us, ticks_diff, ticks_us  # type: ignore[attr-defined]
 
 import machine
 import rp2
-import uctypes  # type: ignore[import-not-found]
 
-from pagetra_firmware.protocols import INSTALLED
 from pagetra_firmware.streaming import SAMPLE_BITS
 
 TYPE_CHECKING = False
@@ -38,18 +35,13 @@ if TYPE_CHECKING:
             """Fill `samples` from the ring, in the form that a receiver takes."""
 
 
-# Only the image, which has every mode, has the memory for the longest ring that DMA can wrap.
-_RING_ADDRESS_BITS = 15 if "tetra" in INSTALLED else 14
-RING_BYTES = 1 << _RING_ADDRESS_BITS
-_ALIGNING_TRIES = 12
-_SLACK_BYTES = 256
 # A second channel starts the first again after each lap, so the count left tells the position.
 _LAP_ITEMS = 1 << 24
 _CHANNELS_ADDRESS = 0x50000000
 _CHANNEL_BYTES = 0x40
 _AL1_TRANS_COUNT_TRIG = 0x1C
 
-_MAX_READ_MS = 27 * RING_BYTES >> 14
+_MAX_READ_MS = 27  # for each 16 KiB of the ring
 _ROUGH_WAIT_MS = 20  # A wait this long is for a block of samples, and need not end on time.
 _SHORTEST_DEEP_SLEEP_US = 10_000
 _WAKING_US = 2000  # allowed for the PLL to start again
@@ -58,15 +50,16 @@ _WAKING_US = 2000  # allowed for the PLL to start again
 class DmaCapture:
     """`may_stop_clocks()` says whether a doze may halt everything but the timer."""
 
-    def __init__(self, sampler: "Sampler", may_stop_clocks: "Callable[[], bool]") -> None:
+    def __init__(
+        self, sampler: "Sampler", ring: memoryview, may_stop_clocks: "Callable[[], bool]"
+    ) -> None:
         self.source, self.rate_hz, self.overruns = sampler.source, sampler.rate_hz, 0
         self.latency_us = 1_000_000 // sampler.grains_a_second
-        self._sampler, self._may_stop_clocks = sampler, may_stop_clocks
-        self._ring = _take_ring()
+        self._sampler, self._ring, self._may_stop_clocks = sampler, ring, may_stop_clocks
         # The margin is what may arrive while a read is being copied.
-        self._capacity_items = RING_BYTES // sampler.item_bytes * 15 // 16
+        self._capacity_items = len(ring) // sampler.item_bytes * 15 // 16
         self._grain_samples = self.rate_hz // sampler.grains_a_second
-        self._max_grains = sampler.grains_a_second * _MAX_READ_MS // 1000
+        self._max_grains = sampler.grains_a_second * (_MAX_READ_MS * len(ring) >> 14) // 1000
 
     def start(self) -> None:
         sampler = self._sampler
@@ -89,7 +82,7 @@ class DmaCapture:
             size=sampler.item_bytes // 2,
             inc_read=False,
             ring_sel=True,
-            ring_size=_RING_ADDRESS_BITS,
+            ring_size=len(f"{len(self._ring) - 1:b}"),  # in bits of the address
             treq_sel=sampler.data_request,
             chain_to=self._restarter.channel,
         )
@@ -185,39 +178,3 @@ class DmaCapture:
         while filler.count == count_left:
             pass
         return int(ticks_us())
-
-
-def _gap_to_alignment(memory: bytearray) -> int:
-    """DMA wraps by masking its address (2.5.1.3), so the ring starts at a multiple of its size."""
-    return int(-uctypes.addressof(memory) % RING_BYTES)
-
-
-def _make_ring_memory() -> bytearray:
-    """Spacers push it along the heap until it is aligned. Twice the size is the last resort."""
-    spacers = []
-    gc.collect()
-    for _ in range(_ALIGNING_TRIES):
-        memory = bytearray(RING_BYTES + _SLACK_BYTES)
-        gap_bytes = _gap_to_alignment(memory)
-        if gap_bytes <= _SLACK_BYTES:
-            return memory
-        del memory
-        gc.collect()
-        spacers.append(bytearray(gap_bytes - _SLACK_BYTES // 2))
-    return bytearray(2 * RING_BYTES)
-
-
-def _take_ring() -> memoryview:
-    global _ring_memory
-    _ring_memory = _ring_memory or _make_ring_memory()
-    return memoryview(_ring_memory)[_gap_to_alignment(_ring_memory) :][:RING_BYTES]
-
-
-def free_ring() -> None:
-    """Only off air, and only in need: there may never again be an aligned stretch for it."""
-    global _ring_memory
-    _ring_memory = None
-
-
-# Made while the heap is still in one piece.
-_ring_memory: "bytearray | None" = _make_ring_memory()

@@ -67,9 +67,9 @@ class I2sCapture(DmaCapture):
     blocks, which lets the receiver fall behind for a while.
     """
 
-    def __init__(self, rate_hz: int, gpio: int) -> None:
+    def __init__(self, rate_hz: int, gpio: int, ring: memoryview) -> None:
         self._i2s = _I2sSampler(rate_hz, gpio)
-        super().__init__(self._i2s, may_stop_clocks=lambda: False)
+        super().__init__(self._i2s, ring, may_stop_clocks=lambda: False)
         self._block_grains = self._i2s.grains_a_second * _BLOCK_MS // 1000
         self._block_samples = self._block_grains * self._grain_samples
         self._oldest = self._queued = 0

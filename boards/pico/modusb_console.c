@@ -1,5 +1,6 @@
-// Reads the USB console by the packet. MicroPython's own reader locks TinyUSB's queue and polls
-// the stack for every byte, which costs more than decoding that byte does.
+// Uses the USB console by the packet. MicroPython's own reader locks TinyUSB's queue and polls
+// the stack for every byte, which costs more than decoding that byte does. Its writer waits far
+// too long for a host that takes nothing.
 #include <string.h>
 
 #include "py/mphal.h"
@@ -48,17 +49,19 @@ static bool extend_line(size_t *size, size_t max_bytes) {
     return *size == max_bytes;
 }
 
-// read_line(max_bytes, may_wait): the bytes up to a line feed, or as many as the ring holds.
-static mp_obj_t read_line(mp_obj_t max_bytes_in, mp_obj_t may_wait_in) {
+// read_line(max_bytes, patience_ms): the bytes up to a line feed, or as many as the ring holds, or
+// those that have come by then.
+static mp_obj_t read_line(mp_obj_t max_bytes_in, mp_obj_t patience_ms_in) {
     size_t max_bytes = MIN((size_t)mp_obj_get_int(max_bytes_in), stdin_ringbuf.size - 1u);
+    mp_uint_t patience_ms = mp_obj_get_int(patience_ms_in), start_ms = mp_hal_ticks_ms();
     size_t size = 0;
     for (;;) {
         mp_hal_stdio_poll(0);
         mp_event_handle_nowait(); // Raises a Ctrl-C, which has emptied the ring.
-        if (extend_line(&size, max_bytes) || !mp_obj_is_true(may_wait_in)) {
+        if (extend_line(&size, max_bytes) || mp_hal_ticks_ms() - start_ms >= patience_ms) {
             break;
         }
-        MICROPY_INTERNAL_WFE(-1);
+        MICROPY_INTERNAL_WFE(patience_ms);
     }
     vstr_t line;
     vstr_init_len(&line, size);
@@ -67,9 +70,32 @@ static mp_obj_t read_line(mp_obj_t max_bytes_in, mp_obj_t may_wait_in) {
 }
 static MP_DEFINE_CONST_FUN_OBJ_2(read_line_obj, read_line);
 
+// write(data, patience_ms): drops the rest once the host has taken nothing for that long.
+static mp_obj_t write_bytes(mp_obj_t data_in, mp_obj_t patience_ms_in) {
+    mp_buffer_info_t data;
+    mp_get_buffer_raise(data_in, &data, MP_BUFFER_READ);
+    mp_uint_t patience_ms = mp_obj_get_int(patience_ms_in), taken_ms = mp_hal_ticks_ms();
+    for (size_t at = 0; at < data.len;) {
+        size_t count = tud_cdc_write((char *)data.buf + at, MIN(data.len - at, PACKET_BYTES));
+        tud_cdc_write_flush();
+        at += count;
+        if (count) {
+            taken_ms = mp_hal_ticks_ms();
+        } else if (!tud_cdc_connected() || mp_hal_ticks_ms() - taken_ms >= patience_ms) {
+            break;
+        } else {
+            mp_event_wait_ms(1);
+            mp_usbd_task();
+        }
+    }
+    return mp_const_none;
+}
+static MP_DEFINE_CONST_FUN_OBJ_2(write_obj, write_bytes);
+
 static const mp_rom_map_elem_t globals_table[] = {
     {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR_usb_console)},
     {MP_ROM_QSTR(MP_QSTR_read_line), MP_ROM_PTR(&read_line_obj)},
+    {MP_ROM_QSTR(MP_QSTR_write), MP_ROM_PTR(&write_obj)},
 };
 static MP_DEFINE_CONST_DICT(globals, globals_table);
 

@@ -3,7 +3,6 @@
 import machine
 import micropython
 import rp2
-from dma_capture import RING_BYTES
 
 from pagetra_kernels import adc_iq_convert, adc_iq_open
 
@@ -60,7 +59,7 @@ class PinSampler:
         self._machine.active(False)
 
     def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
-        _copy_ticks(ring, first_item, samples, len(samples))
+        _copy_ticks(ring, len(ring) - 1, first_item, samples, len(samples))
 
 
 class _AdcSampler:
@@ -101,7 +100,7 @@ class AudioSampler(_AdcSampler):
     source = "audio"
 
     def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
-        _copy_levels(ring, first_item, samples, len(samples) // 2)
+        _copy_levels(ring, len(ring) // 2 - 1, first_item, samples, len(samples) // 2)
 
 
 class IqSampler(_AdcSampler):
@@ -114,7 +113,7 @@ class IqSampler(_AdcSampler):
         super().start()
 
     def copy(self, ring: memoryview, first_item: int, samples: memoryview) -> None:
-        adc_iq_convert(self._converter, ring, first_item % (RING_BYTES // 2), samples)
+        adc_iq_convert(self._converter, ring, first_item % (len(ring) // 2), samples)
 
 
 def _sample_pin() -> None:
@@ -128,15 +127,15 @@ _SAMPLE_PIN = rp2.asm_pio(in_shiftdir=rp2.PIO.SHIFT_LEFT, autopush=True, push_th
 
 # Viper cannot be told that a function returns None.
 @micropython.viper  # type: ignore[untyped-decorator]
-def _copy_ticks(ring: object, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
-    source, target, mask = ptr8(ring), ptr8(samples), int(RING_BYTES) - 1
+def _copy_ticks(ring: object, mask: int, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
+    source, target = ptr8(ring), ptr8(samples)
     for index in range(count):
         target[index] = source[(first + index) & mask]
 
 
 @micropython.viper  # type: ignore[untyped-decorator]
-def _copy_levels(ring: object, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
+def _copy_levels(ring: object, mask: int, first: int, samples: object, count: int):  # type: ignore[no-untyped-def]
     """From 12 bits without sign to 16 bits with."""
-    source, target, mask = ptr16(ring), ptr16(samples), (int(RING_BYTES) >> 1) - 1
+    source, target = ptr16(ring), ptr16(samples)
     for index in range(count):
         target[index] = (source[(first + index) & mask] << 4) ^ 0x8000

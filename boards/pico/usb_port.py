@@ -1,18 +1,25 @@
-"""The link's port in the Pico image: the USB console, read by modusb_console.c."""
+"""The link's port in the Pico image: the USB console, through modusb_console.c."""
 
 import usb_console  # type: ignore[import-not-found]
 
-from pagetra_firmware.link.stdio import StdioPort
+from pagetra_firmware.link.stdio import ON_AIR_PATIENCE_MS, STREAM_PATIENCE_MS, StdioPort
 
 # Its frame fits the console's ring, whose size micropython.cmake sets.
 MAX_PAYLOAD_BYTES = 4096
 
 
 class UsbPort(StdioPort):
+    _patience_ms = ON_AIR_PATIENCE_MS
+
     def read_waiting(self) -> bytes:
-        piece: bytes = usb_console.read_line(MAX_PAYLOAD_BYTES, False)
+        self._patience_ms = ON_AIR_PATIENCE_MS
+        piece: bytes = usb_console.read_line(MAX_PAYLOAD_BYTES, 0)
         return piece
 
     def read_line(self, max_bytes: int) -> bytes:
-        piece: bytes = usb_console.read_line(max_bytes, True)
+        self._patience_ms = STREAM_PATIENCE_MS
+        piece: bytes = usb_console.read_line(max_bytes, STREAM_PATIENCE_MS)
         return piece
+
+    def write(self, data: bytes) -> None:
+        usb_console.write(data, self._patience_ms)

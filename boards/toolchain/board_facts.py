@@ -14,6 +14,7 @@ from pagetra_firmware.settings.front_ends import SOURCES
 BOARDS = Path(__file__).resolve().parents[1]
 CHIPS = tomllib.loads((BOARDS / "chips/chips.toml").read_text("utf-8"))
 _PULSE_US = 20_000
+_MEMORY_LIMITS = ("garbage_bytes", "page_words")  # as `MemoryPolicy` takes them
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,13 @@ class Board:
         lines = [f'"""Made from boards/{self.name}/board.toml."""', ""]
         lines += [f"from {self.package}.board import assemble"]
         lines += ["from pagetra_firmware.application import run"]
+        lines += ["from pagetra_firmware.system.memory import MemoryPolicy"]
         if start := self._start_lines():
             lines += ["from machine import Pin", "from pagetra_firmware.radios import sleep_us"]
             lines += ["", *start]
         arguments = [f'"{self.name}"', *(f"{name}={gpio}" for name, gpio in self.pins.items())]
+        if limits := ", ".join(f"{name}={limit}" for name, limit in self.memory.items()):
+            arguments.append(f"memory=MemoryPolicy({limits})")
         lines += ["", "run(assemble(", *(f"    {argument}," for argument in arguments), "))", ""]
         return "\n".join(lines)
 
@@ -120,6 +124,10 @@ def _check(board: Board) -> None:
         _check_choice(name, "a mode", mode, PROTOCOLS)
     for front_end in board.front_ends:
         _check_choice(name, "a front end", front_end, SOURCES)
+    for limit, value in board.memory.items():
+        _check_choice(name, "a limit on memory", limit, _MEMORY_LIMITS)
+        if value <= 0:
+            _refuse(name, f"{limit} must be above 0")
     for gpio, uses in Counter(gpio for table in gpios for gpio in table.values()).items():
         if gpio < 0:
             _refuse(name, f"GPIO {gpio} is negative; leave out a signal that the board lacks")

@@ -37,6 +37,7 @@ PUBLIC_MODULES = {
     "pagetra_firmware.link.stdio",
     "pagetra_firmware.protocols",
     "pagetra_firmware.streaming",
+    "pagetra_firmware.system.memory",
 }
 # Settings for every mode are kept, so that a board opens what any other has stored.
 ALWAYS_KEPT = ("__init__.py", "options.py")

@@ -17,3 +17,29 @@ int32_t pt_entry_pack_signs(pt_call_t *call) {
     }
     return 0;
 }
+
+// The same from words of 32 bits, the first on top, of which every so many is a tick.
+int32_t pt_entry_pack_i2s(pt_call_t *call) {
+    const pt_arg_t *words = &call->args[0], *packed = &call->args[1];
+    int32_t at = call->args[2].value, size_bytes = call->args[3].value;
+    if (at < 0 || size_bytes < 1 || size_bytes > packed->count - at) {
+        return pt_refuse(call, "no room for the ticks");
+    }
+    int32_t bits_apart = 1;
+    while (bits_apart < 32 && bits_apart * size_bytes < 4 * words->count) {
+        bits_apart *= 2;
+    }
+    if (bits_apart * size_bytes != 4 * words->count) {
+        return pt_refuse(call, "a tick must be 1, 2, 4, 8, 16 or 32 bits");
+    }
+    const uint32_t *word = words->data;
+    uint8_t *next = (uint8_t *)packed->data + at;
+    for (uint32_t bit = 0; size_bytes--;) {
+        uint32_t ticks = 0;
+        for (int count = 0; count < 8; count++, bit += (uint32_t)bits_apart) {
+            ticks = ticks << 1 | word[bit >> 5] << (bit & 31) >> 31;
+        }
+        *next++ = (uint8_t)ticks;
+    }
+    return 0;
+}

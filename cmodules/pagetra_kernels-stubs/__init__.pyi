@@ -249,6 +249,9 @@ def dmr_packet_is_good(packet: Buffer, /) -> int:
 def pack_signs(words: Buffer, packed: Buffer, /) -> int:
     """Pack the top bits of int16 words, 8 a byte, the first in the top bit."""
 
+def pack_i2s(words: Buffer, packed: Buffer, at: int, size_bytes: int, /) -> int:
+    """Fill these bytes of `packed` with evenly spaced bits of 32-bit words, the top bit first."""
+
 def adc_iq_open() -> State:
     """Start turning an ADC's alternating conversions into I/Q; see adc/adc_iq.h."""
 

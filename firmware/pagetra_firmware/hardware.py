@@ -3,6 +3,7 @@
 A board's main.py ends in `pagetra_firmware.application.run(Hardware(...))`.
 """
 
+from pagetra_firmware.system.memory import MemoryPolicy
 from pagetra_firmware.system.steady_time import SteadyTime
 
 TYPE_CHECKING = False
@@ -16,11 +17,11 @@ if TYPE_CHECKING:
     from pagetra_firmware.sdr.tuner import Tuner
 
     class Capture(Protocol):
-        """Samples that arrive without Python's help. Once started, it allocates next to nothing.
+        """Samples that arrive without Python's help. Once started, it allocates nothing.
 
         Every sample since `start` is either read or reported missed, in order, so that their
         count is the time. A pin's samples come and go in multiples of 8. One that has a method
-        `room_ms()`, for how long it can yet be left alone, keeps the log from overrunning it.
+        `room_ms()`, for how long it can yet be left alone, keeps jobs from overrunning it.
         """
 
         source: str  # as `pagetra_firmware.protocols` names them
@@ -84,8 +85,8 @@ if TYPE_CHECKING:
             """Leave the board alone, also across a soft reset."""
 
     # Calling a `machine.Pin` sets or reads it, so one serves as either.
-    Output = Callable[[int], object]
-    Input = Callable[[], int]
+    OutputPin = Callable[[int], object]
+    InputPin = Callable[[], int]
 
 
 class McuPins:
@@ -99,11 +100,11 @@ class McuPins:
         self,
         *,
         watch_pclk: "Callable[[Callable[[object], None]], object]",
-        pdat: "Input",
-        send: "Output",
-        sclk: "Output",
-        sdat: "Output",
-        dfin: "Output",
+        pdat: "InputPin",
+        send: "OutputPin",
+        sclk: "OutputPin",
+        sdat: "OutputPin",
+        dfin: "OutputPin",
     ) -> None:
         self.watch_pclk, self.pdat = watch_pclk, pdat
         self.send, self.sclk, self.sdat, self.dfin = send, sclk, sdat, dfin
@@ -119,13 +120,14 @@ class Hardware:
 
     `captures` and `radios` make the parts of each front end, under its name in
     `settings/front_ends.py`; a capture is given its rate in Hz. Only the chosen ones are
-    made, anew when settings change. A radio that gives I/Q is among the `tuners` instead, which
+    made, anew when settings change. `pager_captures` take the place of `captures` for a pager,
+    which needs its samples promptly. A radio that gives I/Q is among the `tuners` instead, which
     are given the capture and the settings. Settings that name no front end get
     `default_front_end`. `buzzer` is given 1 to sound and 0 to stop.
     `folder` keeps the settings and the log.
     `link_bytes_a_second` is for a port so slow that sending holds the receiver up.
     `erase_loses_samples` has the log wait for a quiet channel. `receiver_limits` are options for
-    every receiver on air, to fit a small heap; with any, the loop also collects garbage sooner.
+    every receiver on air, in place of those that `memory` gives.
     `set_speed` is given True while I/Q is received, which may need a faster clock, and then False.
     """
 
@@ -138,10 +140,10 @@ class Hardware:
         default_front_end: str,
         radios: "dict[str, Callable[[], Radio]] | None" = None,
         tuners: "dict[str, Callable[[Any, dict[str, Any]], Tuner]] | None" = None,
-        bsa: "Output" = _unconnected,
-        bsb: "Output" = _unconnected,
-        led: "Output" = _unconnected,
-        buzzer: "Output" = _unconnected,
+        bsa: "OutputPin" = _unconnected,
+        bsb: "OutputPin" = _unconnected,
+        led: "OutputPin" = _unconnected,
+        buzzer: "OutputPin" = _unconnected,
         mcu_pins: "McuPins | None" = None,
         display: "Display | None" = None,
         watchdog: "Watchdog | None" = None,
@@ -152,19 +154,22 @@ class Hardware:
         erase_loses_samples: bool = False,
         receiver_limits: "Options | None" = None,
         set_speed: "Callable[[bool], object]" = _unconnected,
+        pager_captures: "dict[str, Callable[[int], Capture]] | None" = None,
+        memory: "MemoryPolicy | None" = None,
     ) -> None:
         self.name, self.port, self.max_payload_bytes = name, port, max_payload_bytes
         self.captures, self.radios, self.tuners = captures, radios or {}, tuners or {}
-        self.default_front_end = default_front_end
+        self.default_front_end, self.pager_captures = default_front_end, pager_captures or {}
         self.bsa, self.bsb, self.led, self.buzzer = bsa, bsb, led, buzzer
         self.mcu_pins, self.display, self.watchdog = mcu_pins, display, watchdog
         self.folder, self.link_bytes_a_second = folder, link_bytes_a_second
-        self.erase_loses_samples, self.receiver_limits = erase_loses_samples, receiver_limits or {}
-        self.set_speed = set_speed
-        # A board may set the next two. This frees the capture's memory for a host's stream.
-        self.free_capture: Callable[[], None] = lambda: None
-        # This is called once a receiver has its memory: with True on air, False for a stream.
-        self.keep_headroom: Callable[[bool], object] = _unconnected
-        # The application supplies this, for a board to call between the long steps of a write.
-        self.catch_up: Callable[[], None] = lambda: None
+        self.erase_loses_samples, self.set_speed = erase_loses_samples, set_speed
+        self.memory = memory = memory or MemoryPolicy()
+        # A board may also replace these parts of its policy singly.
+        self.receiver_limits = receiver_limits or memory.receiver_limits
+        self.free_capture: Callable[[], None] = memory.free_capture
+        self.keep_headroom: Callable[[bool], object] = memory.keep_headroom
+        # The application supplies this, to be called between the steps of other long work.
+        # It may be given the most reads of the capture that it is to take.
+        self.catch_up: Callable[..., None] = lambda *most_reads: None
         self.steady_ms = steady_ms or SteadyTime().now_ms

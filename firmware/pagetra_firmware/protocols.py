@@ -13,29 +13,22 @@ floats: the time is `t_ms`, counted in samples from the first one.
 
 from pagetra_firmware.declarations.events import BOARD_EVENTS, UNDECLARED
 from pagetra_firmware.declarations.options import with_defaults
-from pagetra_firmware.system import heap
+from pagetra_firmware.system import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-    from typing import Any, Protocol
+    from collections.abc import Callable, Sequence
+    from typing import Any
 
+    from pagetra_firmware.air.front_end import FrontEnd
     from pagetra_firmware.declarations.events import EventType
     from pagetra_firmware.declarations.options import Option
+    from pagetra_firmware.pocsag.battery import BatterySaver
+    from pagetra_firmware.pocsag.pieces import Page
 
     Event = dict[str, Any]
     Options = dict[str, Any]
     Samples = bytes | bytearray | memoryview
-
-    class Receiver(Protocol):
-        """Samples in, events out. How the input is cut makes no difference."""
-
-        def feed(self, samples: Samples) -> Sequence[Event]:
-            """Take a whole number of samples."""
-
-        def flush(self) -> Sequence[Event]:
-            """End the input. The last event is the summary."""
-
 
 # Each name is a folder here, with the modules `options`, `events` and `receiver`.
 PROTOCOLS = ("pocsag", "tetra", "dmr", "teds", "flex")
@@ -43,6 +36,43 @@ PROTOCOLS = ("pocsag", "tetra", "dmr", "teds", "flex")
 INSTALLED = PROTOCOLS
 
 _event_types: "dict[str, dict[str, EventType]]" = {}
+
+
+class Receiver:
+    """Samples in, events out. How the input is cut makes no difference.
+
+    A protocol supplies `feed` and `flush`. The rest is all else that a board's loop asks.
+    """
+
+    can_skip = False  # Without `skip`, a new receiver takes over after lost samples.
+    on_page: "Callable[[Page, Event], None] | None" = None  # is given POCSAG's words
+
+    def feed(self, samples: "Samples") -> "Sequence[Event]":
+        """Take a whole number of samples."""
+        raise NotImplementedError
+
+    def flush(self) -> "Sequence[Event]":
+        """End the input. The last event is the summary."""
+        raise NotImplementedError
+
+    def skip(self, sample_count: int) -> None:
+        """Let time pass without its samples. Any page that this ends comes with the next feed."""
+        raise NotImplementedError
+
+    def is_quiet(self) -> bool:
+        """Whether losing the next 140 ms of samples would most likely cost no message."""
+        return False
+
+    def take_offset_hz(self) -> "int | None":
+        """How far its signal lies above the tuning of I/Q, if it was heard since the last call."""
+        return None
+
+    def pages_under_way(self) -> "Sequence[Page]":
+        return ()
+
+    def save_battery(self, front_end: "FrontEnd") -> "BatterySaver | None":
+        """A pager gives what switches the front end for it."""
+        return None
 
 
 def open_receiver(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
@@ -69,11 +99,11 @@ def check_installed(protocol: str) -> None:
 
 
 def unload_protocols() -> None:
-    heap.unload(PROTOCOLS + ("codes", "parsing"))
+    memory.unload(PROTOCOLS + ("codes", "parsing"))
 
 
 def unload_others(protocol: str) -> None:
-    heap.unload([name for name in PROTOCOLS + ("codes",) if name != protocol])
+    memory.unload([name for name in PROTOCOLS + ("codes",) if name != protocol])
 
 
 def declared_options(protocol: str) -> "Sequence[Option]":
@@ -122,10 +152,10 @@ def _module(protocol: str, name: str) -> "Any":
 
 
 def _start(protocol: str, source: str, rate_hz: int, options: "Options") -> "Receiver":
-    heap.tidy()
+    memory.tidy()
     # Not through `_module`: this is where a stock Pico's stack is deepest.
     module: Any = __import__(f"pagetra_firmware.{protocol}.receiver", None, None, ("*",))
-    heap.tidy()
+    memory.tidy()
     try:
         receiver: Receiver = module.open_receiver(source, rate_hz, options)
     except OverflowError:

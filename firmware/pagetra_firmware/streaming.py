@@ -1,5 +1,7 @@
 """What every receiver does with its kernel: feed it, and take what it has found."""
 
+from pagetra_firmware.protocols import Receiver
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -11,7 +13,7 @@ SAMPLE_BITS = {"pin": 1, "bits": 8, "audio": 16, "iq": 32}
 _EPOCH_S = 240  # whole FLEX frames, and whole blocks of a pager
 
 
-class StreamingReceiver:
+class StreamingReceiver(Receiver):
     """A protocol supplies `_take_findings` and `_summary`, and reports through `_emit`."""
 
     def __init__(
@@ -41,12 +43,7 @@ class StreamingReceiver:
         self._emit(self._summary(), self._samples)
         return self._take_events()
 
-    def is_quiet(self) -> bool:
-        """Whether losing the next 140 ms of samples would most likely cost no message."""
-        return False
-
     def take_offset_hz(self) -> "int | None":
-        """How far its signal lies above the tuning of I/Q, if it was heard since the last call."""
         offset_hz, self._offset_hz = self._offset_hz, None
         return offset_hz
 

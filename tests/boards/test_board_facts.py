@@ -36,6 +36,8 @@ def test_the_manuals_tables_are_those_of_the_folders():
         ("sck = 4", "sck = -4", "negative"),
         ("sck = 4", "", "lacks sck"),
         ("sck = 4", "sck = 4\nbell = 20", "a pin cannot be 'bell'"),
+        ("page_words", "page_bytes", "a limit on memory cannot be 'page_bytes'"),
+        ("page_words = 200", "page_words = 0", "page_words must be above 0"),
         ("[pins]", '[held_low]\n"a\\nb" = 20\n[pins]', "only small letters"),
     ],
 )

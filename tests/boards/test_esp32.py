@@ -22,7 +22,7 @@ from support.pocsag_signals import page_audio
 
 board_facts = toolchain_module("board_facts")
 RATE_HZ = 76_800
-BLOCK_TICKS = 1024
+BLOCK_TICKS, MONITOR_BLOCK_TICKS = 1024, 4096
 # From the schematics: the radio's SCK, MISO, MOSI, NSS, RESET and DIO2, and what can be driven.
 ESP32_OUTPUTS = {0, 2, 4, 5, 12, 13, 14, 15, 16, 17, 18, 19, 21, 22, 23, 25, 26, 27, 32, 33}
 WIRING = {
@@ -40,7 +40,7 @@ class Air:
         self.levels = levels
         self.radio = SX127xModel()
         self.radio.now_us = (1 << 30) - 50_000  # ticks_us is about to wrap
-        self.gates_pin = False
+        self.gates_pin = self.swaps_channels = False
         self.rf_on_us = 0
         self._start_us = self._slept_us = self.radio.now_us
 
@@ -70,13 +70,15 @@ class I2s:
     def __init__(self, air, rate_hz, dma_bytes):
         self.air, self.blocks, first_tick = air, False, air.tick()
         pin = SimpleNamespace(levels=lambda first, count: air.levels[first_tick + first :][:count])
-        self.input = I2sInput(pin, air.radio.now_us, rate_hz, dma_bytes // 2048, 32, True)
+        self.input = I2sInput(pin, air.radio.now_us, rate_hz, dma_bytes // 2048)
         air.i2s = self
 
     def readinto(self, words):
         assert not self.blocks
         self.air.sleep_us(20)
         data = self.input.read(self.air.radio.now_us, len(words))
+        if self.air.swaps_channels:
+            data = np.frombuffer(data, "<u4").reshape(-1, 2)[:, ::-1].tobytes()
         words[: len(data)] = data
         return len(data)
 
@@ -97,10 +99,12 @@ def air():
     return Air(np.random.default_rng(1).random(20 * RATE_HZ) < 0.5)
 
 
-@pytest.fixture
-def capture(air):
+def open_capture(air, block_ticks=BLOCK_TICKS):
     module = importlib.import_module("esp32_common.capture")
-    return module.I2sCapture(lambda: I2s(air, module.FRAME_RATE_HZ, module.DMA_BYTES), air)
+    capture = module.I2sCapture(lambda frames_hz: I2s(air, frames_hz, module.DMA_BYTES), air)
+    capture.at(256 * RATE_HZ // block_ticks).start()
+    capture.block_ticks = block_ticks
+    return capture
 
 
 def check_reads(capture, air, position, count):
@@ -109,10 +113,9 @@ def check_reads(capture, air, position, count):
         capture.wait(BLOCK_TICKS)
         position += capture.take_missed()
         ticks = np.unpackbits(np.frombuffer(capture.read(), np.uint8))
-        frames = air.levels[position : position + len(ticks)].reshape(-1, 4)
-        assert np.array_equal(ticks.reshape(-1, 4).sum(axis=1), frames.sum(axis=1))
+        assert np.array_equal(ticks, air.levels[position : position + len(ticks)])
         position += len(ticks)
-    assert air.tick() - position < 2 * BLOCK_TICKS
+    assert air.tick() - position < capture.block_ticks + BLOCK_TICKS
     return position
 
 
@@ -124,37 +127,72 @@ def test_signs_are_packed_first_on_top():
         pagetra_kernels.pack_signs(bytearray(14), packed)
 
 
-def test_every_tick_arrives_in_order_and_promptly(capture, air):
+def test_evenly_spaced_bits_of_i2s_words_are_packed_first_on_top():
+    packed, words = bytearray(3), np.array([0x8008_0877, 0x7788_7778], np.uint32)
+    pagetra_kernels.pack_i2s(words, packed, 1, 2)
+    assert packed == bytes([0, 0b1001_0100, 0b0011_0001])
+    for at, size_bytes, refusal in ((2, 2, "no room"), (0, 3, "a tick must be")):
+        with pytest.raises(ValueError, match=refusal):
+            pagetra_kernels.pack_i2s(words, packed, at, size_bytes)
+
+
+@pytest.mark.parametrize("block_ticks", [BLOCK_TICKS, MONITOR_BLOCK_TICKS])
+def test_every_tick_arrives_in_order_and_promptly(air, block_ticks):
+    capture = open_capture(air, block_ticks)
     assert check_reads(capture, air, 0, 500) > 5 * RATE_HZ
     assert capture.overruns == 0
 
 
 @pytest.mark.parametrize("ticks", [8, 248, 256, 2056, 7680, 40_000])
-def test_a_doze_ends_on_time_and_keeps_the_count(capture, air, ticks):
+def test_a_doze_ends_within_2_ms_and_keeps_the_count(air, ticks):
+    capture = open_capture(air)
     position = check_reads(capture, air, 0, 10)
     capture.doze(ticks)
-    assert capture.take_missed() == ticks
-    assert -8 <= air.tick() - (position + ticks) <= RATE_HZ // 1000 + 8
-    check_reads(capture, air, position + ticks, 20)
+    missed = capture.take_missed()
+    assert ticks <= missed < ticks + 128
+    assert -8 <= air.tick() - (position + ticks) <= 2 * RATE_HZ // 1000
+    check_reads(capture, air, position + missed, 20)
     assert capture.overruns == 0
 
 
-@pytest.mark.parametrize(("stall_ms", "overruns"), [(45, 0), (61, 0), (91, 1), (501, 1)])
-def test_a_late_reader_loses_nothing_or_is_told_how_much(capture, air, stall_ms, overruns):
-    position = check_reads(capture, air, 0, 10)
-    air.sleep_ms(stall_ms)
-    check_reads(capture, air, position, 40)
-    assert capture.overruns == overruns
+@pytest.mark.parametrize(
+    ("block_ticks", "bridged_ms", "lost_ms"),
+    [(BLOCK_TICKS, 52, 67), (MONITOR_BLOCK_TICKS, 158, 214)],
+)
+def test_a_late_reader_loses_nothing_or_is_told_how_much(block_ticks, bridged_ms, lost_ms):
+    levels = np.random.default_rng(1).random(3 * RATE_HZ) < 0.5
+    for stall_us in (*range(1000 * (bridged_ms - 8), 1000 * (lost_ms + 16), 250), 501_000):
+        air = Air(levels)
+        capture = open_capture(air, block_ticks)
+        position = check_reads(capture, air, 0, 4 + stall_us % 7)
+        air.sleep_us(stall_us)
+        check_reads(capture, air, position, 12)
+        assert (stall_us > 1000 * lost_ms) <= capture.overruns <= (stall_us > 1000 * bridged_ms)
 
 
-@pytest.mark.parametrize("after_ms", [0, 4, 8, 12])
-@pytest.mark.parametrize("erase_ms", [30, 45, 400])
-def test_samples_that_an_erase_drops_are_counted(capture, air, erase_ms, after_ms):
+def test_the_driver_drops_part_of_a_block_when_five_wait(air):
+    for blocks, size_bytes in ((4, 4 * 2048), (5, 240 + 4 * 2048)):
+        i2s = I2s(air, 19_200, 12_288)
+        air.sleep_us(blocks * 13_334)
+        assert i2s.readinto(bytearray(12_288)) == size_bytes
+
+
+@pytest.mark.parametrize("after_ms", [0, 4, 8, 12, 30, 50])
+@pytest.mark.parametrize(
+    ("block_ticks", "erase_ms", "overruns"),
+    [
+        *((BLOCK_TICKS, erase_ms, 1) for erase_ms in (30, 45, 400)),
+        (MONITOR_BLOCK_TICKS, 52, 0),
+        (MONITOR_BLOCK_TICKS, 400, 1),
+    ],
+)
+def test_an_erase_drops_nothing_or_is_counted(air, block_ticks, erase_ms, overruns, after_ms):
+    capture = open_capture(air, block_ticks)
     position = check_reads(capture, air, 0, 10)
     air.sleep_ms(after_ms)
     air.i2s.erase_flash(erase_ms)
     check_reads(capture, air, position, 40)
-    assert capture.overruns == 1
+    assert capture.overruns == overruns
 
 
 def fake_machine(air, board):
@@ -267,6 +305,13 @@ def test_power_and_resets_are_driven_before_the_radio_and_display_start(
     monkeypatch.setattr(application, "run", lambda hardware: None)
     exec(board_facts.load_board(board).main_py(), {})
     assert levels == [*driven, "assemble"]
+
+
+@pytest.mark.parametrize("lead_in_s", [1, 1.00005, 1.0001, 1.00015])
+def test_a_monitor_hears_2400_bit_s_even_if_i2s_gives_its_channels_swapped(power_up, lead_in_s):
+    air = air_with_a_page(2400, lead_in_s)
+    air.swaps_channels = True
+    assert power_up("esp32c3", air)[-2:] == ["1234565/3", "Lunch is ready"]
 
 
 @pytest.mark.parametrize("lead_in_s", [2.0, 2.07, 2.15])

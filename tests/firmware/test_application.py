@@ -3,7 +3,9 @@ import pytest
 from pagetra.errors import BoardError, InputError
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
+from pagetra_firmware.log.writer import Writer
 from pagetra_firmware.radios import RadioError
+from pagetra_firmware.system.jobs import Output
 from support.fake_board import TICKS_A_MS, FakeBoard
 
 OURS, THEIRS = Page(1234565, "for us"), Page(8, "for them")
@@ -76,21 +78,26 @@ def test_a_slow_radio_or_a_late_capture_is_woken_earlier(board, part, delay):
     assert first_look_ms() - usual_ms == pytest.approx(5, abs=0.2)
 
 
+def run_until_just_before_a_wake(board):
+    """The next turn dozes for 100 ms, and then the wake is at most 60 ms away."""
+    board.turn(7)  # past the first look
+    for _ in range(200):
+        board.turn(1)
+        if not board.radio.is_awake and board.application.station.reception.power.needs(12288):
+            return
+    pytest.fail("the pager never came within 160 ms of a wake")
+
+
 def test_a_request_just_before_a_wake_switches_the_radio_on_first(board):
     """A stock Pico takes up to 150 ms over one, and would miss the start of a page."""
     board.program(pager=True, rics=[OURS.ric], bauds=[1200])
-    station = board.application.station
-    for _ in range(200):
-        board.turn(1)
-        if not station.has_time_for(60):
-            break
-    assert not board.radio.is_awake
-    assert not station.has_time_for(60)
+    run_until_just_before_a_wake(board)
     board.lines["bsa"].clear()
     asked_ticks = board.capture.now_ticks
     board.status()
+    board.turn(1)
     assert board.lines["bsa"][-2:] == [1, 0]  # The request may be read in several pieces.
-    assert board.capture.now_ticks == asked_ticks
+    assert board.capture.now_ticks == asked_ticks + 7680
 
 
 def test_a_radio_that_is_on_stays_on_until_a_slow_request_is_caught_up_with(pager):
@@ -102,11 +109,11 @@ def test_a_radio_that_is_on_stays_on_until_a_slow_request_is_caught_up_with(page
         pager.capture.wait(76800)
         return {}
 
-    pager.application._server.commands["slow"] = take_a_second
-    while pager.application.station.has_time_for(60):
-        pager.turn(1)
+    pager.application.host.server.commands["slow"] = take_a_second
+    run_until_just_before_a_wake(pager)
     pager.client.request("slow")
-    assert set(pager.lines["bsb"]) == {1}
+    pager.turn(1)
+    assert (pager.radio.is_awake, pager.lines["bsb"]) == (True, [])
     pager.turn(2)
     assert not pager.radio.is_awake
 
@@ -175,6 +182,65 @@ def test_a_host_that_has_gone_stalls_nothing(pager):
     pager.transmit([OURS])
     assert pager.run_ms(2000) == []
     assert len(pager.mcu.pages) == 1
+
+
+def test_one_more_output_gets_every_event_and_time_for_its_work(board):
+    class Inbox(Output):
+        def __init__(self):
+            self.unsaved, self.saved = [], []
+
+        def take(self, event, is_own_message):
+            self.unsaved.append((event["text"], is_own_message, "uptime_ms" in event))
+
+        def poll(self, elapsed_ms):
+            return 20 if self.unsaved else 0
+
+        def run(self):
+            assert not board.capture.read()  # Samples come first.
+            self.saved.append(self.unsaved.pop(0))
+
+    board.application.add_output(inbox := Inbox())
+    board.program(rics=[OURS.ric])
+    board.transmit([THEIRS, OURS])
+    board.run_ms(3000)
+    assert inbox.saved == [("for them", False, True), ("for us", True, True)]
+
+
+@pytest.mark.parametrize("mode", ["dmr", "tetra", "flex", "pocsag"])
+def test_any_mode_logs_and_outlives_a_gap_where_an_erase_loses_samples(tmp_path, mode):
+    board = FakeBoard(tmp_path, erase_loses_samples=True)
+    board.hardware.captures["iq"] = lambda rate_hz: board.capture.of_iq(rate_hz)
+    board.program(mode=mode, front_end="iq")
+    board.capture.overrun(8000)
+    while not (log := board.client.request("log"))["safe"]:
+        assert board.status()["t_ms"] < 65_000
+        board.turn(100)
+    assert (log["safe"], board.status()["overruns"]) == (log["last"], 1)
+
+
+@pytest.mark.parametrize("preamble_bits", [64, 576])
+def test_a_log_whose_erases_lose_samples_keeps_off_a_transmission(
+    tmp_path, monkeypatch, preamble_bits
+):
+    """The first batch is due just as the second transmission's sync word passes, or about then."""
+    board, step, erases = FakeBoard(tmp_path, erase_loses_samples=True), Writer.step, []
+
+    def erase(writer):
+        erases.append(board.capture.overrun(3456))
+        return step(writer)
+
+    board.program()
+    monkeypatch.setattr(Writer, "step", erase)
+    for due_ms in range(-40, 200, 20):
+        board.transmit([THEIRS])
+        while not any(event["type"] == "page" for event in board.client.take_events()):
+            pass
+        board.capture.air = bytearray(int(9.6 * (4000 - due_ms - preamble_bits / 1.2)))
+        board.transmit([OURS], preamble_bits=preamble_bits)
+        events = board.run_ms(12_000)
+        assert [(one["text"], one["damaged"]) for one in events if "ric" in one] == [("for us", 0)]
+        assert all(event["by_log"] for event in events if event["type"] == "overrun")
+    assert len(erases) > 24
 
 
 class Watchdog:

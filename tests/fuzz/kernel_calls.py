@@ -43,6 +43,8 @@ def usual_arguments(rng, name, opened_with):
             return [(k + 14) // 8, within(0, 7), k, (k + 7) // 8]
         case "pack_signs":
             return [16 * k, k]
+        case "pack_i2s":
+            return [4 * k << within(0, 3), k + 3, within(0, 3), k]
         case "adc_iq_convert":
             return [4 * k, 2 * within(0, k - 1), 4 * within(0, k)]
         case "resampler_open":

@@ -38,6 +38,7 @@ def good_requests(rng, front_end):
         "record": ({"on": rng.random() < 0.3}, b""),
         "probe": ({"trim_hz": 500}, b""),
         "status": ({}, b""),
+        "system": ({}, b""),
         "log": ({"after": 0}, b""),
     }
 

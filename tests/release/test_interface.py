@@ -1,5 +1,6 @@
 """Programs that were written for an earlier release still find all that they use."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -67,6 +68,17 @@ def test_requests_get_the_same_answers(recorded, require_firmware, monkeypatch, 
             assert (answer.version, answer.sequence) == (request.version, request.sequence)
             assert answer.kind == kind, (request.message(), answer.message())
             check_holds(answer.message(), reply)
+
+
+def test_a_main_py_for_an_esp32_still_gives_a_page(require_firmware, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    flash = shutil.copytree(require_firmware("bundles/lilygo_t3"), "esp32-emu")
+    shutil.copy(Path(__file__).parent / "0.2.0/esp32_main.txt", f"{flash}/main.py")
+    monkeypatch.setenv("PAGETRA_SETTINGS", ".")
+    monkeypatch.setenv("PAGETRA_REPLAY", "air.ticks")
+    pagetra("encode", "--ric", 8, "--text", "Hello", "air.ticks")
+    assert pagetra("program", "--board", "esp32-emu", "--front-end", "sx127x").status == 0
+    assert "Hello" in pagetra("listen", "--board", "esp32-emu", "--count", 1).out
 
 
 def next_answer(board):

@@ -32,3 +32,11 @@ def write_replay(path, *parts, baud=1200):
     ]
     path.write_bytes(np.packbits(np.concatenate(ticks)).tobytes())
     return path
+
+
+def events_within(client, duration_s):
+    """Of the board's own time."""
+    events, end_s = [], client.now_s() + duration_s
+    while client.now_s() < end_s:
+        events += client.take_events()
+    return events

@@ -7,6 +7,7 @@ from pagetra.boards.transport import Patience
 from pagetra.modes.pocsag.transmitter import batch_words, transmission_bits
 from pagetra_firmware.application import Application
 from pagetra_firmware.hardware import Hardware, McuPins
+from pagetra_firmware.streaming import SAMPLE_BITS
 from support.mcu import PageListener
 from support.memory_link import MemoryPort
 
@@ -21,6 +22,10 @@ class FakeCapture:
         self.is_running = False
         self.overruns = self.now_ticks = self.dozed_ticks = 0
         self._unread, self._missed = b"", 0
+
+    def of_iq(self, rate_hz):
+        self.source, self.rate_hz = "iq", rate_hz
+        return self
 
     def start(self):
         assert not self.is_running
@@ -39,7 +44,7 @@ class FakeCapture:
 
     def overrun(self, sample_count):
         self.overruns += 1
-        self._missed += 8 * len(self._pass(sample_count))
+        self._missed += 8 * len(self._pass(sample_count)) // SAMPLE_BITS[self.source]
 
     def take_missed(self):
         missed, self._missed = self._missed, 0
@@ -51,7 +56,7 @@ class FakeCapture:
 
     def _pass(self, sample_count):
         assert self.is_running
-        count = -(-sample_count // 8)
+        count = -(-sample_count * SAMPLE_BITS[self.source] // 8)
         self.now_ticks += 8 * count
         samples, self.air = bytes(self.air[:count]), self.air[count:]
         return samples.ljust(count, b"\0")
@@ -144,8 +149,8 @@ class FakeBoard:
         for _ in range(count):
             self.application.step()
 
-    def transmit(self, pages, baud=1200):
-        bits = transmission_bits(batch_words(pages))
+    def transmit(self, pages, baud=1200, preamble_bits=576):
+        bits = transmission_bits(batch_words(pages), preamble_bits)
         self.capture.air += np.packbits(np.repeat(bits ^ 1, 76800 // baud)).tobytes()
 
     def run_ms(self, duration_ms):

@@ -99,6 +99,9 @@ def test_a_pager_and_its_checkup(require_firmware, monkeypatch, tmp_path):
     assert re.search(
         r"^heard .*page 1\b.*\nstatus .*overruns.*\nselftest +[1-9]\d* passed", report, re.M
     )
+    assert re.search(
+        r"^system +MicroPython 1\.25\.0 on .*ESP32, free heap \d{5} bytes", report, re.M
+    )
     assert not re.search("Lunch|1234567|FAULT", report)
 
 

@@ -101,9 +101,10 @@ def test_a_missing_radio_is_a_message_and_ctrl_c_stops_the_watchdog(bench):
 
 
 RING_PROBE = """
-import dma_capture, gc, samplers, struct, time
+import dma_capture, gc, memory_policy, samplers, struct, time
 dma_capture._LAP_ITEMS = 32768
-capture = dma_capture.DmaCapture(samplers.AudioSampler(192000, 26), bool)
+ring = memory_policy.PicoMemory(32768).take_ring()
+capture = dma_capture.DmaCapture(samplers.AudioSampler(192000, 26), ring, bool)
 capture.start()
 def is_in_step(count):
     return struct.unpack("<h", capture.read())[0] == (count % 4096 - 2048) * 16

@@ -138,6 +138,15 @@ def test_the_level_is_the_signals_whatever_the_gain(tmp_path):
     assert gains_db[1] < 0 < 10 <= gains_db[0]
 
 
+@pytest.mark.parametrize("settings", [{}, {"gain_db": 30}])
+def test_beside_a_strong_neighbour_only_a_gain_set_too_high_loses_messages(tmp_path, settings):
+    bench = Sx1255Bench(tmp_path, cell("Hi", seconds=2, ebn0_db=30), rms=100)
+    bench.pico.wiring.i2s.output.neighbour = 25_000
+    bench.program(**settings)
+    has_all = len(of_type(bench.listen(1.5), "message")) == 2
+    assert has_all == (bench.status()["gain_db"] == 10) == (not settings)
+
+
 def test_it_searches_a_range_until_it_finds_a_cell(tmp_path, monkeypatch):
     monkeypatch.setenv(
         "PAGETRA_REPLAY", str(write_iq(tmp_path / "air", cell("Hi", seconds=6), 36000, rms=60))

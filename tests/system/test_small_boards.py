@@ -1,10 +1,7 @@
 """The boards that run a bundle on stock MicroPython: their memory, console and flash."""
 
-import random
-
 import pytest
 
-from pagetra.benchmarks.memory import NAMES, memory_figure
 from pagetra.boards.client import Client, PromptError
 from pagetra.boards.emulators import ESP32S, start_emulator
 from pagetra.boards.emulators.setup import Setup
@@ -14,7 +11,7 @@ from pagetra.installing.emulated_line import EmulatedLine
 from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware.settings.values import MAX_RICS
 from support.command_line import pagetra
-from support.emulated_boards import STOCK_IMAGES, write_replay
+from support.emulated_boards import STOCK_IMAGES, events_within, write_replay
 
 
 @pytest.fixture
@@ -27,34 +24,12 @@ def power_up(require_firmware, tmp_path):
     return start
 
 
-@pytest.fixture(autouse=True)
-def seeded(monkeypatch):
-    """The log's name and the link's first number shift the heap, by up to 1 kB in the end."""
-    monkeypatch.setattr(random, "SystemRandom", lambda: random.Random(1))
-    monkeypatch.setattr(random, "randbytes", random.Random(1).randbytes)
-
-
-def listen(client, duration_s):
-    events, end_s = [], client.now_s() + duration_s
-    while client.now_s() < end_s:
-        events += client.take_events()
-    return events
-
-
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("board", ESP32S)
-def test_every_page_arrives_and_20_kb_are_never_used(require_firmware, board, name):
-    require_firmware(STOCK_IMAGES[board])
-    figure = memory_figure(board, name, seconds=70, programs_again=False)
-    assert 80 < figure.value <= figure.available - 20
-
-
-def test_a_monitor_fits_a_pico_w_with_20_kb_to_spare(power_up):
+def test_a_pico_w_monitor_leaves_20_kb_unused_through_one_page(power_up):
     """`bench memory.monitor` sends more, and takes minutes over it."""
     with power_up("rp2040-w-emu", [Page(8, "Hello")]) as emulator:
         client = Client(emulator)
         client.request("settings", changes={"front_end": "sx127x"})
-        assert [event["text"] for event in listen(client, 0.8)] == ["Hello"]
+        assert [event["text"] for event in events_within(client, 1.3)] == ["Hello"]
         total_bytes, never_used_bytes = emulator.memory_bytes()
     assert total_bytes == 205_440
     assert 20_000 < never_used_bytes < 100_000
@@ -67,7 +42,7 @@ def test_a_board_that_has_been_on_air_has_room_for_every_vector(power_up, board,
     with power_up(board, [Page(8, "Hello")]) as emulator:
         linked = LinkedBoard(emulator)
         linked.client.request("settings", changes=changes)
-        assert [event["text"] for event in listen(linked.client, 1.5)] == ["Hello"]
+        assert [event["text"] for event in events_within(linked.client, 1.5)] == ["Hello"]
         faults = {fault for _, _, fault in checked_vectors(linked, linked.modes)}
         assert faults == {None}
         assert "problem" not in linked.client.request("status")
@@ -92,11 +67,17 @@ def test_a_stock_pico_has_stack_to_spare(require_firmware, tmp_path, suffix, cha
         assert 700 < emulator.unused_stack_bytes() < 4000
 
 
-@pytest.mark.parametrize(("board", "heap_kb"), [("esp32-emu", 56), ("esp32c3-emu", 64)])
-def test_the_emulator_has_the_chips_memory_in_the_chips_pieces(power_up, board, heap_kb):
+@pytest.mark.parametrize(
+    ("board", "heap_kb", "official_free_bytes"),
+    [("esp32-emu", 56, 165_056), ("esp32c3-emu", 64, 177_168)],
+)
+def test_the_emulator_has_the_chips_memory_in_the_chips_pieces(
+    power_up, board, heap_kb, official_free_bytes
+):
     with power_up(board, has_bundle=False) as emulator:
         line = EmulatedLine(emulator)
         line.enter_raw_repl()
+        assert 0 <= official_free_bytes - line.eval("gc.mem_free()") < 1000
         line.exec(
             "def fits(*sizes):\n"
             "    try: return bool([bytearray(1000 * size) for size in sizes])\n"
@@ -114,7 +95,7 @@ def test_a_dozing_pager_takes_a_request_that_would_overflow_its_console(power_up
     with power_up(board) as emulator:
         client = Client(emulator)
         client.request("settings", changes={"pager": True, "rics": [8], "bauds": [512]})
-        listen(client, 3)
+        events_within(client, 3)
         assert client.request(**request)["settings"]["rics"] == rics
         assert client.losses.resent_requests == 0
 
@@ -132,20 +113,27 @@ def test_the_emulators_console_holds_259_bytes(power_up):
         assert int(line.follow(1)[0]) == 259
 
 
-def test_a_monitor_writes_its_log_between_transmissions_and_counts_the_gaps(power_up):
+def test_a_monitor_writes_its_log_and_its_display_without_losing_a_sample(power_up):
     pages = [Page(8 * index, f"page {index} " * 6) for index in range(1, 13)]
     with power_up("esp32c3-emu", 0.5, pages, 6, pages, 6) as emulator:
         client = Client(emulator)
         client.request("settings", changes={"front_end": "sx127x"})
-        events = listen(client, 38)
+        events = events_within(client, 38)
         log = client.request("log")
-    heard = [(event["text"], event["damaged"]) for event in events if event["type"] == "page"]
-    gaps = [event for event in events if event["type"] == "overrun"]
+    heard = [(event.get("text"), event.get("damaged")) for event in events]
     assert heard == 2 * [(page.text, False) for page in pages]
     assert log["safe"] == log["last"] > 0
-    assert gaps
-    assert all(gap["by_log"] and gap["lost_ms"] >= 26 for gap in gaps)
     assert emulator.display_writes > 24
+
+
+def test_a_pager_writes_its_log_while_its_radio_is_off(power_up):
+    pages = [Page(8, "Hello")]
+    with power_up("esp32c3-emu", 0.2, pages, 3.5, pages) as emulator:
+        client = Client(emulator)
+        changes = {"front_end": "sx127x", "pager": True, "rics": [8], "bauds": [1200]}
+        client.request("settings", changes=changes)
+        assert [event.get("text") for event in events_within(client, 8)] == 2 * ["Hello"]
+        assert client.request("log")["safe"] > 0
 
 
 def test_deploying_outlasts_a_watchdog_that_a_crash_left_running(

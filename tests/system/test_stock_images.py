@@ -54,6 +54,7 @@ def test_the_file_system_is_where_the_image_says(stock, use_image, monkeypatch, 
     image = use_image(with_files_at(stock, *PICO_W_FILES))
     assert uf2.read_facts(image) == uf2.ImageFacts(slice(0x12C000, 0x200000), "pico")
     monkeypatch.setenv("PAGETRA_REPLAY", str(write_replay(tmp_path / "air", [Page(8, "Hi")], 1)))
+    assert pagetra("program", "--board", "rp2040-w-emu", "--monitor").status == 0
     heard = pagetra("listen", "--board", "rp2040-w-emu", "--count", 1, "--output", "json")
     assert [page["text"] for page in heard.events("page")] == ["Hi"]
 

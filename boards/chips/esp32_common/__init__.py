@@ -1,5 +1,6 @@
 """What the ESP32 boards share. MicroPython has taken the name `esp32`."""
 
-from pagetra_firmware.system import heap
+from pagetra_firmware.system.memory import MemoryPolicy
 
-heap.keep_compact(garbage_bytes=3072)
+# For a main.py that gives none. The longest page is then 571 characters.
+USUAL_MEMORY = MemoryPolicy(garbage_bytes=3072, page_words=200)

@@ -1,13 +1,13 @@
 """A data pin sampled at 76.8 kHz by the I2S input and its DMA.
 
-A frame of 64 bits gives four ticks: the top bit of each 16. The demodulator adds up each four
-anyway, so their order within a frame does not matter. MicroPython hands over 256 frames at once.
+MicroPython hands over blocks of 256 frames, each of 64 bits. A pager takes every 16th bit, which
+makes a block short. A monitor takes every 4th, so that a block outlasts an erase of the flash.
 
-The driver says nothing when it loses blocks, to a full queue or while flash is erased. So the
-clock says how many blocks are due, and those that do not come are counted as missed.
+The driver says nothing when it loses samples, to a full queue or while flash is erased. So the
+clock says how many blocks are due, and if any part of them is lacking, all are counted as missed.
 """
 
-from pagetra_kernels import pack_signs
+from pagetra_kernels import pack_i2s
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,66 +31,81 @@ if TYPE_CHECKING:
         def sleep_us(self, duration_us: int) -> None: ...
 
 
-FRAME_RATE_HZ = 19_200
-DMA_BYTES = 12_288  # six blocks, of which the driver queues five: 67 ms
+PAGER_FRAMES_HZ = 19_200
+MONITOR_FRAMES_HZ = 4800
+DMA_BYTES = 12_288  # six blocks
 
-_BLOCK_TICKS = 1024
-_BLOCK_BYTES = 128
-_PIECE_BYTES = 32  # read at once, which spares the heap
-_BLOCK_US = 13_333
-_HELD_BLOCKS = 7
+_BLOCK_FRAMES = 256
+_SAFE_BLOCKS = 4  # With five waiting, ESP-IDF 5.5.2 drops part of the first.
+_PIECES = 4  # of a block, each read at once, which spares the heap
+_PIECE_BYTES = 512
+_PACKED_BYTES = 2048
+_MOST_HELD_BLOCKS = 6
+_GRAINS = 8  # of a block; a doze ends with one
 _LATE_US = 3000  # A block that is later than this will not come.
 _RETRY_US = 200
 _COPYING_US = 1500
-_LONGEST_WAIT_BLOCKS = 3
+_LONGEST_ROUNDING_US = 13_333  # of a wait, to the end of a block
 
 
 class I2sCapture:
-    """A `hardware.Capture`. `open_i2s()` starts the peripheral afresh.
-
-    It is never released: once free, its buffers could go to the heap, which would keep them.
-    """
+    """A `hardware.Capture`. `open_i2s(frames_hz)` starts the peripheral afresh."""
 
     source = "pin"
     rate_hz = 76_800
-    latency_us = _BLOCK_US + _COPYING_US
 
-    def __init__(self, open_i2s: "Callable[[], I2s]", clock: "Clock") -> None:
+    def __init__(self, open_i2s: "Callable[[int], I2s]", clock: "Clock") -> None:
         self.overruns = 0
         self._open_i2s, self._clock = open_i2s, clock
-        self._words = bytearray(16 * _PIECE_BYTES)
-        self._packed = memoryview(bytearray(_HELD_BLOCKS * _BLOCK_BYTES))
-        self.start()
+        self._words, self._packed = bytearray(_PIECE_BYTES), bytearray(_PACKED_BYTES)
+
+    def at(self, frames_hz: int) -> "I2sCapture":
+        """Choose the rate of frames for the next start."""
+        self._frames_hz = frames_hz
+        self._block_ticks = _BLOCK_FRAMES * self.rate_hz // frames_hz
+        self._block_us = _BLOCK_FRAMES * 1_000_000 // frames_hz
+        self.latency_us = self._block_us + _COPYING_US
+        # The first place is for the rest of a block after a doze, and the others for whole ones.
+        packed, size = memoryview(self._packed), self._block_ticks // 8
+        held_blocks = min(_PACKED_BYTES // size - 1, _MOST_HELD_BLOCKS)
+        self._rests = [packed[size - size * count // _GRAINS : size] for count in range(_GRAINS)]
+        self._wholes = [packed[size : size + size * count] for count in range(held_blocks + 1)]
+        self._room_us = min(held_blocks, _SAFE_BLOCKS) * self._block_us + self._block_us
+        return self
 
     def start(self) -> None:
-        self._i2s = self._open_i2s()
-        self._start = self._end = 0  # of the unread bytes
+        self._i2s = self._open_i2s(self._frames_hz)
         self._missed_ticks = 0
-        self._unwanted_ticks = 0  # counted as missed, but yet to come out of the driver
+        self._unread_ticks = 0  # below 0 for those that were dozed through, and are yet to come
         self._backlog_us = 0  # since the end of the last block that came
         self._looked_at_us = self._clock.ticks_us()
 
     def stop(self) -> None:
-        pass
+        """It is not released: once free, its buffers could go to the heap for good."""
+
+    def room_ms(self) -> int:
+        return (self._room_us - self._measure_backlog_us()) // 1000
 
     def wait(self, sample_count: int) -> None:
-        unread_ticks = self._missed_ticks + 8 * (self._end - self._start)
-        ticks = self._unwanted_ticks + sample_count - unread_ticks
-        self._wait_for_backlog(ticks + -ticks % _BLOCK_TICKS)
+        if self._unread_ticks <= 0:
+            ticks = sample_count - self._unread_ticks - self._missed_ticks
+            short_us = self._us_of(ticks + -ticks % self._block_ticks) - self._measure_backlog_us()
+            asked_us = self._us_of(sample_count)
+            self._sleep_us(short_us if short_us < asked_us + _LONGEST_ROUNDING_US else asked_us)
 
     def doze(self, sample_count: int) -> None:
         """Ends by the clock and not with a block, so that the radio is woken on time.
 
         Light sleep would stop the I2S clock and lose the count, so the processor only idles.
         """
-        ticks = max(0, sample_count - sample_count % 8 - self._missed_ticks)
-        self._missed_ticks += ticks
-        self._unwanted_ticks += ticks
-        self._drop_unwanted()
-        while self._unwanted_ticks > _LONGEST_WAIT_BLOCKS * _BLOCK_TICKS:
-            self._wait_for_backlog(self._unwanted_ticks)
+        if self._unread_ticks > 0 or self._missed_ticks:
+            return
+        self._missed_ticks = sample_count + -sample_count % (self._block_ticks // _GRAINS)
+        self._unread_ticks -= self._missed_ticks
+        while -self._unread_ticks > 3 * self._block_ticks:
+            self._sleep_us(3 * self._block_us - self._measure_backlog_us())
             self._collect()
-        self._wait_for_backlog(self._unwanted_ticks)
+        self._sleep_us(self._us_of(-self._unread_ticks) - self._measure_backlog_us())
 
     def take_missed(self) -> int:
         self._collect()
@@ -98,66 +113,66 @@ class I2sCapture:
         return ticks
 
     def read(self) -> memoryview:
-        start = self._start
-        if not self._missed_ticks:
-            self._start = self._end
-        return self._packed[start : self._start]
-
-    def _wait_for_backlog(self, ticks: int) -> None:
-        wanted_us = min(ticks, _LONGEST_WAIT_BLOCKS * _BLOCK_TICKS) * _BLOCK_US // _BLOCK_TICKS
-        short_us = wanted_us - self._measure_backlog_us()
-        if short_us > 0:
-            self._clock.sleep_ms(short_us // 1000)
-            self._clock.sleep_us(short_us % 1000)
+        ticks = self._unread_ticks
+        if self._missed_ticks or ticks <= 0:
+            return self._wholes[0]
+        if rest_ticks := ticks % self._block_ticks:
+            self._unread_ticks -= rest_ticks
+            return self._rests[rest_ticks * _GRAINS // self._block_ticks]
+        self._unread_ticks = 0
+        return self._wholes[ticks // self._block_ticks]
 
     def _collect(self) -> None:
-        """Take every block that is due. If one is lacking, its place is unknown, so all go."""
-        if self._start == self._end:
-            self._start = self._end = 0
-        has_waited, lost_ticks = False, 0
+        """Take every block that is due."""
+        block_us, has_waited = self._block_us, False
+        is_whole = self._measure_backlog_us() < (_SAFE_BLOCKS + 1) * block_us
         while True:
             backlog_us = self._measure_backlog_us()
-            if self._i2s.readinto(self._words):
+            if size := self._i2s.readinto(self._words):
                 # A block that had to be waited for has only just ended.
-                self._backlog_us = 0 if has_waited else max(0, backlog_us - _BLOCK_US)
-                has_waited = False
-                if self._end == len(self._packed):
-                    lost_ticks += self._give_up_unread()
-                self._take_block()
-            elif backlog_us < _BLOCK_US:
+                self._backlog_us = 0 if has_waited else max(0, backlog_us - block_us)
+                is_whole, has_waited = self._take_block(size) and is_whole, False
+            elif backlog_us < block_us:
                 break
-            elif backlog_us < _BLOCK_US + _LATE_US:
+            elif backlog_us < block_us + _LATE_US:
                 has_waited = True
                 self._clock.sleep_us(_RETRY_US)
             else:
                 # The last of them may be only a little late, and is then waited for.
-                blocks = (backlog_us - _LATE_US) // _BLOCK_US
-                self._backlog_us -= blocks * _BLOCK_US
-                lost_ticks += self._give_up_unread() + blocks * _BLOCK_TICKS
-                has_waited = False
-        if lost_ticks > self._unwanted_ticks:
+                blocks = (backlog_us - _LATE_US) // block_us
+                self._backlog_us -= blocks * block_us
+                self._unread_ticks += blocks * self._block_ticks
+                is_whole = has_waited = False
+        if not is_whole and self._unread_ticks > 0:
             self.overruns += 1
-            self._missed_ticks += lost_ticks - self._unwanted_ticks
-        self._unwanted_ticks = max(0, self._unwanted_ticks - lost_ticks)
-        self._drop_unwanted()
+            self._missed_ticks += self._unread_ticks
+            self._unread_ticks = 0
 
-    def _take_block(self) -> None:
-        """Its first piece has been read."""
-        for at in range(self._end, self._end + _BLOCK_BYTES, _PIECE_BYTES):
-            if at > self._end:
-                self._i2s.readinto(self._words)
-            pack_signs(self._words, self._packed[at : at + _PIECE_BYTES])
-        self._end += _BLOCK_BYTES
+    def _take_block(self, size: "int | None") -> bool:
+        """Its first piece has been read. Returns whether all of it came, and had room."""
+        self._unread_ticks += self._block_ticks
+        has_room = self._unread_ticks // self._block_ticks < len(self._wholes)
+        for piece in range(_PIECES):
+            if piece:
+                size = self._i2s.readinto(self._words)
+            if size != _PIECE_BYTES:
+                return False
+            if has_room and self._unread_ticks > 0:
+                self._pack(piece)
+        return has_room
 
-    def _give_up_unread(self) -> int:
-        ticks = 8 * (self._end - self._start)
-        self._start = self._end = 0
-        return ticks
+    def _pack(self, piece: int) -> None:
+        size = self._block_ticks // 8 // _PIECES
+        piece += self._unread_ticks // self._block_ticks * _PIECES
+        pack_i2s(self._words, self._packed, piece * size, size)
 
-    def _drop_unwanted(self) -> None:
-        count = min(self._unwanted_ticks // 8, self._end - self._start)
-        self._start += count
-        self._unwanted_ticks -= 8 * count
+    def _us_of(self, ticks: int) -> int:
+        return ticks * 625 // 48
+
+    def _sleep_us(self, duration_us: int) -> None:
+        if duration_us > 0:
+            self._clock.sleep_ms(duration_us // 1000)
+            self._clock.sleep_us(duration_us % 1000)
 
     def _measure_backlog_us(self) -> int:
         now_us = self._clock.ticks_us()

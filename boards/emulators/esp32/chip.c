@@ -44,7 +44,7 @@ size_t chip_ask(question_t question, int32_t first, int32_t second, const void *
         int32_t question, first, second, size_bytes;
     } request;
     struct {
-        uint32_t answer_bytes, console_bytes, wants_memory_figures;
+        uint32_t answer_bytes, console_bytes, wants_memory_figures, reads_usb;
     } reply;
     request = (__typeof__(request)){chip_now_us, question, first, second, size_bytes};
     move_all(SYSTEM_WRITE, 1, &request, sizeof request);
@@ -52,6 +52,7 @@ size_t chip_ask(question_t question, int32_t first, int32_t second, const void *
     move_all(SYSTEM_READ, 0, &reply, sizeof reply);
     move_all(SYSTEM_READ, 0, answer, reply.answer_bytes);
     move_all(SYSTEM_READ, 0, console_make_room(reply.console_bytes), reply.console_bytes);
+    console_is_usb_read = reply.reads_usb;
     if (reply.wants_memory_figures) {
         uint32_t figures[] = {memory_total_bytes(), memory_never_used_bytes()};
         move_all(SYSTEM_WRITE, 1, figures, sizeof figures);

@@ -34,12 +34,11 @@ __attribute__((noreturn)) void chip_exit(void);
 // console.c: takes what the host has sent, and lets it arrive at the UART's pace.
 uint8_t *console_make_room(size_t size_bytes);
 uint64_t console_advance(void); // returns when the next byte arrives
+bool console_is_usb_free(void);
+extern bool console_is_usb_read; // by the host
 
 // memory.c
 void *memory_start(void);
 void memory_free_native_code(void);
 size_t memory_total_bytes(void);
 size_t memory_never_used_bytes(void);
-
-// machine.c
-void machine_release_i2s(void);

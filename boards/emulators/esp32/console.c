@@ -2,6 +2,9 @@
 //
 // What arrives while the ring's 259 bytes are full is lost. A write that finds the FIFO's 128
 // bytes full waits for the next tick of FreeRTOS.
+//
+// A C3 first writes to its USB port, as usb_serial_jtag.c does: if the last packet has not gone,
+// it waits 200 ms, and from then on no longer until one has.
 #include "chip.h"
 #include "py/mphal.h"
 #include "py/ringbuf.h"
@@ -13,12 +16,17 @@
 #define TICK_US 10000
 #define POLL_US 10
 #define READ_US 10
+#define USB_PACKET_BYTES 64
+#define USB_FRAME_US 1000
+#define USB_PATIENCE_US 200000
 
 static uint8_t ring_bytes[260];
 static ringbuf_t ring = {ring_bytes, sizeof ring_bytes, 0, 0};
 static uint8_t cable[1 << 16];
 static size_t cable_start, cable_end;
-static uint64_t next_arrival_us, fifo_empty_us;
+static uint64_t next_arrival_us, fifo_empty_us, usb_free_us;
+static bool holds_usb_packet;
+bool console_is_usb_read;
 
 uint8_t *console_make_room(size_t size_bytes) {
     if (cable_start == cable_end) {
@@ -57,7 +65,30 @@ int mp_hal_stdin_rx_chr(void) {
     return ringbuf_get(&ring);
 }
 
+bool console_is_usb_free(void) {
+    holds_usb_packet &= !console_is_usb_read || chip_now_us < usb_free_us;
+    return !holds_usb_packet;
+}
+
+static void write_usb(size_t size_bytes) {
+#ifdef HAS_USB_CONSOLE
+    static bool has_terminal;
+    for (size_t at = 0; at < size_bytes; at += USB_PACKET_BYTES) {
+        uint64_t end_us = chip_now_us + (has_terminal ? USB_PATIENCE_US : 0);
+        while (!console_is_usb_free() && chip_now_us < end_us) {
+            chip_spend_us(USB_FRAME_US / 10);
+        }
+        if (!(has_terminal = console_is_usb_free())) {
+            return;
+        }
+        holds_usb_packet = true;
+        usb_free_us = chip_now_us + USB_FRAME_US;
+    }
+#endif
+}
+
 mp_uint_t mp_hal_stdout_tx_strn(const char *text, size_t size_bytes) {
+    write_usb(size_bytes);
     for (size_t left = size_bytes;;) {
         fifo_empty_us = MAX(fifo_empty_us, chip_now_us);
         size_t held = ((uint32_t)(fifo_empty_us - chip_now_us) + BYTE_US - 1) / BYTE_US;

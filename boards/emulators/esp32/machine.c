@@ -11,9 +11,12 @@
 #define SPI_TRANSFER_US 40
 #define I2C_BYTE_US 23
 #define DMA_BUFFER_BYTES 2048 // 256 frames of 64 bits
-#define MAX_DMA_BUFFERS 48
+#define I2S_DRIVER_BYTES 2800
+#define FRAME_BYTES 8
 #define I2S_OBJECT_BYTES 300
-#define I2S_BLOCK_US 1000 // the driver's copying, and the kernels' work on those samples
+#define I2S_US_A_SECOND 75000 // the driver's copying, and the kernels' work on those samples
+#define USB_EP1_CONF 0x60043004
+#define USB_IN_EP_DATA_FREE 0x02
 #define FLASH_BLOCK_BYTES 4096
 #define FLASH_BLOCKS 512
 #define FLASH_READ_US 30
@@ -21,11 +24,11 @@
 #define FLASH_ERASE_US 45000
 
 enum { PIN_IN = 1, PIN_OUT = 3, PIN_OPEN_DRAIN = 7, PIN_PULL_UP = 2 };
-enum { I2S_RX = 1, I2S_MONO = 0, I2S_STEREO = 1 };
+enum { I2S_RX = 1, I2S_STEREO = 1 };
 
 typedef struct {
     mp_obj_base_t base;
-    int32_t number; // a GPIO, a timeout or a frame's bytes
+    int32_t number; // a GPIO, a timeout or a rate of frames
 } part_t;
 
 #define METHOD(name, function) {MP_ROM_QSTR(name), MP_ROM_PTR(&function##_obj)}
@@ -151,15 +154,7 @@ static MP_DEFINE_CONST_OBJ_TYPE(i2c_type, MP_QSTR_I2C, MP_TYPE_FLAG_NONE, make_n
 
 // I2S
 
-static void *dma_buffers[MAX_DMA_BUFFERS];
 static bool is_i2s_polled;
-
-void machine_release_i2s(void) {
-    for (size_t i = 0; i < MAX_DMA_BUFFERS; i++) {
-        system_free(dma_buffers[i]);
-        dma_buffers[i] = NULL;
-    }
-}
 
 static mp_obj_t i2s_make(const mp_obj_type_t *type, size_t count, size_t keywords,
                          const mp_obj_t *args) {
@@ -168,20 +163,16 @@ static mp_obj_t i2s_make(const mp_obj_type_t *type, size_t count, size_t keyword
     int32_t rate_hz = mp_obj_get_int(keyword(MP_QSTR_rate, count, keywords, args));
     int32_t size_bytes = mp_obj_get_int(keyword(MP_QSTR_ibuf, count, keywords, args));
     int32_t pin = number_of(keyword(MP_QSTR_sd, count, keywords, args));
-    mp_obj_t i2s = new_part(type, I2S_OBJECT_BYTES, bits / 8 * (format == I2S_STEREO ? 2 : 1));
-    int32_t buffers = MAX(2, size_bytes / DMA_BUFFER_BYTES);
-    machine_release_i2s();
-    for (int32_t i = 0; i < buffers; i++) {
-        if (i == MAX_DMA_BUFFERS || !(dma_buffers[i] = system_allocate(DMA_BUFFER_BYTES))) {
-            machine_release_i2s();
-            mp_raise_OSError(MP_ENOMEM);
-        }
-        memset(dma_buffers[i], 0, DMA_BUFFER_BYTES);
+    int32_t settings[] = {rate_hz, MAX(2, size_bytes / DMA_BUFFER_BYTES)};
+    if (bits != 32 || format != I2S_STEREO) {
+        mp_raise_NotImplementedError(MP_ERROR_TEXT("only 32-bit stereo is modelled"));
+    }
+    if (settings[1] * DMA_BUFFER_BYTES + I2S_DRIVER_BYTES > SMALL_REGIONS_BYTES) {
+        mp_raise_OSError(MP_ENOMEM);
     }
     is_i2s_polled = false;
-    int32_t settings[] = {rate_hz, buffers, bits, format == I2S_STEREO};
     chip_ask(ASK_I2S_START, pin, 0, settings, sizeof settings, NULL);
-    return i2s;
+    return new_part(type, I2S_OBJECT_BYTES, rate_hz);
 }
 
 // It blocks until it has been polled once.
@@ -190,7 +181,7 @@ static mp_uint_t i2s_read(mp_obj_t i2s, void *place, mp_uint_t size_bytes, int *
     for (;; chip_idle()) {
         filled += chip_ask(ASK_I2S_READ, size_bytes - filled, 0, NULL, 0, (char *)place + filled);
         if (filled == size_bytes || is_i2s_polled) {
-            chip_spend_us(I2S_BLOCK_US * filled / (DMA_BUFFER_BYTES / 8 * number_of(i2s)));
+            chip_spend_us(I2S_US_A_SECOND * (filled / FRAME_BYTES) / number_of(i2s));
             return filled;
         }
     }
@@ -201,23 +192,28 @@ static mp_uint_t i2s_control(mp_obj_t i2s, mp_uint_t request, uintptr_t flags, i
     return 0;
 }
 
-static mp_obj_t i2s_deinit(mp_obj_t i2s) {
-    machine_release_i2s();
-    return mp_const_none;
-}
-static MP_DEFINE_CONST_FUN_OBJ_1(i2s_deinit_obj, i2s_deinit);
-
 static const mp_stream_p_t i2s_stream = {.read = i2s_read, .ioctl = i2s_control};
 static const mp_rom_map_elem_t i2s_table[] = {
     METHOD(MP_QSTR_readinto, mp_stream_readinto),
-    METHOD(MP_QSTR_deinit, i2s_deinit),
     CONSTANT(MP_QSTR_RX, I2S_RX),
-    CONSTANT(MP_QSTR_MONO, I2S_MONO),
     CONSTANT(MP_QSTR_STEREO, I2S_STEREO),
 };
 static MP_DEFINE_CONST_DICT(i2s_names, i2s_table);
 static MP_DEFINE_CONST_OBJ_TYPE(i2s_type, MP_QSTR_I2S, MP_TYPE_FLAG_NONE, make_new, i2s_make,
                                 protocol, &i2s_stream, locals_dict, &i2s_names);
+
+// The one register that is read
+
+static mp_obj_t register_at(mp_obj_t registers, mp_obj_t address, mp_obj_t value) {
+    if (value != MP_OBJ_SENTINEL || mp_obj_get_int_truncated(address) != USB_EP1_CONF) {
+        return MP_OBJ_NULL;
+    }
+    return MP_OBJ_NEW_SMALL_INT(console_is_usb_free() ? USB_IN_EP_DATA_FREE : 0);
+}
+
+static MP_DEFINE_CONST_OBJ_TYPE(registers_type, MP_QSTR_mem, MP_TYPE_FLAG_NONE, subscr,
+                                register_at);
+static const mp_obj_base_t registers = {&registers_type};
 
 // The watchdog
 
@@ -295,6 +291,7 @@ static MP_DEFINE_CONST_OBJ_TYPE(flash_type, MP_QSTR_Flash, MP_TYPE_FLAG_NONE, ma
 
 static const mp_rom_map_elem_t machine_table[] = {
     {MP_ROM_QSTR(MP_QSTR___name__), MP_ROM_QSTR(MP_QSTR_machine)},
+    {MP_ROM_QSTR(MP_QSTR_mem32), MP_ROM_PTR(&registers)},
     {MP_ROM_QSTR(MP_QSTR_Pin), MP_ROM_PTR(&pin_type)},
     {MP_ROM_QSTR(MP_QSTR_PWM), MP_ROM_PTR(&pwm_type)},
     {MP_ROM_QSTR(MP_QSTR_SPI), MP_ROM_PTR(&spi_type)},

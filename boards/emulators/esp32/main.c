@@ -50,7 +50,6 @@ void start(void *stack_top) {
         mp_obj_list_append(mp_sys_path, MP_OBJ_NEW_QSTR(qstr_from_str("/lib")));
         readline_init0();
         run_until_soft_reset();
-        machine_release_i2s();
         gc_sweep_all();
         memory_free_native_code();
         mp_hal_stdout_tx_str("MPY: soft reboot\r\n");

@@ -1,5 +1,6 @@
 // The chip's memory in the chip's pieces: MicroPython's first heap, and one large block from which
-// more heap, the I2S buffers and the executable copy of native code all come.
+// more heap and the executable copy of native code come. ESP-IDF's small regions, which take the
+// I2S buffers, are left out.
 //
 // Both are painted at the start, so that what was never used can be counted.
 #include <string.h>
@@ -13,7 +14,9 @@
 #define GRAIN_BYTES 16 // one of the collector's blocks; also stands in for the allocator's header
 #define MAX_PIECES 64
 #define PAGE_BYTES 4096
-#define COLLECTION_US 8000
+// Real firmware takes 17.5 ms over 80 kB that are live.
+#define COLLECTION_US_A_KB 219
+#define LEAST_COLLECTION_US 4000
 
 typedef struct {
     size_t start, end;
@@ -127,5 +130,7 @@ void gc_collect(void) {
     gc_collect_start();
     call_with_registers_on_stack(trace_stack);
     gc_collect_end();
-    chip_spend_us(COLLECTION_US);
+    gc_info_t heap;
+    gc_info(&heap);
+    chip_spend_us(MAX(LEAST_COLLECTION_US, heap.used * COLLECTION_US_A_KB / 1000));
 }

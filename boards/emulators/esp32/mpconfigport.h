@@ -17,26 +17,30 @@
 #define MICROPY_LONGINT_IMPL (MICROPY_LONGINT_IMPL_MPZ)
 #define MICROPY_FLOAT_IMPL (MICROPY_FLOAT_IMPL_FLOAT)
 #define MICROPY_WARNINGS (1)
+#define MICROPY_PY_OS_UNAME (1)
 #define MICROPY_PY_OS_URANDOM (1)
 #define MICROPY_PY_OS_INCLUDEFILE "random_bytes.h"
 #define MICROPY_PY_ASYNCIO (0)
 #define MICROPY_PY_SYS_PLATFORM "esp32"
 #define MICROPY_TASK_STACK_SIZE (16 * 1024)
 
-// The one large block is what a chip has left beside the first heap; see docs/boards.md.
+// What official images of MicroPython 1.27 leave beside the first heap; see docs/boards.md.
 #ifdef __XTENSA__
 #define MICROPY_NLR_SETJMP (1)
 #define MICROPY_EMIT_XTENSAWIN (1)
 #define MICROPY_HW_BOARD_NAME "Emulated ESP32 module"
 #define MICROPY_HW_MCU_NAME "ESP32"
-#define FIRST_HEAP_BYTES (56 * 1024)
-#define LARGE_BLOCK_BYTES 112992
+#define FIRST_HEAP_BYTES (56 * 1024 - 2560) // less what an official image has used at its prompt
+#define LARGE_BLOCK_BYTES 112960
+#define SMALL_REGIONS_BYTES 30600
 #else
 #define MICROPY_EMIT_RV32 (1)
 #define MICROPY_HW_BOARD_NAME "Emulated ESP32C3 module"
 #define MICROPY_HW_MCU_NAME "ESP32C3"
-#define FIRST_HEAP_BYTES (64 * 1024)
-#define LARGE_BLOCK_BYTES 116000
+#define FIRST_HEAP_BYTES (64 * 1024 - 1088)
+#define LARGE_BLOCK_BYTES 115616
+#define SMALL_REGIONS_BYTES 45900
+#define HAS_USB_CONSOLE
 #endif
 
 void *system_allocate(size_t size_bytes);

@@ -41,7 +41,7 @@ class SampleTap:
         self._spell += 1
 
     def add(self, capture: "Capture", samples: "Samples") -> None:
-        if not samples:
+        if not (self.is_on and samples):
             return
         if not self._run:
             self._run = {
@@ -59,6 +59,8 @@ class SampleTap:
             self._end_run()
 
     def skip(self, sample_count: int, is_asleep: bool) -> None:
+        if not self.is_on:
+            return
         self._end_run()
         self._next_sample += sample_count
         self._slept_samples += sample_count if is_asleep else 0

@@ -1,118 +1,162 @@
 """A board as a receiving station: it goes on air as its settings say, and announces events."""
 
+from pagetra_firmware.air.front_end import ROOMY_MS
 from pagetra_firmware.air.reception import Reception
 from pagetra_firmware.declarations.events import MESSAGE
-from pagetra_firmware.log.journal import Journal
-from pagetra_firmware.peripherals.alert import Alert
-from pagetra_firmware.protocols import type_of, unload_others
+from pagetra_firmware.protocols import declared_events, type_of, unload_others
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import changed, default_settings
-from pagetra_firmware.system import heap
+from pagetra_firmware.system.jobs import Job
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from pagetra_firmware.air.notices import Notices
+    from typing import Any
+
     from pagetra_firmware.air.sample_tap import SampleTap
     from pagetra_firmware.hardware import Hardware
-    from pagetra_firmware.peripherals.mcu_port import PageSender
+    from pagetra_firmware.log.journal import Journal
     from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.settings.values import Settings
+    from pagetra_firmware.system.jobs import Output
+
+_ANNOUNCING_MS = 60  # for a short event, and a collection
+_SHORT_CHARACTERS = 100
+_CATCHING_UP_READS = 16
+_MOST_HELD_EVENTS = 12  # for an output that is full
 
 
-class Station:
-    """`reception` is None while it is off air. If a fault keeps it off, `problem` says which."""
+class Station(Job):
+    """As a job it hands each event to the `outputs`, in their order.
 
-    def __init__(self, hardware: "Hardware", notices: "Notices") -> None:
-        self._hardware, self._notices = hardware, notices
-        self.alert = Alert(buzzer=hardware.buzzer, led=hardware.led)
-        # Set from outside when needed, so that a board without them does not import them.
-        self.sender: PageSender | None = None
-        self.tap: SampleTap | None = None
+    `reception` is None while it is off air. If a fault keeps it off, `problem` says which.
+    """
+
+    journal: "Journal"  # also among the outputs
+
+    def __init__(self, hardware: "Hardware") -> None:
+        self.outputs: list[Output] = []
         self.reception: Reception | None = None
+        self.tap: SampleTap | None = None
         self.problem: str | None = None
-        self.events: list[Event] = []  # waiting until the loop has time to announce them
-        self.pages = self.overruns = 0
-
-        self._file = SettingsFile(hardware.folder)
+        self.settings = default_settings(hardware.default_front_end)
         self.is_programmed = False
-        self._use(default_settings(hardware.default_front_end))
+        self._hardware, self._file = hardware, SettingsFile(hardware.folder)
+        self._events: list[Event] = []  # waiting until the loop has time to announce them
+        self._next: Reception | None = None  # made to try new settings, and not yet started
+        self._pages = self._overruns = 0
+
+    def load_settings(self) -> None:
         try:
-            self._use(self._file.load(self.settings))
-            self.is_programmed = True
+            self.settings, self.is_programmed = self._file.load(self.settings), True
         except ValueError as error:
             self._report_problem(f"{error}; store some with `pagetra program`")
-
-        self.journal = Journal(hardware, notices.tell, self._may_stall_for)
 
     def go_on_air(self) -> None:
         """Receive as the settings say, or else say why not."""
         if self.reception or not self.is_programmed:
             return
-        self.journal.configure(self.settings)
+        for output in self.outputs:
+            output.start(self.settings)
         try:
-            reception = self._make_reception(self.settings)
+            reception, self._next = self._next or self._make_reception(self.settings), None
             reception.start()
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
             return
+        self._hardware.memory.suit_capture(reception.front_end.room_ms())
         self._hardware.keep_headroom(True)
-        self.reception, self.problem, reception.tap = reception, None, self.tap
-        if self.tap:
-            self.tap.restart()
-        if not (self.pages or self.journal.problem):
-            self._notices.show_text(f"{self.settings['mode'].upper()} {reception.mode()}")
+        self.reception, self.problem = reception, None
+        self.set_tap(self.tap)
 
     def go_off_air(self) -> None:
-        reception, self.reception = self.reception, None
+        reception, self.reception, self._next = self.reception, None, None
         if reception:
             reception.stop()
-            for event in self.events:
-                self.journal.add(event, reception.now_ms - event["t_ms"])
-        self.journal.flush()
-        self.alert.silence()
+            self._hardware.memory.suit_capture(ROOMY_MS)
+            for event in self._events:  # The other outputs can wait, if the board runs on.
+                self.journal.date(event, reception.now_ms() - event["t_ms"])
+                self.journal.take(event, False)
+        for output in self.outputs:
+            output.stop()
 
     def program(self, changes: "Settings", from_defaults: bool = False) -> None:
         """Store settings that a receiver accepts, or raise ValueError or OSError. Ends off air."""
         base = default_settings(self._hardware.default_front_end) if from_defaults else None
         settings = changed(base or self.settings, changes)
         self.go_off_air()
-        self._make_reception(settings)
+        reception = self._make_reception(settings)
         self._file.store(settings)
-        self._use(settings)
-        self.is_programmed = True
+        self.settings, self.is_programmed, self._next = settings, True, reception
 
-    def has_time_for(self, duration_ms: int) -> bool:
-        return not self.reception or self.reception.has_time_for(duration_ms)
-
-    def show(self, event: "Event") -> None:
-        """On the buzzer and the display, if it is a message for us."""
-        if type_of(event).role == MESSAGE and self._concerns_us(event):
-            self.pages += 1
-            self.alert.start()
-            self._notices.show_event(event)
-
-    def log(self, event: "Event") -> None:
-        self.overruns += event["type"] == "overrun"
+    def set_tap(self, tap: "SampleTap | None") -> None:
+        self.tap = tap
         if self.reception:
-            self.journal.add(event, self.reception.now_ms - event["t_ms"])
+            self.reception.tap = tap
 
-    def _use(self, settings: "Settings") -> None:
-        self.settings, self._notices.mode = settings, settings["mode"]
+    def catch_up(self, most_reads: int = _CATCHING_UP_READS) -> None:
+        if self.reception:
+            self.reception.catch_up(most_reads)
+
+    def tell(self, text: str) -> None:
+        notice = {"type": "notice", "protocol": self.settings["mode"], "text": text}
+        for output in self.outputs:
+            output.take_notice(notice)
+
+    def status(self) -> "dict[str, Any]":
+        status = {"state": "PROGRAM", "pages": self._pages, "overruns": self._overruns}
+        status["problem"] = self.problem
+        if reception := self.reception:
+            status.update(state=reception.power.mode(), t_ms=reception.now_ms())
+            status.update(reception.front_end.status())
+        for output in self.outputs:
+            status.update(output.status())
+        return {name: value for name, value in status.items() if value is not None}
+
+    def poll(self, elapsed_ms: int) -> int:
+        return _ANNOUNCING_MS if self._events and self._may_announce() else 0
+
+    def run(self) -> None:
+        self._announce(self._events.pop(0))
+        reception = None if self.settings["pager"] else self.reception
+        # A monitor goes on while it can, since a turn of the loop costs as much as an event.
+        while self._events and reception and self._may_announce():
+            if reception.front_end.room_ms() < _ANNOUNCING_MS:
+                break
+            self._announce(self._events.pop(0))
+
+    def _may_announce(self) -> bool:
+        for output in self.outputs:
+            if output.is_full:
+                return len(self._events) >= _MOST_HELD_EVENTS
+        return True
+
+    def _announce(self, event: "Event") -> None:
+        reception = self.reception
+        is_own_message = type_of(event).role == MESSAGE and self._concerns_us(event)
+        self._pages += is_own_message
+        self._overruns += event["type"] == "overrun"
+        if reception:
+            self.journal.date(event, reception.now_ms() - event["t_ms"])
+        # A pager's radio may be due at any moment.
+        needs_pauses = self.settings["pager"] or len(event.get("text", "")) > _SHORT_CHARACTERS
+        for output in self.outputs:
+            if needs_pauses and reception and output.taking_ms:
+                reception.prepare_for(output.taking_ms)
+            output.take(event, is_own_message)
 
     def _make_reception(self, settings: "Settings") -> Reception:
         unload_others(settings["mode"])
-        with heap.Compactly():
+        with self._hardware.memory:
+            declared_events(settings["mode"])  # or the first event would wait for that import
             return Reception(
-                self._hardware, settings, on_event=self.events.append, on_page=self._send_to_mcu
+                self._hardware, settings, on_event=self._events.append, on_page=self._pass_words
             )
 
-    def _send_to_mcu(self, page: "Page", event: "Event") -> None:
-        if self.sender and self._concerns_us(event):
-            rics = self.settings["rics"]
-            self.sender.add_words(
-                event["ric"], event["function"], page.payloads, page.bad_words, rics
-            )
+    def _pass_words(self, page: "Page", event: "Event") -> None:
+        if self._concerns_us(event):
+            for output in self.outputs:
+                output.take_words(page, event)
 
     def _concerns_us(self, event: "Event") -> bool:
         rics = self.settings["rics"]
@@ -121,9 +165,6 @@ class Station:
                 return True
         return not rics or "ric" not in event or event["ric"] in rics
 
-    def _may_stall_for(self, duration_ms: int, is_urgent: bool) -> bool:
-        return not self.reception or self.reception.may_stall_for(duration_ms, is_urgent)
-
     def _report_problem(self, text: str) -> None:
         self.problem = text
-        self._notices.tell(text)
+        self.tell(text)

@@ -2,7 +2,7 @@
 
 from pagetra_firmware.link.server import RefusalError, argument
 from pagetra_firmware.protocols import open_receiver, unload_others
-from pagetra_firmware.system import heap
+from pagetra_firmware.system import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ class DecodingService:
         code, options = argument(request, "code", str), argument(request, "options", dict)
         if code != self._last_code:
             self._last_code = code
-            heap.tidy()
+            memory.tidy()
         # Imported on use: a pager has no memory to spare for it.
         from pagetra_firmware.codes import decode_block
 

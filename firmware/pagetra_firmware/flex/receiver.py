@@ -37,6 +37,8 @@ def open_receiver(source: str, rate_hz: int, options: "Options") -> "Receiver":
 
 
 class Receiver(StreamingReceiver):
+    can_skip = True
+
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
         state = kernels.flex_open(_KERNEL_SOURCES.index(source), rate_hz)
         super().__init__("flex", source, rate_hz, state, kernels.flex_feed, kernels.flex_flush)
@@ -61,7 +63,6 @@ class Receiver(StreamingReceiver):
         return self._take_events()
 
     def skip(self, sample_count: int) -> None:
-        """Let time pass without its samples. Any page that this ends comes with the next feed."""
         kernels.flex_flush(self._state)
         self._take_findings()
         self._end_frame()

@@ -13,8 +13,8 @@ BYTES_A_SECOND = 11_520
 
 _BYTE_US = 87
 _FIFO_BYTES = 128
-_MAX_QUEUED_BYTES = 2048  # Beyond this, events are dropped, and a host takes them from the log.
-_ATTENTIVE_POLLS = 25  # after any input, since more is likely to follow
+_MAX_QUEUED_BYTES = 2048  # Beyond this, events wait, or a host takes them from the log.
+_HOST_PATIENCE_US = 500_000  # after which what waits for a host that takes nothing is dropped
 
 
 class UartPort(StdioPort):
@@ -26,15 +26,15 @@ class UartPort(StdioPort):
         super().__init__()
         self.is_paced = False
         self._queue: list[memoryview] = []
-        self._queued_bytes = self._line_bytes = self._attentive_polls = 0
+        self._queued_bytes = self._line_bytes = 0
         self._fifo_bytes, self._sent_us = 0, ticks_us()
 
     def is_busy(self) -> bool:
-        return bool(self._queue or self._attentive_polls)
+        return bool(self._queue)
 
     def readable(self, timeout_ms: int) -> bool:
-        self._attentive_polls = max(0, self._attentive_polls - 1)
-        self._send(may_wait=bool(timeout_ms))
+        if self._queue:
+            self._send(may_wait=bool(timeout_ms))
         return super().readable(timeout_ms)
 
     def writable(self) -> bool:
@@ -56,21 +56,28 @@ class UartPort(StdioPort):
     def _counted(self, piece: bytes) -> bytes:
         steps_before = self._line_bytes // frames.STEP_BYTES
         self._line_bytes = 0 if piece.endswith(b"\n") else self._line_bytes + len(piece)
-        self._attentive_polls = _ATTENTIVE_POLLS
         steps = self._line_bytes // frames.STEP_BYTES
         if self.is_paced and steps > steps_before:
             self.write(frames.encode_frame(frames.MORE, steps & frames.SEQUENCE_MASK, {}))
         return piece
 
+    def _room_bytes(self) -> int:
+        """What can be written without waiting."""
+        return _FIFO_BYTES - self._held_bytes()
+
+    def _held_bytes(self) -> int:
+        elapsed_us = ticks_diff(ticks_us(), self._sent_us)  # negative after a long silence
+        return int(max(0, self._fifo_bytes - elapsed_us // _BYTE_US)) if elapsed_us >= 0 else 0
+
     def _send(self, may_wait: bool) -> None:
         while self._queue:
-            now_us = ticks_us()
-            elapsed_us = ticks_diff(now_us, self._sent_us)  # negative after a long silence
-            held = max(0, self._fifo_bytes - elapsed_us // _BYTE_US) if elapsed_us >= 0 else 0
             data = self._queue[0]
-            count = len(data) if may_wait else min(len(data), _FIFO_BYTES - held)
+            count = len(data) if may_wait else min(len(data), self._room_bytes())
             if count < min(len(data), _FIFO_BYTES // 4):
+                if not (count or 0 <= ticks_diff(ticks_us(), self._sent_us) < _HOST_PATIENCE_US):
+                    self._queue, self._queued_bytes = [], 0
                 return
+            held = self._held_bytes()
             self._output.write(data[:count])
             self._fifo_bytes, self._sent_us = min(held + count, _FIFO_BYTES), ticks_us()
             self._queued_bytes -= count

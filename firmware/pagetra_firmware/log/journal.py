@@ -8,10 +8,12 @@ from pagetra_firmware.log.ring import Ring
 from pagetra_firmware.log.selection import Selection
 from pagetra_firmware.log.writer import Writer, describe_failure
 from pagetra_firmware.protocols import type_of
+from pagetra_firmware.system.jobs import LATER, NOW, Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.link.frames import Message
@@ -23,40 +25,38 @@ _REPLY_BYTES = 1024
 _CLOCK_READING_INTERVAL_MS = 3_600_000
 
 
-class Journal:
+class Journal(Output):
     """No failure of the flash gets past it: `tell` hears of each once, and reception goes on."""
 
-    def __init__(
-        self,
-        hardware: "Hardware",
-        tell: "Callable[[str], None]",
-        may_stall_for: "Callable[[int, bool], bool]",
-    ) -> None:
+    taking_ms = 40
+    erases_flash = True
+
+    def __init__(self, hardware: "Hardware", tell: "Callable[[str], None]") -> None:
         self.problem: str | None = None
-        self._board_name, self._tell, self._may_stall_for = hardware.name, tell, may_stall_for
+        self._hardware, self._tell = hardware, tell
         self._folder = f"{hardware.folder}/pagetra.log"
         # A slow link holds the receiver up while it sends, so it gets a record at a time.
         self._reply_bytes = 1 if hardware.link_bytes_a_second else _REPLY_BYTES
-        self._is_lossy = hardware.erase_loses_samples
         self._clock = Clock(hardware.steady_ms)
         self._selection = Selection()
         self._writer: Writer | None = None
         self._is_on = self._has_counted_boot = self._keeps_content = False
         self._last = self._clock_unread_ms = 0
-        self._open()
 
     def commands(self) -> "dict[str, Command]":
         return {"clock": self._set_clock, "log": self._serve_log}
 
-    def configure(self, settings: "Settings") -> None:
-        """Call it off air, for it may write to flash."""
+    def start(self, settings: "Settings") -> None:
         self._keeps_content = settings["log"] == "all"
         self._is_on = settings["log"] != "off" and self._count_boot()
 
-    def add(self, event: "Event", age_ms: int) -> None:
-        """Date an event. If it is logged, it also gets `board` and `sequence`."""
+    def stop(self) -> None:
+        if self._writer:
+            self._writer.flush()
+
+    def date(self, event: "Event", age_ms: int) -> None:
         if "time_ms" in event or "uptime_ms" in event:
-            return  # It was added as the board went off air, before it could be announced.
+            return
         uptime_ms = max(0, self._clock.uptime_ms() - age_ms)
         if "clock" in event:
             self._clock.set_by_page(event["clock"], uptime_ms)
@@ -65,10 +65,13 @@ class Journal:
             event["uptime_ms"] = uptime_ms  # from which a host can still work the time out
         else:
             event["time_ms"] = time_ms
+
+    def take(self, event: "Event", is_own_message: bool) -> None:
+        """An event that is logged gets `board` and `sequence`."""
+        if not (self._is_on and self._writer) or "sequence" in event:
+            return
         declared = type_of(event)
-        if not (
-            self._is_on and self._writer and self._selection.keeps(event, declared, uptime_ms)
-        ):
+        if not self._selection.keeps(event, declared, self._clock.uptime_ms()):
             return
         self._last = max(self._last, self._header.boot * NUMBERS_A_BOOT) + 1
         try:
@@ -78,22 +81,25 @@ class Journal:
             self._note(describe_failure(error))
         event["board"], event["sequence"] = self._header.board, self._last
 
-    def step(self, elapsed_ms: int) -> bool:
-        """Returns whether it went to the flash."""
+    def poll(self, elapsed_ms: int) -> int:
         self._clock_unread_ms += elapsed_ms
         if self._clock_unread_ms > _CLOCK_READING_INTERVAL_MS:
             self._clock_unread_ms = 0
             self._clock.uptime_ms()  # or a silent week would hide a wrap of the board's ticks
-        return bool(self._writer and self._writer.step(elapsed_ms))
+        if not (self._writer and (cost_ms := self._writer.poll(elapsed_ms))):
+            return 0
+        self.urgency = NOW if self._writer.is_overdue() else LATER
+        return cost_ms
 
-    def shed_records(self) -> int:
-        return self._writer.shed_records if self._writer else 0
-
-    def flush(self) -> None:
+    def run(self) -> None:
         if self._writer:
-            self._writer.flush()
+            self._writer.step()
 
-    def _open(self) -> None:
+    def status(self) -> "dict[str, Any]":
+        shed_records = self._writer.shed_records if self._writer else 0
+        return {"log_problem": self.problem, "shed_records": shed_records}
+
+    def open(self) -> None:
         try:
             self._header = Header(self._folder)
             self._ring = Ring(self._folder)
@@ -102,16 +108,18 @@ class Journal:
         except OSError as error:
             self._note(describe_failure(error))
         else:
-            self._writer = Writer(self._ring, self._note, self._may_stall_for, self._is_lossy)
+            # One read at a time, since no event is announced until the request has been served.
+            self._ring.catch_up = lambda: self._hardware.catch_up(1)
+            self._writer = Writer(self._ring, self._note, self._hardware.erase_loses_samples)
             self._last = self._ring.last
 
     def _count_boot(self) -> bool:
         """Returns whether numbers may be given out."""
         if not self._writer:
-            self._open()
+            self.open()
         if self._writer and not self._has_counted_boot:
             try:
-                self._header.count_boot(self._board_name, self._last // NUMBERS_A_BOOT)
+                self._header.count_boot(self._hardware.name, self._last // NUMBERS_A_BOOT)
             except OSError as error:
                 self._note(describe_failure(error))
             else:

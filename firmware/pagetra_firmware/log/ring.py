@@ -11,7 +11,7 @@ from pagetra_firmware.log.records import MAX_JSON_BYTES, sequence_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
     from typing import BinaryIO
 
 FILE_BYTES = 16384
@@ -28,6 +28,7 @@ class Ring:
         self, folder: str, max_files: int = MAX_FILES, file_bytes: int = FILE_BYTES
     ) -> None:
         """Raises OSError. Writes nothing."""
+        self.catch_up: Callable[[], None] = lambda: None  # between the steps of a read
         self._folder, self._max_files, self._file_bytes = folder, max_files, file_bytes
         self._names = _list_names(folder)
         self._cursor = (0, -1, 0)  # the record last read, its file, and the offset after it
@@ -78,6 +79,7 @@ class Ring:
             try:
                 with open(self._path(name), "rb") as file:
                     if lines := self._read_file(file, name, after, enough_bytes):
+                        self.catch_up()
                         return lines
             except OSError:
                 pass
@@ -86,8 +88,11 @@ class Ring:
     def _read_file(self, file: "BinaryIO", name: int, after: int, enough_bytes: int) -> bytes:
         offset = self._cursor[2] if self._cursor[:2] == (after, name) else 0
         file.seek(offset)
+        self.catch_up()
         while (chunk := _read_lines(file)) and _last_sequence(chunk) <= after:
             offset += len(chunk)
+            self.catch_up()
+        self.catch_up()
         lines = b""
         for line in chunk.split(b"\n"):
             offset += len(line) + 1

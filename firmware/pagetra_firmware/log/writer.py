@@ -33,14 +33,10 @@ class Writer:
         self,
         ring: "Ring",
         on_problem: "Callable[[str | None], None]",
-        may_stall_for: "Callable[[int, bool], bool]",
         erase_loses_samples: bool,
     ) -> None:
-        """`on_problem` is told of each failure, and given None after each success.
-
-        `may_stall_for` is given a step's milliseconds, and whether the step is urgent.
-        """
-        self._ring, self._on_problem, self._may_stall_for = ring, on_problem, may_stall_for
+        """`on_problem` is told of each failure, and given None after each success."""
+        self._ring, self._on_problem = ring, on_problem
         self._overdue_ms = _LOSSY_OVERDUE_MS if erase_loses_samples else _OVERDUE_MS
         self._step_ms = _LOSSY_STEP_MS if erase_loses_samples else _STEP_MS
         self._waiting: list[bytes] = []  # oldest first, until they are safe
@@ -59,25 +55,23 @@ class Writer:
             self.shed_records += not (self._steps and self._oldest() <= self._batch_last)
             self._forget_oldest()
 
-    def step(self, elapsed_ms: int) -> bool:
-        """Returns whether it went to the flash."""
-        self._pause_ms = max(0, self._pause_ms - elapsed_ms)
+    def poll(self, elapsed_ms: int) -> int:
+        """Returns the milliseconds that a step may take if one is due, or else 0."""
+        if self._pause_ms > 0:
+            self._pause_ms -= elapsed_ms
         if not self._waiting:
-            return False
+            return 0
         self._age_ms = min(self._age_ms + elapsed_ms, self._overdue_ms)
         self._batch_age_ms = min(self._batch_age_ms + elapsed_ms, self._overdue_ms)
-        is_crowded = self._waiting_bytes >= _BATCH_BYTES
-        if self._pause_ms or not (self._steps or is_crowded or self._age_ms >= _BATCH_MS):
-            return False
-        cannot_wait = self._age_ms >= self._overdue_ms or self._waiting_bytes >= _OVERFULL_BYTES
-        if not self._may_stall_for(self._step_ms, cannot_wait):
-            return False
-        self._take_step()
-        return True
+        is_due = self._steps or self._waiting_bytes >= _BATCH_BYTES or self._age_ms >= _BATCH_MS
+        return self._step_ms if is_due and self._pause_ms <= 0 else 0
+
+    def is_overdue(self) -> bool:
+        return self._age_ms >= self._overdue_ms or self._waiting_bytes >= _OVERFULL_BYTES
 
     def flush(self) -> None:
         """Write everything now, for when no receiver is waiting."""
-        while self._waiting and self._take_step():
+        while self._waiting and self.step():
             pass
 
     def read(self, after: int, enough_bytes: int) -> bytes:
@@ -89,7 +83,7 @@ class Writer:
                     lines += line
         return lines
 
-    def _take_step(self) -> bool:
+    def step(self) -> bool:
         """Returns whether it went well."""
         self._pause_ms = _PAUSE_MS
         try:

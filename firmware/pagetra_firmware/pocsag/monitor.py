@@ -10,8 +10,6 @@ from pagetra_firmware.streaming import StreamingReceiver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from pagetra_firmware.protocols import Event, Options
 
 _KERNEL_SOURCES = ("audio", "iq", "pin")
@@ -23,6 +21,8 @@ _WORDS_OK, _WORDS_FAILED, _FINDING_LENGTH = 24, 25, 26
 
 
 class Monitor(StreamingReceiver):
+    can_skip = True
+
     def __init__(self, source: str, rate_hz: int, options: "Options") -> None:
         bauds = options["bauds"] or BAUDS
         if source not in _KERNEL_SOURCES:
@@ -42,10 +42,8 @@ class Monitor(StreamingReceiver):
         self._pages: dict[int, Page] = {}  # under way, by bit rate
         self._words_ok = self._words_failed = 0
         self._record = array("i", [0] * _FINDING_LENGTH)
-        self.on_page: Callable[[Page, Event], None] | None = None
 
     def skip(self, sample_count: int) -> None:
-        """Let time pass without its samples. Any page that this ends comes with the next feed."""
         self._withhold(sample_count)
 
     def is_quiet(self) -> bool:

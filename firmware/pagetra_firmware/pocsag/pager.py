@@ -5,6 +5,7 @@
 """
 
 import pagetra_kernels as kernels
+from pagetra_firmware.pocsag.battery import BatterySaver
 from pagetra_firmware.pocsag.monitor import Monitor
 from pagetra_firmware.pocsag.options import CAPTURE_RATES_HZ
 from pagetra_firmware.pocsag.pager_modes import PROGRAM, TICK_RATE_HZ, Modes
@@ -13,15 +14,15 @@ from pagetra_firmware.pocsag.words import Word
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
-    from collections.abc import Callable, Sequence
+    from collections.abc import Sequence
 
+    from pagetra_firmware.air.front_end import FrontEnd
     from pagetra_firmware.pocsag.pieces import Page
     from pagetra_firmware.protocols import Event, Options, Samples
 
 # Rates at which a sample is a whole number of ticks, as it also is at those of a board's capture.
 RATES_HZ = {"pin": 76800, "audio": 19200, "iq": 25600}
 _QUIET_MS = 140
-_LONG_PAGE_WORDS = 35  # 100 characters
 _BLOCK_SAMPLES = {"pin": 256, "audio": 64, "iq": 64}  # the demodulator acts after each block
 
 
@@ -41,8 +42,6 @@ class PagerReceiver(Monitor):
         self._rf_on_s = self._rf_on_samples = 0
         self._listens_from = 0
         self.mode, self.bsa, self.bsb = PROGRAM, False, False
-        self.on_change: Callable[[], None] | None = None
-        self.on_long_page: Callable[[], None] | None = None  # called before a long page is read
         self._modes.programmed((self._bsb_lead + self._block_samples) * self._sample_ticks)
         self._plan()
 
@@ -69,6 +68,9 @@ class PagerReceiver(Monitor):
 
     def is_quiet(self) -> bool:
         return self._listens_from - self._samples > self._rate_hz * _QUIET_MS // 1000
+
+    def save_battery(self, front_end: "FrontEnd") -> BatterySaver:
+        return BatterySaver(self, front_end)
 
     def samples_to_next_change(self) -> int:
         """How much time may pass before the pager could act."""
@@ -122,8 +124,6 @@ class PagerReceiver(Monitor):
         if bsa == self.bsa and bsb == self.bsb and self._modes.mode == self.mode:
             return
         self.mode, self.bsa, self.bsb = self._modes.mode, bsa, bsb
-        if self.on_change:
-            self.on_change()
         if self._is_tracing:
             self._trace("pager", {"mode": self.mode, "bsa": bsa, "bsb": bsb})
 
@@ -135,8 +135,7 @@ class PagerReceiver(Monitor):
         word = self._word
         word.read(record)  # before the record is used again
         if self._traces_words:
-            for page in self.pages_under_way():
-                self._trace_words(page, is_whole=False)
+            self._trace_pages_under_way()
         ticks = self._sample_ticks
         self._modes.heard(
             word, (self._samples - word.age_samples) * ticks, word.length_256ths * ticks
@@ -144,11 +143,13 @@ class PagerReceiver(Monitor):
 
     def _add_page(self, page: "Page") -> None:
         if page.ric in self._rics:
-            if self.on_long_page and len(page.payloads) > _LONG_PAGE_WORDS:
-                self.on_long_page()
             super()._add_page(page)
             if self._is_tracing:
                 self._trace_words(page, is_whole=True)
+
+    def _trace_pages_under_way(self) -> None:
+        for page in self.pages_under_way():
+            self._trace_words(page, is_whole=False)
 
     def _trace_words(self, page: "Page", is_whole: bool) -> None:
         words = {

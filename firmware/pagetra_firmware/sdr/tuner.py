@@ -42,7 +42,7 @@ class Tuner:
         self._frequency_hz = (
             self._search.frequency_hz if self._search else settings["frequency_hz"]
         )
-        self._gain = GainControl()
+        self._gain = GainControl(settings["gain_db"])
         self._correction_hz = self._waiting_ms = self._silent_turns = 0
         self._level_db_tenths: int | None = None
         self._is_settling = True  # The capture still holds samples from before a change.
@@ -53,6 +53,7 @@ class Tuner:
         ends_hz = [end_hz for range_hz in settings["search_hz"] for end_hz in range_hz[:2]]
         try:
             frames_hz = radio.start(self._capture.probe)
+            radio.set_gain(self._gain.gain_db)
             for frequency_hz in ends_hz + [self._frequency_hz]:
                 radio.tune_and_lock(frequency_hz + settings["trim_hz"])
             edges_hz = channel_edges_hz(settings["mode"])

@@ -1,1 +1,1 @@
-"""Memory and time under MicroPython."""
+"""Jobs, memory and time under MicroPython."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import soxr
 
+from pagetra.benchmarks import pin_traffic
 from pagetra.channel.link import Link, Transmission, as_samples
 from pagetra.channel.radio import Complex, add_noise, discriminate, white_noise
 from pagetra.modes.dmr import RATE_HZ as DMR_RATE_HZ
@@ -129,6 +130,14 @@ def _flex(rng: np.random.Generator, speed_name: str = "1600/2", is_iq: bool = Fa
     return _on_pin({"mode": "flex"}, signal, sent.rate_hz, texts)
 
 
+def _with_gaps(rng: np.random.Generator, mode: str) -> AirSignal:
+    is_flex = mode == "flex"
+    traffic = pin_traffic.flex_traffic(rng) if is_flex else pin_traffic.pocsag_traffic(rng, False)
+    ticks, texts = pin_traffic.take(traffic, 3 * _DURATION_S)
+    settings = {"mode": mode, "front_end": "sx127x"}
+    return AirSignal(settings, ticks, 8 * len(ticks) / PIN_RATE_HZ, texts)
+
+
 def _noise(mode: str, rng: np.random.Generator) -> AirSignal:
     return _on_sx1255({"mode": mode}, white_noise(_DURATION_S * FRAMES_HZ, 1, rng), FRAMES_HZ, [])
 
@@ -142,6 +151,8 @@ AIR_SIGNALS: dict[str, Maker] = {
     "air.dmr": _dmr,
     "air.pocsag": _pocsag,
     "air.flex": _flex,
+    "air.pocsag-gaps": partial(_with_gaps, mode="pocsag"),
+    "air.flex-gaps": partial(_with_gaps, mode="flex"),
     "air.flex-3200": partial(_flex, speed_name="3200/2"),
     "air.flex-iq": partial(_flex, speed_name="6400/4", is_iq=True),
     "air.tetra-full": partial(_tetra, is_full=True),

@@ -59,12 +59,19 @@ def _report(name: str | None, duration_s: float, count: float) -> Lines:
         with open_transport(name or find_port()) as transport:
             board = LinkedBoard(transport)
             yield "board", f"{board.description}, which holds {', '.join(board.modes)}"
+            if "system" in board.client.hello["commands"]:
+                yield "system", _describe_system(board.client.request("system"))
             if "settings" in board.client.hello["commands"]:
                 yield from _on_air(board.client, duration_s, count)
             yield from _selftest(board)
             yield "link", str(board.losses) if board.losses else "nothing was lost"
     except PagetraError as error:
         yield _FAULT, str(error)
+
+
+def _describe_system(system: dict[str, Any]) -> str:
+    python = str(system.get("python")).replace("micropython", "MicroPython")
+    return f"{python} on {system.get('machine')}, free heap {system.get('free_heap_bytes')} bytes"
 
 
 def _on_air(client: Client, duration_s: float, count: float) -> Lines:

@@ -65,6 +65,12 @@ def _mode_options() -> Iterator[Callable[[Any], Any]]:
     "427.4M,428.1M or 420.0125M-424.9875M/25k.",
 )
 @click.option("--trim", "trim_hz", type=HERTZ, help="Added to it, for the crystal's error.")
+@click.option(
+    "--gain",
+    "gain_db",
+    type=type_for(_BOARD["gain_db"]),
+    help="An SX1255's highest gain in dB; default 10. Lower it near strong transmitters.",
+)
 @click.option("--calibrate", is_flag=True, help="Find the trim from paging traffic, and store it.")
 @stacked(*_mode_options())
 @click.option(
@@ -166,6 +172,8 @@ def _idle_flags(given: dict[str, Any], changes: Options, settings: Options) -> I
         yield f"{name} is stored, but has no effect without {needed}"
     if changes.keys() & {"frequency_hz", "trim_hz"} and settings["front_end"] not in TUNED:
         yield f"the tuning is stored, but has no effect on front end {settings['front_end']}"
+    if "gain_db" in changes and settings["front_end"] != "sx1255":
+        yield f"--gain is stored, but has no effect on front end {settings['front_end']}"
 
 
 def _describe(settings: Options, status: dict[str, Any]) -> Iterator[tuple[str, object]]:
@@ -184,7 +192,7 @@ def _describe(settings: Options, status: dict[str, Any]) -> Iterator[tuple[str, 
     if "gain_db" in status:
         tuning = f"{status['frequency_hz'] / 1e6:.6f} MHz {status['correction_hz']:+} Hz"
         yield "searching" if status.get("searching") else "tuned to", tuning
-        yield "gain", f"{status['gain_db']} dB"
+        yield "gain", f"{status['gain_db']} dB, of at most {settings.get('gain_db', 30)}"
     if "level_db_tenths" in status:
         yield "level", f"{status['level_db_tenths'] / 10} dBFS"
     yield "overruns", status["overruns"]

@@ -27,21 +27,24 @@ class Board:
             folder=folder,
             steady_ms=lambda: self.now_ms,
         )
-        self.log = journal.Journal(hardware, self.notices.append, lambda *_: True)
+        self.log = journal.Journal(hardware, self.notices.append)
+        self.log.open()
         self.ask = self.log.commands()["log"]
 
     def start(self):
-        self.log.configure({"log": "all"})
+        self.log.start({"log": "all"})
         return self
 
     def hear(self, text):
         event = {"type": "page", "protocol": "pocsag", "text": text}
-        self.log.add(event, 0)
+        self.log.date(event, 0)
+        self.log.take(event, True)
         return event
 
     def turn(self):
         self.now_ms += TURN_MS
-        self.log.step(TURN_MS)
+        if self.log.poll(TURN_MS):
+            self.log.run()
 
     def run_ms(self, duration_ms):
         for _ in range(duration_ms // TURN_MS):
@@ -85,7 +88,7 @@ class PowerCuts:
                 for _ in range(1 + number * 7 % 30):
                     self.board.turn()
                     self.acknowledged = self.board.ask({})["safe"]
-            self.board.log.flush()
+            self.board.log.stop()
         return {"cuts": self.cuts, "dropped": self.board.ask({})["dropped"]}
 
     def cut(self, address, data):
@@ -106,7 +109,7 @@ class PowerCuts:
         assert not dropped or sum(len(text) + 70 for text in texts.values()) >= 12_000
 
         event = survivor.hear("after the cut")
-        survivor.log.flush()
+        survivor.log.stop()
         assert event["sequence"] > max(self.heard or [0])
         assert self.name in (None, event["board"])
         assert Board("/copy").texts()[event["sequence"]] == "after the cut"
@@ -143,7 +146,7 @@ def full():
     for number in range(1000):
         board.hear(f"{number:130}")
         board.run_ms(500)
-    board.log.flush()
+    board.log.stop()
     alone = {"notices": list(board.notices), "kept": sorted(board.texts().values())}
 
     try:

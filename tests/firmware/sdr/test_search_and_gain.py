@@ -1,5 +1,7 @@
 """When the tuner moves on, and when it changes the gain."""
 
+import pytest
+
 from pagetra_firmware.sdr.gain import GainControl
 from pagetra_firmware.sdr.search import Search
 
@@ -45,15 +47,18 @@ def settled_gain_db(control, peak_at_10_db, duration_s):
     return control.gain_db, changes
 
 
-def test_the_gain_rests_at_any_steady_level():
+@pytest.mark.parametrize("stored_db", [-20, 10, 30])
+def test_the_gain_rests_at_the_stored_one_or_12_db_below_clipping(stored_db):
     for peak in (10, 300, 2000, 25000, 30000, 10**5, 10**6, 10**9):
-        control = GainControl()
+        control = GainControl(stored_db)
         gain_db, _ = settled_gain_db(control, peak, 10)
         assert settled_gain_db(control, peak, 10) == (gain_db, 0)
-        assert gain_db in (-48, 30) or 512 < peak * 10 ** ((gain_db - 10) / 20) <= 26000
+        seen = peak * 10 ** ((gain_db - 10) / 20)
+        assert gain_db == -48 or seen <= 8192
+        assert gain_db == stored_db or (gain_db < stored_db and seen > 2600)
 
 
 def test_the_gain_comes_back_after_a_strong_signal():
-    control = GainControl()
+    control = GainControl(10)
     assert settled_gain_db(control, 10**6, 1)[0] <= -22
     assert settled_gain_db(control, 2000, 8)[0] == 10

@@ -37,8 +37,20 @@ _MODELS = {
     "esp32c3-emu": _Model(("qemu-riscv32",), "esp32c3", 7, 10, 3, None),
 }
 _FLASH_BLOCKS, _FLASH_WRITE_BYTES = 512, 32
-_REQUEST, _REPLY, _MEMORY = struct.Struct("<Q4i"), struct.Struct("<3I"), struct.Struct("<2I")
+_REQUEST, _REPLY, _MEMORY = struct.Struct("<Q4i"), struct.Struct("<4I"), struct.Struct("<2I")
 _READ_WAIT_US = 50_000
+
+
+class _Host:
+    """A C3's is on the chip's own USB port, unless it `is_on_uart`."""
+
+    is_reading, is_on_uart = True, False
+
+    def stop_reading(self) -> None:
+        self.is_reading = False
+
+    def come_back(self) -> None:
+        self.is_reading = True
 
 
 class EmulatedEsp32:
@@ -48,6 +60,7 @@ class EmulatedEsp32:
         self.name, self._model = name, _MODELS[name]
         self.patience = replace(HARDWARE_PATIENCE, now_s=lambda: self._now_us / 1e6)
         self.display_writes = self.resets = 0
+        self.usb_host = _Host()
         if not shutil.which(qemu := self._model.qemu[0]):
             raise BoardError(f"board {name} needs {qemu}; install QEMU (Debian: qemu-user)")
         self._program = find_artefact(f"{name}/firmware.elf")
@@ -61,7 +74,7 @@ class EmulatedEsp32:
         # In the order of `question_t` in chip.h.
         self._answers: tuple[Callable[[int, int, bytes], bytes | None], ...] = (
             lambda first, second, data: None,
-            lambda first, second, data: self._from_board.extend(data),
+            self._write_console,
             lambda address, size, data: bytes(self._image[address : address + size]),
             self._write_flash,
             self._erase_flash,
@@ -127,10 +140,14 @@ class EmulatedEsp32:
         answer = self._answers[question](first, second, self._receive(size)) or b""
         console, self._to_board = self._to_board, bytearray()
         assert self._process.stdin
-        self._process.stdin.write(
-            _REPLY.pack(len(answer), len(console), wants_memory_figures) + answer + console
-        )
+        reads_usb = self.usb_host.is_reading and not self.usb_host.is_on_uart
+        header = _REPLY.pack(len(answer), len(console), wants_memory_figures, reads_usb)
+        self._process.stdin.write(header + answer + console)
         self._process.stdin.flush()
+
+    def _write_console(self, first: int, second: int, data: bytes) -> None:
+        if self.usb_host.is_reading:
+            self._from_board += data
 
     def _write_flash(self, address: int, second: int, data: bytes) -> None:
         self._image[address : address + len(data)] = data
@@ -161,8 +178,7 @@ class EmulatedEsp32:
         settings = self._flash.settings(bytes(self._image))
         radio = self._radio if settings.get("front_end") == "sx127x" else None
         self._pin.go_on_air(self._now_us, settings, radio)
-        rate_hz, buffers, bits, is_stereo = struct.unpack("<4i", data)
-        self._i2s = I2sInput(self._pin, self._now_us, rate_hz, buffers, bits, bool(is_stereo))
+        self._i2s = I2sInput(self._pin, self._now_us, *struct.unpack("<2i", data))
 
 
 @contextmanager

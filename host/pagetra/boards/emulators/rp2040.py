@@ -12,6 +12,7 @@ from rp2040py.peripherals import adc
 
 from pagetra.boards.emulators.rp2040_core import Core
 from pagetra.boards.emulators.rp2040_timing import follow_flash, follow_system_clock
+from pagetra.boards.emulators.usb_host import UsbHost
 from pagetra.boards.transport import HARDWARE_PATIENCE
 from pagetra.errors import BoardError
 
@@ -58,6 +59,7 @@ class EmulatedPico:
         self._waiting_read: tuple[int, int] | None = None
         self._read_control_endpoint = self.mcu.usb_ctrl.on_endpoint_read
         self.mcu.usb_ctrl.on_endpoint_read = self._on_endpoint_read
+        self.usb_host = UsbHost(self.mcu)
         self.mcu.adc.__class__ = _RoundRobinAdc
         self.core, self.asleep_ns, self._stall_s = Core(self.mcu), 0.0, 0.0
         self._pios = self.mcu.pio

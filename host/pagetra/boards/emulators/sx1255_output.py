@@ -1,4 +1,7 @@
-"""A replay as an SX1255 gives it: with its tuning, gain, droop, image, DC offset and clipping."""
+"""A replay as an SX1255 gives it: with its tuning, gain, droop, image, DC offset and clipping.
+
+The converter comes before the decimator. So a neighbour that never shows on I2S can overload it.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +13,7 @@ from pagetra.channel.radio import Complex, phasors, white_noise
 _REPLAY_GAIN_DB = 10  # At this gain the replay comes out at its own level.
 _DROOP_ORDER = 7
 _FILTER_TAPS = 32
+_NEIGHBOUR_PHASES = 8  # through which it turns within a frame
 # The data sheet's worst imbalance, 1 dB and 3 degrees, leaves an image 24 dB down.
 _IMAGE = 0.0575 + 0.026j
 # It gives no figure for these two, which are in steps of the 16 bits at the replay's gain.
@@ -20,6 +24,9 @@ class SX1255Output:
     def __init__(self, setup: Setup, radio: SX1255Model) -> None:
         self._setup, self._radio = setup, radio
         self.replay_gain = 1.0  # for a signal that is too strong for a file
+        self.neighbour = (
+            0.0  # the size of a carrier 100 to 500 kHz away, as a replay would have it
+        )
         self._noise = np.random.default_rng(0)
         self._replay = np.zeros((0, 2), "<i2")
         self._place, self._turns, self._channel_hz = 0, 0.0, 0
@@ -38,9 +45,21 @@ class SX1255Output:
             signal += self.replay_gain * self._tuned(count)
         self._place += count
         signal += _IMAGE * signal.conj() + _DC_OFFSET
-        signal *= 10 ** ((self._radio.gain_db - _REPLAY_GAIN_DB) / 20)
-        parts = np.rint(signal.view(float).clip(-32768, 32767)).astype("<i2")
+        gain = 10 ** ((self._radio.gain_db - _REPLAY_GAIN_DB) / 20)
+        signal *= gain
+        if self.neighbour:
+            signal = self._beside_neighbour(signal, gain * self.neighbour)
+        parts = np.rint(_clipped(signal).view(float)).astype("<i2")
         return np.frombuffer(parts.reshape(-1, 2)[:, ::-1].tobytes(), "<u4")
+
+    def _beside_neighbour(self, signal: Complex, size: float) -> Complex:
+        """An overloaded sigma-delta converter also turns what it clips off into noise."""
+        turns = np.arange(_NEIGHBOUR_PHASES) / _NEIGHBOUR_PHASES
+        both = signal[:, None] + size * phasors(turns)
+        converted = _clipped(both)
+        excess_power = float(np.mean(abs(both - converted) ** 2)) / _NEIGHBOUR_PHASES
+        decimated: Complex = converted.mean(axis=1)
+        return decimated + white_noise(len(signal), excess_power, self._noise)
 
     def _tuned(self, count: int) -> Complex:
         tuned_hz = self._radio.carrier_hz * (1 + self._setup.crystal_ppm / 1e6)
@@ -54,6 +73,10 @@ class SX1255Output:
         turns = self._turns + offset_turns * np.arange(count + 1)
         self._turns = turns[-1] % 1
         return np.convolve(stretch.view(complex)[:, 0], self._taps, "valid") * phasors(turns[:-1])
+
+
+def _clipped(signal: Complex) -> Complex:
+    return signal.view(float).clip(-32768, 32767).view(complex)
 
 
 def _decimator(offset_turns: float) -> Complex:

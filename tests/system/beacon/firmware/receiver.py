@@ -1,7 +1,9 @@
 import struct
 
+from pagetra_firmware import protocols
 
-class Receiver:
+
+class Receiver(protocols.Receiver):
     """Samples above the threshold are a greeting. The first is the scale, the second the mast."""
 
     def __init__(self, rate_hz, shortest):

@@ -1,38 +1,83 @@
-"""Serves the host's commands, and takes the board off air while the host streams samples.
+"""The host as an output: it gets events, gives commands, and may stream samples off air.
 
 What only some commands need is imported when one of them comes, to spare a small heap.
 """
 
-from pagetra_firmware.link.server import RefusalError, argument
+import gc
+import sys
+
+from pagetra_firmware.link.server import RefusalError, Server, argument
 from pagetra_firmware.protocols import INSTALLED, unload_protocols
 from pagetra_firmware.settings.file import SETTINGS_VERSION
+from pagetra_firmware.system.jobs import IDLE_MS, NOW, SOON, Output
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from pagetra_firmware.air.station import Station
     from pagetra_firmware.control.service import DecodingService
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.link.frames import Message
-    from pagetra_firmware.link.server import Server
+    from pagetra_firmware.protocols import Event
+    from pagetra_firmware.settings.values import Settings
 
 _STREAM_SILENCE_MS = 2000  # after which the host is taken to have left
+_REQUEST_MS = 160  # A stock Pico is slow to read its log.
+_SAMPLES_MS = 10
+_BUSY_WAIT_MS = 5
+_ATTENTIVE_MS = 100  # after a request, since another is likely to follow
 
 
-class HostCommands:
-    def __init__(self, hardware: "Hardware", server: "Server", station: "Station") -> None:
-        self.is_streaming = False
-        self._hardware, self._server, self._station = hardware, server, station
+class Host(Output):
+    taking_ms = 40
+
+    def __init__(self, hardware: "Hardware", station: "Station") -> None:
+        self.is_streaming, self._attentive_ms = False, 0
+        self._hardware, self._port, self._station = hardware, hardware.port, station
         self._service: DecodingService | None = None
+        self.server = server = Server(hardware.port, hardware.name, hardware.max_payload_bytes)
         server.make_room = self._make_room
         server.greeting["modes"] = INSTALLED
         server.commands.update(station.journal.commands())
         server.commands.update({"status": self._status, "settings": self._settings})
         server.commands.update({"record": self._record, "probe": self._probe})
+        server.commands["system"] = _describe_system
         for name in ("open", "feed", "flush", "code", "bench"):
             server.commands[name] = self._decode
 
+    def start(self, settings: "Settings") -> None:
+        if self._station.tap:
+            self._station.tap.restart()
+
+    def take(self, event: "Event", is_own_message: bool) -> None:
+        self.server.publish(event)
+        self.is_full = self.server.is_busy() and not self._port.writable()
+
+    def take_notice(self, notice: "Event") -> None:
+        """Without a host, it goes to whoever watches the console."""
+        if not self.server.publish(notice) and self._port.writable():
+            self._port.write(f"pagetra: {notice['text']}\r\n".encode())
+
+    def poll(self, elapsed_ms: int) -> int:
+        if self._port.readable(0):
+            self.urgency, self._attentive_ms = NOW, _ATTENTIVE_MS
+            return _REQUEST_MS
+        is_busy = self.server.is_busy()
+        self.is_full = is_busy and not self._port.writable()
+        if self._attentive_ms > 0:
+            self._attentive_ms -= elapsed_ms
+        self.longest_wait_ms = _BUSY_WAIT_MS if is_busy or self._attentive_ms > 0 else IDLE_MS
+        self.urgency, tap = SOON, self._station.tap
+        return _SAMPLES_MS if tap and tap.has_runs() else 0
+
+    def run(self) -> None:
+        if self._station.tap:
+            self._station.tap.send()
+        self.server.poll()
+
     def serve_stream(self) -> None:
-        if not self._server.serve_line(_STREAM_SILENCE_MS):
+        if not self.server.serve_line(_STREAM_SILENCE_MS):
             self._end_stream()
 
     def _yield_to_stream(self) -> None:
@@ -74,11 +119,9 @@ class HostCommands:
         if is_on and not station.tap:
             from pagetra_firmware.air.sample_tap import SampleTap
 
-            station.tap = SampleTap(self._hardware.steady_ms, self._server.publish)
+            station.set_tap(SampleTap(self._hardware.steady_ms, self.server.publish))
         if station.tap:
             station.tap.switch(is_on)
-        if station.reception:
-            station.reception.tap = station.tap
         return {}
 
     def _probe(self, request: "Message") -> "Message":
@@ -106,19 +149,15 @@ class HostCommands:
 
     def _status(self, request: "Message") -> "Message":
         self._end_stream()
-        station = self._station
-        reception = station.reception
-        status = {
-            "state": reception.mode() if reception else "PROGRAM",
-            "problem": station.problem,
-            "log_problem": station.journal.problem,
-            "shed_records": station.journal.shed_records(),
-            "t_ms": reception.now_ms if reception else None,
-            "rssi_dbm": reception.measure_rssi() if reception else None,
-            "pages": station.pages,
-            "overruns": station.overruns,
-            "mcu_dropped_pages": station.sender.dropped_pages if station.sender else None,
-        }
-        if reception and reception.tuner:
-            status.update(reception.tuner.status())
-        return {name: value for name, value in status.items() if value is not None}
+        return self._station.status()
+
+
+def _describe_system(request: "Message") -> "Message":
+    python: Any = sys.implementation
+    reply: Message = {"python": f"{python.name} {'.'.join(map(str, python.version[:3]))}"}
+    if python.name == "micropython":
+        collector: Any = gc
+        gc.collect()
+        reply["free_heap_bytes"] = collector.mem_free()
+        reply["machine"] = python[2]  # Its name starts with an underscore, so a bundle lacks it.
+    return reply

@@ -1,0 +1,88 @@
+"""A Pico's memory policy, which also keeps the ring that DMA fills."""
+
+import gc
+
+import uctypes  # type: ignore[import-not-found]
+
+from pagetra_firmware.system.memory import MemoryPolicy, collect_after
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_SPACER_BYTES = 128
+_HEADER_BYTES = 64  # of the objects that may come between a spacer and the ring
+_SLACK_BYTES = 256
+_LEAST_RING_BYTES = 4096
+_TIGHT_BYTES = 80_000
+_LEAST_STREAMING_BYTES = 50_000
+
+
+class PicoMemory(MemoryPolicy):
+    """DMA wraps by masking its address, so the ring starts at a multiple of its length.
+
+    With `pin_ring_bytes` it is that short, until a front end with more data than a pin is chosen.
+    """
+
+    def __init__(
+        self,
+        ring_bytes: int,
+        garbage_bytes: int = -1,
+        page_words: "int | None" = None,
+        pin_ring_bytes: int = 0,
+    ) -> None:
+        super().__init__(garbage_bytes, page_words)
+        self._full_ring_bytes, self._ring_bytes = ring_bytes, pin_ring_bytes or ring_bytes
+        self._is_roomy = garbage_bytes < 0
+        self._ring_memory: bytearray | None = self._align()  # while the heap is in one piece
+
+    def take_ring(self, is_pin: bool = False) -> memoryview:
+        """It is shorter than it should be if the heap has no place left for more."""
+        if not is_pin and self._ring_bytes < self._full_ring_bytes:
+            self._ring_memory, self._ring_bytes = None, self._full_ring_bytes
+        while not (memory := self._ring_memory):
+            try:
+                self._ring_memory = self._align()
+            except MemoryError:
+                if self._ring_bytes <= _LEAST_RING_BYTES:
+                    raise
+                self._ring_bytes //= 2
+        return memoryview(memory)[self._gap_bytes(memory) :][: self._ring_bytes]
+
+    def free_capture(self) -> None:
+        self._ring_memory = None
+
+    def keep_headroom(self, is_on_air: bool) -> None:
+        """If little is free, collect before garbage has filled more than two thirds of it.
+
+        Lasting objects end up wherever garbage has reached, so the last third stays in one piece.
+        """
+        if not self._is_roomy:
+            return
+        collector: Any = gc
+        gc.collect()
+        if not is_on_air and collector.mem_free() < _LEAST_STREAMING_BYTES:
+            self.free_capture()
+            gc.collect()
+        free_bytes = collector.mem_free()
+        collect_after(free_bytes * 2 // 3 if free_bytes < _TIGHT_BYTES else -1)
+
+    def _gap_bytes(self, memory: bytearray) -> int:
+        return int(-uctypes.addressof(memory) % self._ring_bytes)
+
+    def _align(self) -> bytearray:
+        """Small spacers fill the heap from its start, up to a place where the ring may begin.
+
+        Trying the ring itself would be quicker, but a stale pointer can keep each try alive.
+        """
+        spacers: object = None  # a chain, since a list would take large steps as it grew
+        gc.collect()
+        while True:
+            spacer = bytearray(_SPACER_BYTES)
+            spacers = (spacers, spacer)
+            if _HEADER_BYTES <= self._gap_bytes(spacer) - _SPACER_BYTES <= _SLACK_BYTES:
+                memory = bytearray(self._ring_bytes + _SLACK_BYTES)
+                if self._gap_bytes(memory) <= _SLACK_BYTES:
+                    return memory
+                del memory  # That free stretch was too short for it.
+                gc.collect()

@@ -1,0 +1,91 @@
+"""A front end: a capture, the radio before it, and the lines that power another receiver."""
+
+from pagetra_firmware.settings.front_ends import capture_rate_hz
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from pagetra_firmware.hardware import Hardware
+    from pagetra_firmware.protocols import Options
+    from pagetra_firmware.settings.values import Settings
+
+ROOMY_MS = 2000  # A capture that cannot tell its room is trusted with this much.
+_OTHER_RECEIVER_WARM_UP_US = 1000
+_LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
+_JITTER_US = 500  # of that latency
+_LONGEST_LEAD_US = 100_000
+
+
+class FrontEnd:
+    """The constructor raises ValueError if the board lacks it; `start` sets the hardware going."""
+
+    def __init__(self, hardware: "Hardware", settings: "Settings") -> None:
+        name, captures = settings["front_end"], hardware.captures
+        if name not in captures:
+            choices = " or ".join(sorted(captures))
+            raise ValueError(f"this board has no front end {name}; choose {choices}")
+        if settings["pager"] and name in hardware.pager_captures:
+            captures = hardware.pager_captures
+        self._hardware, self._settings = hardware, settings
+        self.capture = capture = captures[name](capture_rate_hz(settings["mode"], name))
+        self.radio = hardware.radios[name]() if name in hardware.radios else None
+        self.tuner = hardware.tuners[name](capture, settings) if name in hardware.tuners else None
+        self.room_ms: Callable[[], int] = getattr(capture, "room_ms", lambda: ROOMY_MS)
+        self.is_on = False
+        self._rssi_dbm: int | None = None  # when last measured
+
+    def start(self) -> None:
+        """Raises RadioError if the radio does not answer."""
+        if self.radio:
+            self.radio.start(self._settings["frequency_hz"], self._settings["trim_hz"])
+        if self.tuner:
+            self.tuner.start()
+        self._set_speed(True)
+        self.capture.start()
+        self.switch(True, True)
+
+    def stop(self) -> None:
+        self.switch(False, False)
+        self.capture.stop()
+        if self.tuner:
+            self.tuner.stop()
+        self._set_speed(False)
+
+    def switch(self, bsa: bool, bsb: bool) -> None:
+        """Drive the two lines. The radio is awake while either is high."""
+        self._hardware.bsb(bsb)
+        self._hardware.bsa(bsa)
+        is_on = bsa or bsb
+        if self.radio and is_on != self.is_on:
+            if is_on:
+                self.radio.wake()
+            else:
+                self._rssi_dbm = self.radio.rssi_dbm()
+                self.radio.sleep()
+        self.is_on = is_on
+
+    def add_delays(self, options: "Options") -> None:
+        """Tell a receiver that switches the radio how early it must do so."""
+        warm_up_us = self.radio.warm_up_us if self.radio else _OTHER_RECEIVER_WARM_UP_US
+        options["warm_up_us"] = warm_up_us + self.capture.latency_us + _LOOP_LATENCY_US
+        if options.get("bsb_lead_us"):  # The setting is the least that it may be.
+            options["bsb_lead_us"] = min(options["bsb_lead_us"] + _JITTER_US, _LONGEST_LEAD_US)
+
+    def tune(self, trim_hz: int) -> None:
+        """Put the radio on this trim, and back on or off as it was."""
+        assert self.radio
+        self.radio.tune(self._settings["frequency_hz"] + trim_hz)
+        if self.is_on:
+            self.radio.wake()
+
+    def status(self) -> "dict[str, Any]":
+        """The level is that of now, or else of when the radio was last awake."""
+        if self.radio and self.is_on:
+            self._rssi_dbm = self.radio.rssi_dbm()
+        return dict(self.tuner.status() if self.tuner else {}, rssi_dbm=self._rssi_dbm)
+
+    def _set_speed(self, is_fast: bool) -> None:
+        if self.capture.source == "iq":
+            self._hardware.set_speed(is_fast)

@@ -1,0 +1,138 @@
+"""Each emulated board on air with its log on: traffic, hosts that leave, and a locked heap."""
+
+import re
+import shutil
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+from pagetra.benchmarks.memory import NAMES, memory_figure
+from pagetra.boards.client import Client
+from pagetra.boards.emulators import ESP32S, PICOS, start_emulator
+from pagetra.boards.emulators.setup import Setup
+from pagetra.modes.pocsag.transmitter import Page
+from support.emulated_boards import IMAGES, STOCK_IMAGES, events_within, write_replay
+
+MANUAL = Path(__file__).resolve().parents[2] / "docs/boards.md"
+SPREAD_KB = 2  # by which the manual says that a figure may move
+BUNDLES = {"esp32c3-emu": "esp32c3", "rp2040-stock-emu": "pico"}
+MONITOR = {"front_end": "sx127x"}
+PAGER = MONITOR | {"pager": True, "rics": [8, 13], "bauds": [2400]}
+
+
+@pytest.fixture
+def on_air(require_firmware, tmp_path):
+    def start(board, replay):
+        require_firmware((IMAGES | STOCK_IMAGES)[board])
+        return start_emulator(board, Setup(tmp_path, replay))
+
+    return start
+
+
+@pytest.mark.parametrize(
+    ("board", "name", "seconds"),
+    [
+        *(("esp32-emu", name, 25) for name in NAMES),
+        ("esp32c3-emu", NAMES[0], 25),
+        *(pytest.param(*run, None, marks=pytest.mark.soak) for run in product(ESP32S, NAMES)),
+        *(pytest.param(*run, None, marks=pytest.mark.soak) for run in product(PICOS, NAMES[:2])),
+    ],
+)
+def test_every_page_arrives_and_the_manuals_memory_is_never_used(
+    require_firmware, board, name, seconds
+):
+    """The bench programs the board again at the end, and raises unless every page came whole."""
+    require_firmware((IMAGES | STOCK_IMAGES)[board])
+    figure = memory_figure(board, name, seconds)
+    print(board, name, figure.note)
+    row = re.search(rf"^\| `{board}` \| \d+ \|(.*)", MANUAL.read_text(), re.M)[1]
+    stated_kb = int(row.split("|")[NAMES.index(name)])
+    assert stated_kb - SPREAD_KB <= figure.available - figure.value < figure.available / 2
+
+
+@pytest.mark.soak
+@pytest.mark.parametrize("board", ESP32S)
+def test_the_recording_on_which_the_log_lost_pages_gives_all_32(on_air, shared_data, board):
+    replay = shared_data / "failing/esp32_log_loss.ticks"
+    with on_air(board, replay) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes=MONITOR)
+        events = events_within(client, replay.stat().st_size / 9600 + 2)
+    assert [(event["type"], event["damaged"]) for event in events] == 32 * [("page", False)]
+
+
+@pytest.mark.parametrize(
+    ("board", "leaving", "settings"),
+    [
+        ("rp2040-emu", "sleep", MONITOR),
+        ("rp2040-emu", "stop_reading", PAGER),
+        ("rp2040-stock-emu", "sleep", PAGER),
+        ("rp2040-stock-emu", "stop_reading", PAGER),
+        ("esp32c3-emu", "stop_reading", PAGER),
+    ],
+)
+def test_a_host_that_leaves_costs_no_page(on_air, tmp_path, board, leaving, settings):
+    pages = [Page((8, 13)[index % 2], f"page {index}") for index in range(8)]
+    with on_air(board, write_replay(tmp_path / "air", 0.2, pages, baud=2400)) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes=settings)
+        getattr(emulator.usb_host, leaving)()
+        assert len(events_within(client, 2)) < 2
+        emulator.usb_host.come_back()
+        status = client.request("status")  # which a board that has restarted would refuse
+    assert (status["pages"], status["overruns"]) == (len(pages), 0)
+
+
+def test_a_c3_whose_usb_nobody_reads_serves_a_host_on_its_uart(on_air, tmp_path):
+    with on_air("esp32c3-emu", write_replay(tmp_path / "air", [Page(8, "Hello")])) as emulator:
+        emulator.usb_host.is_on_uart = True
+        client = Client(emulator)
+        client.request("settings", changes=MONITOR)
+        assert [event["text"] for event in events_within(client, 2)] == ["Hello"]
+
+
+# With the heap locked, an allocation raises MemoryError, which ends the firmware. A call with a
+# large frame then takes the stack in silence. Otherwise it borrows heap, and so brings the next
+# collection nearer; with the lowest threshold, it starts one, which would free the garbage.
+LOCKING = """
+import gc, micropython
+from pagetra_firmware.application import Application
+
+def run_until(end_ms, application, step=Application.step):
+    while application.station.reception.now_ms() < end_ms:
+        step(application)
+
+def checked_step(application, step=Application.step):
+    step(application)
+    reception = application.station.reception
+    if reception and 300 < reception.now_ms() < 1800:
+        micropython.heap_lock()
+        run_until(1800, application)
+        micropython.heap_unlock()
+        application.jobs.pop(1)  # which collects by the clock
+        [bytes(64) for _ in range(8)].clear()
+        threshold, used_bytes = gc.threshold(), gc.mem_alloc()
+        gc.threshold(16)
+        run_until(3300, application)
+        gc.threshold(threshold)
+        application.station.tell(str(gc.mem_alloc() - used_bytes))
+
+Application.step = checked_step
+"""
+
+
+@pytest.mark.parametrize("settings", [MONITOR, PAGER])
+@pytest.mark.parametrize("board", BUNDLES)
+def test_the_loop_takes_no_heap_through_noise_and_idle_batches(
+    on_air, require_firmware, tmp_path, board, settings
+):
+    flash = shutil.copytree(require_firmware(f"bundles/{BUNDLES[board]}"), tmp_path / board)
+    main = flash / "main.py"
+    main.write_text(main.read_text().replace("\nrun(", f"{LOCKING}\nrun("))
+    lap = [0.6, [], [Page(21, "Not ours")] if settings is PAGER else []]
+    replay = write_replay(tmp_path / "air", *lap, *lap, 0.3, [Page(8, "Hi")], baud=2400)
+    with on_air(board, replay) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes=settings)
+        assert [event["text"] for event in events_within(client, 4.3)] == ["0", "Hi"]

@@ -77,7 +77,8 @@ class Application:
         station = self.station  # The job may end the reception, which no local may keep alive.
         if not station.reception or station.reception.admit(job, self._cost_ms):
             job.run()
-            self._wait_ms = 0  # It may have more work, or have made some for another.
+            if job.poll(0):
+                self._wait_ms = 0
 
     def _receive(self) -> int:
         """Returns the milliseconds that have passed since the last turn."""

@@ -64,7 +64,7 @@ class Station(Job):
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
             return
-        self._hardware.memory.suit_capture(reception.front_end.room_ms())
+        self._hardware.memory.suit_reception(reception.front_end.room_ms(), self.settings["pager"])
         self._hardware.keep_headroom(True)
         self.reception, self.problem = reception, None
         self.set_tap(self.tap)
@@ -73,7 +73,7 @@ class Station(Job):
         reception, self.reception, self._next = self.reception, None, None
         if reception:
             reception.stop()
-            self._hardware.memory.suit_capture(ROOMY_MS)
+            self._hardware.memory.suit_reception(ROOMY_MS, False)
             for event in self._events:  # The other outputs can wait, if the board runs on.
                 self.journal.date(event, reception.now_ms() - event["t_ms"])
                 self.journal.take(event, False)

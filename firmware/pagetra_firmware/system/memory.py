@@ -24,14 +24,14 @@ class MemoryPolicy(Job):
     heap often within `with policy:`, so that what is made there lies together. A page of more than
     `page_words` is cut and marked damaged.
 
-    As a job it collects at a harmless moment, before a full heap forces that at a bad one.
+    As a job it collects while a pager's radio is off, before garbage forces it at a bad moment.
     """
 
     urgency = LATER
 
     def __init__(self, garbage_bytes: int = -1, page_words: "int | None" = None) -> None:
         self.receiver_limits = {"page_words": page_words} if page_words else {}
-        self._garbage_bytes, self._uncollected_ms = garbage_bytes, 0
+        self._garbage_bytes, self._uncollected_ms, self._is_pager = garbage_bytes, 0, False
         collect_after(garbage_bytes)
         import pagetra_kernels  # noqa: F401  # Loading them needs one long free stretch.
 
@@ -41,8 +41,9 @@ class MemoryPolicy(Job):
     def __exit__(self, *_: object) -> None:
         collect_after(self._garbage_bytes)
 
-    def suit_capture(self, room_ms: int) -> None:
+    def suit_reception(self, room_ms: int, is_pager: bool) -> None:
         """A short capture bridges only one collection, so no step of a job may meet two."""
+        self._is_pager = is_pager
         collect_after(self._garbage_bytes * (3 if room_ms < _SHORT_CAPTURE_MS else 1))
 
     def keep_headroom(self, is_on_air: bool) -> None:
@@ -52,6 +53,8 @@ class MemoryPolicy(Job):
         """Called when a host's stream does not fit beside the capture's memory."""
 
     def poll(self, elapsed_ms: int) -> int:
+        if not self._is_pager:
+            return 0
         if self._uncollected_ms < _COLLECTION_INTERVAL_MS:
             self._uncollected_ms += elapsed_ms
             return 0

@@ -5,7 +5,7 @@ from pagetra_firmware.air.front_end import FrontEnd
 from pagetra_firmware.protocols import Receiver, open_receiver
 from pagetra_firmware.settings.values import receiver_options
 from pagetra_firmware.streaming import SAMPLE_BITS
-from pagetra_firmware.system.jobs import NOW
+from pagetra_firmware.system.jobs import LATER, NOW
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from pagetra_firmware.system.jobs import Job
 
 _CAUGHT_UP_MS = 15  # A read of less than this has emptied the capture.
+_LEAST_ROOM_MS = 35
+_ERASE_MS = 40  # less the time by which a radio is woken early
 _STALE_MS = 20  # of samples, after a tuner has moved
 _RECENT_MS = 1 << 29  # On a board, a number beyond 2**30 takes heap at every change.
 
@@ -80,12 +82,17 @@ class Reception:
         """Whether the job may run now. If so, all is made ready for it."""
         if not self.power.has_time_for(cost_ms, job.urgency):
             return False
+        room_ms = self.front_end.room_ms()
+        if room_ms < _LEAST_ROOM_MS:
+            return False  # Samples come first, however urgent it is.
         if job.erases_flash:
             if self._hardware.erase_loses_samples:
-                if not (job.urgency == NOW or self.receiver.is_quiet()):
+                # Even in need, a pager waits for a gap between its frames.
+                is_forced = job.urgency == NOW and self.power.has_time_for(_ERASE_MS, LATER)
+                if not (is_forced or self.receiver.is_quiet()):
                     return False
-            elif self.front_end.room_ms() < cost_ms:
-                return False  # Samples come first, however urgent it is.
+            elif room_ms < cost_ms:
+                return False
         self.prepare_for(cost_ms)
         self._has_erased = self._has_erased or job.erases_flash
         return True

@@ -9,6 +9,7 @@
 // The 32 symbols of plain tone, in samples before the end of y.
 #define TONE_NEAREST 167
 #define TONE_SAMPLES 62
+#define LEAST_SIZE 4096 // one step of the input, filtered; a lone one would pass for a tone
 #define MAX_WRONG_BITS 6
 #define MIN_MATCH 180 // of 256; a ray with two thirds of the power gives 209
 #define RAY_REACH 2   // samples
@@ -23,7 +24,8 @@
 // Only the direction is kept, which is all the gain control that the search needs.
 static pt_complex_t step_at(pt_burst_search_t *search, const pt_ring_t *ring, uint32_t sample) {
     pt_complex_t z = pt_tetra_filter(pt_ring_at(ring, sample - PT_TETRA_TAPS_BEFORE), 0);
-    int32_t gain = (1 << 30) / ((pt_magnitude(z.re, z.im) >> 8) + 1);
+    int32_t size = pt_magnitude(z.re, z.im);
+    int32_t gain = size < LEAST_SIZE ? 0 : (1 << 30) / ((size >> 8) + 1);
     z = (pt_complex_t){(z.re >> 9) * gain >> 22, (z.im >> 9) * gain >> 22};
     pt_iq_t before = search->directions[sample % 2];
     search->directions[sample % 2] = (pt_iq_t){(int16_t)z.re, (int16_t)z.im};
@@ -93,6 +95,12 @@ static int32_t best_score(const pt_burst_search_t *search, uint32_t sample, pt_t
     if (pt_magnitude(search->tone.re, search->tone.im) < TONE_SAMPLES * UNIT / 3) {
         return 0;
     }
+    // A tone that goes on through y is a carrier or DC. Scoring all of that would outrun a Pico.
+    pt_complex_t change = {search->tone.re - search->recent.re,
+                           search->tone.im - search->recent.im};
+    if (pt_magnitude(change.re, change.im) < TONE_SAMPLES * UNIT * 3 / 10) {
+        return 0;
+    }
     pt_tuning_t mirrored = {.is_mirrored = true};
     int32_t upright_score = score_of(search, sample, tuning);
     int32_t mirrored_score = score_of(search, sample, &mirrored);
@@ -112,6 +120,9 @@ bool pt_burst_search_iq(pt_burst_search_t *search, const pt_ring_t *ring, uint32
         pt_iq_t leaving = search->steps[(sample - TONE_NEAREST - TONE_SAMPLES) % PT_SEARCH_STEPS];
         search->tone.re += entering.re - leaving.re;
         search->tone.im += entering.im - leaving.im;
+        leaving = search->steps[(sample - TONE_SAMPLES) % PT_SEARCH_STEPS];
+        search->recent.re += step.re - leaving.re;
+        search->recent.im += step.im - leaving.im;
 
         *found = search->candidate;
         search->has_found_normal = search->is_candidate_normal;

@@ -12,6 +12,7 @@ typedef struct {
     pt_iq_t directions[2];
     pt_iq_t steps[PT_SEARCH_STEPS]; // from a symbol before each sample
     pt_complex_t tone;              // their sum over where frequency correction would lie
+    pt_complex_t recent;            // and over as many of the newest
     int32_t scores[2];              // of the last two samples, newest first
     pt_tuning_t candidate;          // the tuning that the last sample suggests
     bool is_candidate_normal, has_found_normal;

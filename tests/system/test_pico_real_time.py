@@ -32,6 +32,7 @@ def figures(require_firmware, monkeypatch):
         ("air.tetra-weak", 0.70),
         ("air.tetra-echo", 0.75),
         ("air.tetra-noise", 0.30),
+        ("air.tetra-carrier", 0.30),
         ("air.dmr-noise", 0.30),
         ("air.pocsag-iq", 0.80),
     ],

@@ -10,7 +10,7 @@ import soxr
 
 from pagetra.benchmarks import pin_traffic
 from pagetra.channel.link import Link, Transmission, as_samples
-from pagetra.channel.radio import Complex, add_noise, discriminate, white_noise
+from pagetra.channel.radio import Complex, add_noise, discriminate, phasors, white_noise
 from pagetra.modes.dmr import RATE_HZ as DMR_RATE_HZ
 from pagetra.modes.dmr import bursts as dmr
 from pagetra.modes.dmr.signalling import text_packet
@@ -138,6 +138,13 @@ def _with_gaps(rng: np.random.Generator, mode: str) -> AirSignal:
     return AirSignal(settings, ticks, 8 * len(ticks) / PIN_RATE_HZ, texts)
 
 
+def _carrier(rng: np.random.Generator) -> AirSignal:
+    """TETRA's search begins with a plain tone, so this is its hardest input."""
+    count = _DURATION_S * FRAMES_HZ
+    signal = phasors(np.arange(count) * 1000 / FRAMES_HZ) + white_noise(count, 0.01, rng)
+    return _on_sx1255({"mode": "tetra"}, signal, FRAMES_HZ, [])
+
+
 def _noise(mode: str, rng: np.random.Generator) -> AirSignal:
     return _on_sx1255({"mode": mode}, white_noise(_DURATION_S * FRAMES_HZ, 1, rng), FRAMES_HZ, [])
 
@@ -152,6 +159,7 @@ AIR_SIGNALS: dict[str, Maker] = {
     "air.pocsag": _pocsag,
     "air.flex": _flex,
     "air.pocsag-gaps": partial(_with_gaps, mode="pocsag"),
+    "air.tetra-carrier": _carrier,
     "air.flex-gaps": partial(_with_gaps, mode="flex"),
     "air.flex-3200": partial(_flex, speed_name="3200/2"),
     "air.flex-iq": partial(_flex, speed_name="6400/4", is_iq=True),

@@ -132,6 +132,12 @@ def channel_edges_hz(protocol: str) -> "tuple[int, int]":
     return edges_hz
 
 
+def preload(protocol: str) -> None:
+    """So that its first event need not wait for an import, nor opening it nest them so deep."""
+    declared_events(protocol)
+    _module(protocol, "receiver")
+
+
 def declared_events(protocol: str) -> "dict[str, EventType]":
     if protocol not in _event_types:
         _event_types[protocol] = _module(protocol, "events").EVENTS

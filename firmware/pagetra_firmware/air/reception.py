@@ -60,8 +60,8 @@ class Reception:
 
     def stop(self) -> None:
         """Switch the front end off, and deliver a page that was under way."""
-        self.front_end.stop()
         self.power = AlwaysOn(self.front_end)  # which has no hold on the receiver
+        self.front_end.stop()
         self._close_receiver()
 
     def now_ms(self) -> int:

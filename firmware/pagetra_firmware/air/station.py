@@ -3,7 +3,7 @@
 from pagetra_firmware.air.front_end import ROOMY_MS
 from pagetra_firmware.air.reception import Reception
 from pagetra_firmware.declarations.events import MESSAGE
-from pagetra_firmware.protocols import declared_events, type_of, unload_others
+from pagetra_firmware.protocols import preload, type_of, unload_others
 from pagetra_firmware.settings.file import SettingsFile
 from pagetra_firmware.settings.values import changed, default_settings
 from pagetra_firmware.system.jobs import Job
@@ -148,7 +148,7 @@ class Station(Job):
     def _make_reception(self, settings: "Settings") -> Reception:
         unload_others(settings["mode"])
         with self._hardware.memory:
-            declared_events(settings["mode"])  # or the first event would wait for that import
+            preload(settings["mode"])
             return Reception(
                 self._hardware, settings, on_event=self._events.append, on_page=self._pass_words
             )

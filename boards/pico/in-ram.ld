@@ -1,4 +1,4 @@
-/* MicroPython's busiest functions, by samples of the program counter in `pagetra bench air.*`.
+/* The busiest small functions, by samples of the program counter in `pagetra bench air.*`.
    The second pattern takes the copies that GCC specialises. */
 *(
     .text.array_get_buffer .text.array_get_buffer.*
@@ -46,6 +46,7 @@
     .text.nlr_push .text.nlr_push.*
     .text.nlr_push_tail .text.nlr_push_tail.*
     .text.pt_accept_buffer .text.pt_accept_buffer.*
+    .text.pt_angle .text.pt_angle.*
     .text.qstr_compute_hash .text.qstr_compute_hash.*
     .text.qstr_data .text.qstr_data.*
     .text.qstr_find_strn .text.qstr_find_strn.*

@@ -66,9 +66,9 @@ def test_the_recording_on_which_the_log_lost_pages_gives_all_32(on_air, shared_d
     ("board", "leaving", "settings"),
     [
         ("rp2040-emu", "sleep", MONITOR),
-        ("rp2040-emu", "stop_reading", PAGER),
+        pytest.param("rp2040-emu", "stop_reading", PAGER, marks=pytest.mark.soak),
         ("rp2040-stock-emu", "sleep", PAGER),
-        ("rp2040-stock-emu", "stop_reading", PAGER),
+        pytest.param("rp2040-stock-emu", "stop_reading", PAGER, marks=pytest.mark.soak),
         ("esp32c3-emu", "stop_reading", PAGER),
     ],
 )

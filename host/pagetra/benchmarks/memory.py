@@ -22,7 +22,7 @@ from pagetra_firmware.pocsag.pager_modes import TICK_RATE_HZ
 NAMES = ("memory.pager", "memory.monitor", "memory.flex")
 
 _HOUR_S = 3600
-_PICO_S = 120  # Its emulator is slower than the chip.
+_PICO_S = 30  # Its emulator is several times slower than the chip.
 _LAST_PAGE_DELAY_S = 2
 
 

@@ -14,6 +14,7 @@ _SPACER_BYTES = 128
 _HEADER_BYTES = 64  # of the objects that may come between a spacer and the ring
 _SLACK_BYTES = 256
 _LEAST_RING_BYTES = 4096
+_STOCK_SPARE_MS = 120  # Stock MicroPython collects from flash, over a heap that is nearly full.
 _TIGHT_BYTES = 80_000
 _LEAST_STREAMING_BYTES = 50_000
 
@@ -34,6 +35,7 @@ class PicoMemory(MemoryPolicy):
         super().__init__(garbage_bytes, page_words)
         self._full_ring_bytes, self._ring_bytes = ring_bytes, pin_ring_bytes or ring_bytes
         self._is_roomy = garbage_bytes < 0
+        self.spare_ms = 0 if self._is_roomy else _STOCK_SPARE_MS
         self._ring_memory: bytearray | None = self._align()  # while the heap is in one piece
 
     def take_ring(self, is_pin: bool = False) -> memoryview:
@@ -53,7 +55,7 @@ class PicoMemory(MemoryPolicy):
         self._ring_memory = None
 
     def keep_headroom(self, is_on_air: bool) -> None:
-        """If little is free, collect before garbage has filled more than two thirds of it.
+        """On air or in a tight heap, collect before garbage fills two thirds of what is free.
 
         Lasting objects end up wherever garbage has reached, so the last third stays in one piece.
         """
@@ -65,7 +67,7 @@ class PicoMemory(MemoryPolicy):
             self.free_capture()
             gc.collect()
         free_bytes = collector.mem_free()
-        collect_after(free_bytes * 2 // 3 if free_bytes < _TIGHT_BYTES else -1)
+        collect_after(free_bytes * 2 // 3 if is_on_air or free_bytes < _TIGHT_BYTES else -1)
 
     def _gap_bytes(self, memory: bytearray) -> int:
         return int(-uctypes.addressof(memory) % self._ring_bytes)

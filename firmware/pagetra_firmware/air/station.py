@@ -64,7 +64,8 @@ class Station(Job):
         except Exception as error:  # Whatever it is, a restart would only meet it again.
             self._report_problem(str(error) or repr(error))
             return
-        self._hardware.memory.suit_reception(reception.front_end.room_ms(), self.settings["pager"])
+        room_ms, settings = reception.front_end.room_ms(), self.settings
+        self._hardware.memory.suit_reception(room_ms, settings["pager"], settings["mode"])
         self._hardware.keep_headroom(True)
         self.reception, self.problem = reception, None
         self.set_tap(self.tap)

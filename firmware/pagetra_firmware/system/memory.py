@@ -14,6 +14,7 @@ _LOADING_GARBAGE_BYTES = 8192
 _COLLECTION_INTERVAL_MS = 2000
 _COLLECTION_MS = 30
 _SHORT_CAPTURE_MS = 100
+_SHORT_FLEX_CAPTURE_MS = 500
 
 
 class MemoryPolicy(Job):
@@ -28,6 +29,7 @@ class MemoryPolicy(Job):
     """
 
     urgency = LATER
+    spare_ms = 0  # by which slow collections may lengthen any job
 
     def __init__(self, garbage_bytes: int = -1, page_words: "int | None" = None) -> None:
         self.receiver_limits = {"page_words": page_words} if page_words else {}
@@ -41,10 +43,14 @@ class MemoryPolicy(Job):
     def __exit__(self, *_: object) -> None:
         collect_after(self._garbage_bytes)
 
-    def suit_reception(self, room_ms: int, is_pager: bool) -> None:
-        """A short capture bridges only one collection, so no step of a job may meet two."""
+    def suit_reception(self, room_ms: int, is_pager: bool, mode: str = "") -> None:
+        """A short capture bridges only one collection, so no step of a job may meet two.
+
+        FLEX needs a longer one, for it makes all of a frame's pages at once.
+        """
+        is_short = room_ms < (_SHORT_FLEX_CAPTURE_MS if mode == "flex" else _SHORT_CAPTURE_MS)
         self._is_pager = is_pager
-        collect_after(self._garbage_bytes * (3 if room_ms < _SHORT_CAPTURE_MS else 1))
+        collect_after(self._garbage_bytes * (3 if is_short else 1))
 
     def keep_headroom(self, is_on_air: bool) -> None:
         """Called once a receiver has its memory: on air, or for a host's stream."""

@@ -144,9 +144,11 @@ bool pt_assembler_break(pt_assembler_t *self, int32_t reason, pt_piece_t *piece)
     bool is_last_word =
         self->last_slot == PT_LAST_SLOT || (reason & PT_BREAK_CARRIER_GONE && !has_payloads);
     bool is_whole = is_last_word && !(reason & PT_BREAK_CUT) && !self->has_unreadable;
+    // The input may have ended with a batch by chance, in the midst of a longer page.
+    int32_t whole_flags = reason & PT_BREAK_END_OF_INPUT ? PT_PAGE_ENDS_WEAKLY : 0;
     bool has_given = self->has_page &&
                      (has_payloads || is_whole || reason & PT_BREAK_END_OF_INPUT) &&
-                     end_page(self, is_whole ? 0 : PT_PAGE_NEEDS_PADDING, piece);
+                     end_page(self, is_whole ? whole_flags : PT_PAGE_NEEDS_PADDING, piece);
     self->has_page = self->has_unreadable = self->follows_trusted = false;
     return has_given;
 }

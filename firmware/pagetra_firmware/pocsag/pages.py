@@ -39,8 +39,9 @@ class PageReader:
                 kind, raw, spare_bits = "numeric", digits, 0
         plain = raw.rstrip(" " if kind == "numeric" else text.TEXT_PADDING)
         # Spare bits may hold any fill. Only at a weak end do they suggest a lost character.
+        is_plain_fill = spare_bits in (0, (1 << len(page.payloads) * text.PAYLOAD_BITS % 7) - 1)
         is_cut_short = plain == raw and (
-            page.needs_padding() or (bool(spare_bits) and page.ends_weakly())
+            page.needs_padding() or (not is_plain_fill and page.ends_weakly())
         )
         event["damaged"] = page.is_in_doubt() or is_cut_short
         event["kind"] = "numeric" if kind == "numeric" else "alpha"

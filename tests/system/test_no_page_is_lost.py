@@ -15,6 +15,7 @@ from pagetra.modes.pocsag.transmitter import Page
 from support.emulated_boards import IMAGES, STOCK_IMAGES, events_within, write_replay
 
 MANUAL = Path(__file__).resolve().parents[2] / "docs/boards.md"
+AIM_KB = 20  # where the manual has no figure
 SPREAD_KB = 2  # by which the manual says that a figure may move
 BUNDLES = {"esp32c3-emu": "esp32c3", "rp2040-stock-emu": "pico"}
 MONITOR = {"front_end": "sx127x"}
@@ -47,7 +48,7 @@ def test_every_page_arrives_and_the_manuals_memory_is_never_used(
     figure = memory_figure(board, name, seconds)
     print(board, name, figure.note)
     row = re.search(rf"^\| `{board}` \| \d+ \|(.*)", MANUAL.read_text(), re.M)[1]
-    stated_kb = int(row.split("|")[NAMES.index(name)])
+    stated_kb = int(row.split("|")[NAMES.index(name)].strip() or AIM_KB + SPREAD_KB)
     assert stated_kb - SPREAD_KB <= figure.available - figure.value < figure.available / 2
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _STREAM_SILENCE_MS = 2000  # after which the host is taken to have left
 _REQUEST_MS = 160  # A stock Pico is slow to read its log.
 _SAMPLES_MS = 10
-_BUSY_WAIT_MS = 5
+_BUSY_WAIT_MS, _ATTENTIVE_WAIT_MS = 5, 20
 _ATTENTIVE_MS = 100  # after a request, since another is likely to follow
 
 
@@ -67,8 +67,13 @@ class Host(Output):
         self.is_full = is_busy and not self._port.writable()
         if self._attentive_ms > 0:
             self._attentive_ms -= elapsed_ms
-        self.longest_wait_ms = _BUSY_WAIT_MS if is_busy or self._attentive_ms > 0 else IDLE_MS
         self.urgency, tap = SOON, self._station.tap
+        if is_busy or (self._attentive_ms > 0 and self._hardware.link_bytes_a_second):
+            self.longest_wait_ms = _BUSY_WAIT_MS
+        elif self._attentive_ms > 0 or (tap and tap.is_on and not self._station.settings["pager"]):
+            self.longest_wait_ms = _ATTENTIVE_WAIT_MS
+        else:
+            self.longest_wait_ms = IDLE_MS
         return _SAMPLES_MS if tap and tap.has_runs() else 0
 
     def run(self) -> None:

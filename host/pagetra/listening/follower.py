@@ -137,7 +137,8 @@ class Follower:
         tell(text)
 
     def _pass_on(self, client: Client, log: BoardLog) -> Batches:
-        for event in client.take_events():
+        # Samples first, since the listener may stop at any other event.
+        for event in sorted(client.take_events(), key=lambda one: one["type"] != "samples"):
             if event["type"] == "samples":
                 if self._recorder:
                     self._recorder.add(event)

@@ -1,7 +1,6 @@
 """Feeds a receiver from a front end, keeps their time, and says when other work fits in."""
 
 from pagetra_firmware.air.always_on import AlwaysOn
-from pagetra_firmware.air.front_end import FrontEnd
 from pagetra_firmware.protocols import Receiver, open_receiver
 from pagetra_firmware.settings.values import receiver_options
 from pagetra_firmware.streaming import SAMPLE_BITS
@@ -11,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from pagetra_firmware.air.front_end import FrontEnd
     from pagetra_firmware.air.sample_tap import SampleTap
     from pagetra_firmware.hardware import Hardware
     from pagetra_firmware.pocsag.battery import BatterySaver
@@ -36,6 +36,7 @@ class Reception:
         self,
         hardware: "Hardware",
         settings: "Settings",
+        front_end: "FrontEnd",
         *,
         on_event: "Callable[[Event], None]",
         on_page: "Callable[[Page, Event], None]",
@@ -43,7 +44,7 @@ class Reception:
         self.tap: SampleTap | None = None
         self._hardware, self._settings = hardware, settings
         self._on_event, self._on_page = on_event, on_page
-        self.front_end = FrontEnd(hardware, settings)
+        self.front_end = front_end
         self._capture = self.front_end.capture
         self._sample_bits = SAMPLE_BITS[self._capture.source]
         self._earlier_ms = self._recent_ms = self._turn_ms = self._spare_millisamples = 0

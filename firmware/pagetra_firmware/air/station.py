@@ -1,6 +1,6 @@
 """A board as a receiving station: it goes on air as its settings say, and announces events."""
 
-from pagetra_firmware.air.front_end import ROOMY_MS
+from pagetra_firmware.air.front_end import ROOMY_MS, FrontEnd
 from pagetra_firmware.air.reception import Reception
 from pagetra_firmware.declarations.events import MESSAGE
 from pagetra_firmware.protocols import preload, type_of, unload_others
@@ -149,9 +149,15 @@ class Station(Job):
     def _make_reception(self, settings: "Settings") -> Reception:
         unload_others(settings["mode"])
         with self._hardware.memory:
+            # The radio's driver stays for good, so it goes below the code that can be unloaded.
+            front_end = FrontEnd(self._hardware, settings)
             preload(settings["mode"])
             return Reception(
-                self._hardware, settings, on_event=self._events.append, on_page=self._pass_words
+                self._hardware,
+                settings,
+                front_end,
+                on_event=self._events.append,
+                on_page=self._pass_words,
             )
 
     def _pass_words(self, page: "Page", event: "Event") -> None:

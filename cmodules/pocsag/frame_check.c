@@ -100,6 +100,29 @@ static int32_t count_signal_words(pt_frame_check_t *check) {
     return end;
 }
 
+static bool is_fill(const pt_queued_word_t *word) {
+    return pt_word_is_idle(word) || pt_word_is_stuck(word);
+}
+
+// One word of noise in 2048 is a codeword. In or just after the place of the missing sync word, it
+// would pass for a sign of lost words. But a transmitter does not follow its fill with a single
+// word and then stop, so there the word is taken for noise.
+static void ignore_stray_codeword(pt_frame_check_t *check) {
+    pt_queued_word_t *held = held_words(check);
+    int32_t end = count_signal_words(check);
+    int32_t sync = end > 2 && held[end - 1].slot == 0 ? end - 2 : end;
+    if (sync == 0 || sync == count_held(check) || held[sync].slot != PT_SYNC_SLOT ||
+        pt_word_is_trusted(&held[sync]) || !is_fill(&held[sync - 1])) {
+        return;
+    }
+    if (sync == end && !is_fill(&held[sync])) {
+        held[sync].data = PT_SYNC_WORD >> PT_BCH_CHECK_BITS;
+    } else if (sync < end && is_sync_word(&held[sync]) && !is_fill(&held[sync + 1])) {
+        held[sync + 1].flags = held[sync].flags;
+        held[sync + 1].margin = held[sync + 1].evidence = 0;
+    }
+}
+
 // Releases the held words when no sync word will come to confirm their slots. The next best sign
 // that they were counted rightly is that the signal ends in a batch's last slot.
 static void release_unconfirmed(pt_frame_check_t *check, int32_t reason) {
@@ -135,6 +158,9 @@ static void release_unconfirmed(pt_frame_check_t *check, int32_t reason) {
     if (!ends_with_batch) {
         // Whole words can be lost without a wrong bit, but seldom without a jump in the timing.
         mark_doubtful(check, first_flagged(check, 0, PT_WORD_TIMING_JUMP), ADDRESSES);
+    }
+    if (check->may_be_inverted) {
+        mark_doubtful(check, 0, ADDRESSES); // They would then be words of text.
     }
     bool is_cut_short =
         reason == PT_BREAK_END_OF_INPUT && end == count && !check->are_slots_guessed;
@@ -209,6 +235,7 @@ static void handle_new_lock(pt_frame_check_t *check, const pt_queued_word_t *fir
     release_unconfirmed(check, is_cut ? PT_BREAK_CUT : 0);
     check->are_slots_guessed = check->are_slots_unknown = first_word->flags & PT_WORD_RESYNCED;
     check->has_missed_sync = check->has_cut = false;
+    check->may_be_inverted = first_word->corrected_bits > PT_SURE_SYNC_ERRORS;
     check->best_margin = 0;
 }
 
@@ -270,6 +297,7 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
                         word->data == ~PT_IDLE_WORD >> PT_BCH_CHECK_BITS)) {
         mark_doubtful(check, 0, ALL_WORDS); // They were read in the wrong polarity.
     }
+    check->may_be_inverted &= word->flags & PT_WORD_FIRST || !is_fixed(word);
     mark_if_across_cut(check, word);
     check->gate.queue.words[check->gate.queue.count++] = *word;
     check->best_margin = pt_max(check->best_margin, word->margin);
@@ -287,6 +315,9 @@ void pt_frame_check_add(pt_frame_check_t *check, pt_queued_word_t *word, int32_t
         count_held(check) == PT_MAX_HELD_WORDS || check->gate.queue.count == PT_MAX_QUEUED_WORDS;
     bool is_in_doubt = check->are_slots_guessed || check->has_missed_sync || is_sync_word(word) ||
                        word->flags & (PT_WORD_SUSPECT | PT_WORD_TIMING_JUMP);
+    if (is_over && !check->are_slots_guessed) {
+        ignore_stray_codeword(check);
+    }
     if (is_sync && !check->has_missed_sync) {
         check->are_slots_guessed = check->are_slots_unknown = false;
         release(check, pt_word_is_suspect(word));

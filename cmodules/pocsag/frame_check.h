@@ -12,6 +12,7 @@ typedef struct {
     bool holds_all;         // If not, it holds only from the first suspect word on.
     bool are_slots_guessed; // The slots are a guess, from a resync until the next sync word.
     bool are_slots_unknown; // The lock began without a sync word, so the slots are unknown.
+    bool may_be_inverted;   // Only a poor sync word has shown the polarity so far.
     bool has_missed_sync;
     bool has_cut;      // Words that start before `cut_end` may straddle a cut.
     bool is_cut_small; // The cut moved the word boundary by a few bits only.

@@ -200,7 +200,8 @@ static bool try_to_lock(pt_rate_decoder_t *self, pt_detector_t *detector, pt_syn
     lock_all(self, detector, match, &decision);
     start_lock(self);
     self->is_polarity_sure =
-        candidate.preamble_evidence > 0 && pt_count_ones(decision.word ^ decision.received) <= 2;
+        candidate.preamble_evidence > 0 &&
+        pt_count_ones(decision.word ^ decision.received) <= PT_SURE_SYNC_ERRORS;
     self->slot = PT_SYNC_SLOT;
     // A poor sync word may be shifted, inverted idle words. A resync would then find good
     // codewords and keep the false lock alive, so none is allowed before the next sync word.

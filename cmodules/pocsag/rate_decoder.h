@@ -5,7 +5,8 @@
 #include "pocsag/detector.h"
 #include "pocsag/tones.h"
 
-#define PT_SYNC_SLOT 16 // the other words of a batch are slots 0 to 15
+#define PT_SYNC_SLOT 16       // the other words of a batch are slots 0 to 15
+#define PT_SURE_SYNC_ERRORS 2 // With more wrong bits, a sync word may be other words inverted.
 
 enum {
     PT_WORD_INVERTED = 1,

@@ -1,15 +1,18 @@
 """Lost samples, a change of transmitter, and the ways in which a transmission can end."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 
-from pagetra.channel.radio import add_noise
+from pagetra.channel.radio import add_noise, detune
 from pagetra.modes.pocsag.transmitter import (
     IDLE_WORD,
     SYNC_WORD,
     Page,
     add_sync_words,
     batch_words,
+    codeword,
     fsk,
     page_words,
     transmission_bits,
@@ -92,6 +95,14 @@ def test_text_read_upside_down_after_a_false_sync_word_gives_no_tones(ebn0_db):
     assert heard(events) == whole([page])
 
 
+@pytest.mark.parametrize("wrong_bits", [3, 5])
+def test_text_read_upside_down_from_a_poor_sync_word_to_the_end_gives_no_tones(wrong_bits):
+    text_words = page_words(Page(8, "Engine 12 to the harbour"))[1:]
+    audio = audio_of([SYNC_WORD ^ 0xFFFFFFFF, *text_words], preamble_bits=0, rate_hz=24000)
+    audio.reshape(-1, 20)[3 : 3 + 6 * wrong_bits : 6] *= -0.2
+    assert not never_sent(decode(np.pad(audio, 4000), rate_hz=24000), [])
+
+
 def test_a_recording_that_lost_18_samples(invented):
     pages = decoded(invented("pocsag_slip.s16")).events("page")
     assert [(page["ric"], page["damaged"]) for page in pages] == [
@@ -120,6 +131,44 @@ def test_zero_words_in_place_of_idle_ones(baud, as_iq):
     words = [0 if word == IDLE_WORD else word for word in batch_words(pages)]
     signal = on_air(audio_of(words, baud), baud, 22)
     assert heard(decode(signal if as_iq else through_fm_receiver(signal))) == whole(pages)
+
+
+@pytest.mark.parametrize("place", [0, 1])
+@pytest.mark.parametrize("is_message", [False, True])
+@pytest.mark.parametrize("fill", [IDLE_WORD, 0])
+def test_a_codeword_in_the_noise_after_the_last_batch_harms_no_page(fill, is_message, place):
+    rng, pages = np.random.default_rng(4), [Page(1234560, "First"), Page(1234563, "Last")]
+    words = [fill if word == IDLE_WORD else word for word in batch_words(pages)]
+    for _ in range(20):
+        noise = rng.integers(0, 1 << 32, 12).tolist()
+        noise[place] = codeword(is_message << 20 | int(rng.integers(1 << 20)))
+        assert heard(decode_bits(transmission_bits(words + noise))) == whole(pages)
+
+
+@pytest.mark.parametrize("left_words", [1, 2])
+def test_idle_words_in_and_after_the_sync_words_place_betray_a_cut(left_words):
+    """The page moves to another frame, and the transmission ends just after a whole batch."""
+    words = batch_words([]) + batch_words([Page(1234562, "Moved")])
+    del words[3 : 20 - left_words]
+    noise = np.random.default_rng(4).integers(0, 1 << 32, 12).tolist()
+    (page,) = decode_bits(transmission_bits(words + noise))
+    assert (page["text"], page["damaged"]) == ("Moved", True)
+
+
+@pytest.mark.parametrize(("first_baud", "second_baud"), list(permutations(BAUDS, 2)))
+@pytest.mark.parametrize("offset_hz", [0, 2500])
+def test_a_stronger_transmitter_at_another_rate_cuts_in(first_baud, second_baud, offset_hz):
+    """While the first has the channel, the other rates are not searched."""
+    rng, page = np.random.default_rng(5), Page(1234560, "Cutting in")
+    first = fsk(transmission_bits(batch_words([Page(8, "x" * 900)])), first_baud, RATE_HZ)
+    second = fsk(transmission_bits(batch_words([page]), 64), second_baud, RATE_HZ)
+    for _ in range(10):
+        start = round(rng.uniform(700, 1200) * RATE_HZ / first_baud)
+        signal = first[: start + len(second) + RATE_HZ // 4].copy()
+        signal[start : start + len(second)] += 4 * detune(second, offset_hz, RATE_HZ)
+        events = decode(add_noise(signal, 25, RATE_HZ / first_baud, rng))
+        assert whole([page])[0] in heard(events)
+        assert not never_sent(events, [page, Page(8)])
 
 
 @pytest.mark.parametrize("lost_words", [1, 2, 5])

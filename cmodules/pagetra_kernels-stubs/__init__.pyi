@@ -204,6 +204,9 @@ def tetra_symbols(state: State, pairs: Buffer, /) -> int:
 def tetra_coder_open(cell: int, depth: int, /) -> State:
     """Start a channel decoder for one cell, with traffic interleaved over `depth` slots."""
 
+def tetra_coder_restart(coder: State, cell: int, depth: int, /) -> int:
+    """Make it as new, for another cell or depth. A fragmented heap cannot hold a second one."""
+
 def tetra_decode(coder: State, channel: int, soft: Buffer, bits: Buffer, /) -> int:
     """Decode a block into 54 bytes. Returns the bits corrected, or ~that for a bad CRC."""
 

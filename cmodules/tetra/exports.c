@@ -94,17 +94,27 @@ int32_t pt_entry_tetra_symbols(pt_call_t *call) {
     return 0;
 }
 
-int32_t pt_entry_tetra_coder_open(pt_call_t *call) {
+// Without a coder, it allocates one.
+static int32_t start_coder(pt_call_t *call, cell_coder_t *self) {
     int32_t cell = call->args[0].value, depth = call->args[1].value;
     if (cell < 0 || cell >> 30 || (depth != 1 && depth != 4 && depth != PT_TETRA_MAX_DEPTH)) {
         return pt_refuse(call, "a cell is 30 bits, and traffic is interleaved over 1, 4 or 8");
     }
-    cell_coder_t *self = call->allocate(call, sizeof *self);
+    self = self ? self : call->allocate(call, sizeof *self);
     if (self) {
         pt_tetra_coder_set_cell(&self->coder, (uint32_t)cell);
+        memset(&self->traffic, 0, sizeof self->traffic);
         self->traffic.depth = (uint32_t)depth;
     }
     return 0;
+}
+
+int32_t pt_entry_tetra_coder_open(pt_call_t *call) {
+    return start_coder(call, NULL);
+}
+
+int32_t pt_entry_tetra_coder_restart(pt_call_t *call) {
+    return start_coder(call, call->state);
 }
 
 int32_t pt_entry_tetra_decode(pt_call_t *call) {

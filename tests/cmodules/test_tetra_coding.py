@@ -63,6 +63,16 @@ def test_traffic_channels(vectors):
         assert decoded[depth - 1 :] == [(block, 0) for block in vector["type1"]]
 
 
+def test_a_restarted_coder_decodes_as_a_new_one(vectors):
+    used = kernels.tetra_coder_open(1, 8)
+    for vector in vectors["traffic"]:
+        channel, settings = CHANNELS[vector["channel"]], (code_of(vector), vector["N"])
+        new = kernels.tetra_coder_open(*settings)
+        kernels.tetra_coder_restart(used, *settings)
+        for slot in vector["type5"][1:]:
+            assert decode(used, channel, slot) == decode(new, channel, slot)
+
+
 def test_rate_one_third(vectors):
     type2, type3 = (vectors["rate_1_3"][stage] for stage in ("type2", "type3"))
     mother = coding.mother_code(bits_of(type2))

@@ -102,7 +102,7 @@ def usual_arguments(rng, name, opened_with):
             return [channel := rng.randrange(3), within(0, channel == 1), 54]
         case "tetra_symbols":
             return [512]
-        case "tetra_coder_open":
+        case "tetra_coder_open" | "tetra_coder_restart":
             return [within(0, 2**30 - 1), rng.choice([1, 4, 8])]
         case "tetra_decode":
             return [channel := rng.randrange(7), _TETRA_CODED_BITS[channel], 54]

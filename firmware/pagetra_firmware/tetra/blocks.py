@@ -18,7 +18,8 @@ _PLACES = ((0, 216), (216, 432), (0, 432), (0, 120), (432, 462))
 
 
 class Blocks:
-    def __init__(self, traffic_depth: int) -> None:
+    def __init__(self, traffic_depth: int, coder: "State | None" = None) -> None:
+        self.coder = coder or kernels.tetra_coder_open(0, 1)
         self.payload = bytearray(PAYLOAD_BITS)
         self.bits = bytearray(54)  # of the last block decoded
         self.corrected_bits = 0  # in that block
@@ -30,7 +31,8 @@ class Blocks:
         self.tune_to(0)
 
     def tune_to(self, cell: int) -> None:
-        self._cell, self._coder = cell, kernels.tetra_coder_open(cell, self._traffic_depth)
+        self._cell = cell
+        kernels.tetra_coder_restart(self.coder, cell, self._traffic_depth)
 
     def set_traffic_depth(self, depth: int) -> None:
         self._traffic_depth = depth
@@ -38,7 +40,7 @@ class Blocks:
 
     def decode(self, channel: int, place: int, may_retry: bool = False) -> bool:
         """Whether the block's CRC, if it has one, is good. A retry costs several times as much."""
-        result = kernels.tetra_decode(self._coder, channel, self._views[place], self.bits)
+        result = kernels.tetra_decode(self.coder, channel, self._views[place], self.bits)
         if result < 0 and may_retry and self.downlink:
             retried = kernels.tetra_retry(self.downlink, channel, place == SECOND, self.bits)
             result = result if retried < 0 else retried

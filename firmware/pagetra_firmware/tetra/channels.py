@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from pagetra_firmware.protocols import Event, Options
+    from pagetra_kernels import State
 
 POOR_BURST = 0  # C: PT_BURST_POOR
 SYNC_BURST = 1  # C: PT_BURST_SYNC
@@ -22,11 +23,13 @@ _SYSINFO_TYPE = 0b1000
 
 
 class Channels:
-    def __init__(self, options: "Options", emit: "Callable[[Event], None]") -> None:
+    def __init__(
+        self, options: "Options", emit: "Callable[[Event], None]", coder: "State | None" = None
+    ) -> None:
         self.clock = SlotClock()
         self.mac = Mac()
         self._traffic = Traffic(options)
-        self.blocks = block.Blocks(self._traffic.depth)
+        self.blocks = block.Blocks(self._traffic.depth, coder)
         self.traffic_slots = 0
         self.may_give_traffic = True
         self._reports_blocks = options["blocks"]

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
     from pagetra_firmware.protocols import Event
     from pagetra_firmware.tetra.blocks import Blocks
-    from pagetra_kernels import State
 
 _RESERVED, _RELEASE, _TALK_ENDED = 0, 14, 15
 _CALL_MESSAGES = (8, 9, 12, 13)  # two kinds of set-up, the answer to a connect, and "occupied"
@@ -27,8 +26,7 @@ class DirectMode:
     def __init__(self, blocks: "Blocks") -> None:
         self.encrypted_pdus = 0
         self._blocks = blocks
-        self._sync_coder = kernels.tetra_coder_open(0, 1)
-        self._call_coder: State | None = None  # while a call lasts
+        self._call_code: int | None = None  # for scrambling, while a call lasts
         self._call: Event = {}
         self._started_ms = self._heard_ms = 0
         self._has_network = True
@@ -41,7 +39,7 @@ class DirectMode:
         if kind:
             return ()  # the presence signal of a repeater or a gateway
         is_encrypted = sync.take(2)
-        is_good = self._decode(self._sync_coder, blocks.payload[432:] + blocks.payload[216:402])
+        is_good = self._decode(0, blocks.payload[432:] + blocks.payload[216:402])
         blocks.count(HALF_SLOT, is_good)
         self.encrypted_pdus += bool(is_encrypted)
         if is_encrypted or not is_good:
@@ -60,8 +58,9 @@ class DirectMode:
     def add_other_burst(self, now_ms: int) -> "Sequence[Event]":
         """It may be noise or speech. Only a good CRC shows that its first half is signalling."""
         if now_ms - self._heard_ms > _TIMEOUT_MS:
-            self._call_coder = None
-        if not (self._call_coder and self._decode(self._call_coder, self._blocks.payload[:216])):
+            self._call_code = None
+        code = self._call_code
+        if code is None or not self._decode(code, self._blocks.payload[:216]):
             return ()
         self._blocks.count(HALF_SLOT, True)
         pdu = BitReader(self._blocks.bits, INFORMATION_BITS[HALF_SLOT])
@@ -70,8 +69,10 @@ class DirectMode:
             return ()
         return self._end_call(self._take_addresses(pdu), pdu.take(5), now_ms)
 
-    def _decode(self, coder: "State", soft: bytearray) -> bool:
-        result = kernels.tetra_decode(coder, HALF_SLOT, soft, self._blocks.bits)
+    def _decode(self, scrambling_code: int, soft: bytearray) -> bool:
+        """It borrows the cell's coder, since direct mode is read only while there is no cell."""
+        self._blocks.tune_to(scrambling_code)
+        result = kernels.tetra_decode(self._blocks.coder, HALF_SLOT, soft, self._blocks.bits)
         self._blocks.corrected_bits = result if result >= 0 else ~result
         return result >= 0
 
@@ -95,22 +96,21 @@ class DirectMode:
             if is_so:
                 call[name] = True
         call["group"] = bool(pdu.take(1))
-        is_known = (
-            self._call_coder and call == self._call and now_ms - self._heard_ms <= _TIMEOUT_MS
-        )
+        is_recent = self._call_code is not None and now_ms - self._heard_ms <= _TIMEOUT_MS
+        is_known = is_recent and call == self._call
         self._heard_ms = now_ms
         if is_known:
             return []
         self._call, self._started_ms = call, now_ms
-        self._call_coder = kernels.tetra_coder_open(network % 64 << 24 | call.get("src", 0), 1)
+        self._call_code = network % 64 << 24 | call.get("src", 0)
         return [dict(call)]
 
     def _end_call(self, parties: "Event", message: int, now_ms: int) -> "list[Event]":
         call = self._call
-        is_ours = self._call_coder and parties.get("dst") == call.get("dst")
+        is_ours = self._call_code is not None and parties.get("dst") == call.get("dst")
         if not is_ours or message not in (_RESERVED, _RELEASE, _TALK_ENDED):
             return []
-        self._call_coder = None
+        self._call_code = None
         if now_ms - self._heard_ms > _TIMEOUT_MS:
             return []
         end: Event = {

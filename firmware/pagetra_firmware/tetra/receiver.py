@@ -35,14 +35,19 @@ _REMINDER_SLOTS = 4320  # a hyperframe, about a minute
 
 class TetraReceiver(StreamingReceiver):
     def __init__(
-        self, source: str, rate_hz: int, options: "Options", state: "kernels.State | None" = None
+        self,
+        source: str,
+        rate_hz: int,
+        options: "Options",
+        state: "kernels.State | None" = None,
+        coder: "kernels.State | None" = None,
     ) -> None:
         if source not in ("iq", "bits") or rate_hz != RATE_HZ:
             raise ValueError(f"TETRA takes I/Q or bits at {RATE_HZ} a second")
         state = state or kernels.tetra_open(source == "bits")
         self._source, self._options = source, options
         super().__init__("tetra", source, rate_hz, state, kernels.tetra_feed, kernels.tetra_flush)
-        self._channels = Channels(options, self._emit_for_burst)
+        self._channels = Channels(options, self._emit_for_burst, coder)
         self._blocks = self._channels.blocks
         self._blocks.downlink = state
         kernels.tetra_allow(state, options["passes"])
@@ -65,9 +70,9 @@ class TetraReceiver(StreamingReceiver):
             kernels.tetra_expect(state, self._expected_cell)
 
     def successor(self) -> "TetraReceiver":
-        """A new receiver that reuses this kernel state. A fragmented heap cannot hold another."""
+        """A new receiver that reuses the kernel states. A fragmented heap cannot hold others."""
         kernels.tetra_restart(self._state)
-        return TetraReceiver(self._source, RATE_HZ, self._options, self._state)
+        return TetraReceiver(self._source, RATE_HZ, self._options, self._state, self._blocks.coder)
 
     def hurry(self, cell: int, report_slots: int) -> None:
         """For a short visit: expect this cell, unless it is -1, and report quality sooner."""

@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
+import pagetra_kernels as kernels
 from pagetra.channel.bit_arrays import unpacked
 from pagetra.channel.link import as_samples
 from pagetra.channel.radio import white_noise
@@ -55,6 +56,15 @@ def test_a_change_of_cell_is_followed(is_on_one_grid):
     events = decode(np.concatenate(parts))
     assert cells(events) == [(9999, 400e6), (5, 425e6)]
     assert texts(events) == ["home", "away"]
+
+
+def test_no_later_cell_direct_call_or_successor_needs_another_coder(monkeypatch, shared_data):
+    """It is 6 kB in one piece, which a small heap that has been in use may not have."""
+    receiver = open_receiver("tetra", "bits", RATE_HZ, {})
+    monkeypatch.delattr(kernels, "tetra_coder_open")
+    assert texts(receiver.feed(np.concatenate(HOME + AWAY).tobytes())) == ["home", "away"]
+    events = receiver.successor().feed((shared_data / "tetra/direct_call.ubits").read_bytes())
+    assert of_type(events, "call")
 
 
 def test_a_sync_block_that_passes_its_crc_by_chance_changes_nothing():

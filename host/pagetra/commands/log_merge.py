@@ -24,10 +24,10 @@ def command(paths: tuple[str, ...], target: str) -> int:
     status = 0
     for path, counts in merge(paths, target):
         tell(
-            f"{path}: {counts['new']} events are new, {counts['joined']} were heard by another "
-            f"station too, and {counts['known']} had been merged before"
+            f"{path}: {counts['new']} new, {counts['joined']} heard by another station too, "
+            f"and {counts['known']} merged before"
         )
         if counts["unreadable"]:
-            tell(f"{path}: {counts['unreadable']} events are damaged, and were left out")
+            tell(f"{path}: {counts['unreadable']} damaged, and left out")
             status = 1
     return status

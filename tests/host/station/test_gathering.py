@@ -294,10 +294,10 @@ def test_logs_merge_as_a_collector_would_and_again_without_change(tmp_path, log)
         path.parent.mkdir()
     through_station([page(FIRE[:9], damaged=True, **at(1)), page("A", **at(20))], log_path=mast)
     through_station([page(FIRE, **at(2)), cell(**at(3)), page("B", **at(30))], log_path=hill)
-    assert "2 events are new, 1 were" in pagetra("log", "merge", mast, hill, "--to", both).err
+    assert ": 2 new, 1 heard" in pagetra("log", "merge", mast, hill, "--to", both).err
     merged = exported(both)
     assert (texts(merged), hearers(merged[0])) == ([FIRE, "A", "B"], ["mast-heard", "hill-heard"])
-    assert pagetra("log", "merge", hill, mast, "--to", both).err.count(": 0 events are new") == 2
+    assert pagetra("log", "merge", hill, mast, "--to", both).err.count(": 0 new") == 2
     assert pagetra("log", "merge", both, hill, mast, "--to", log).status == 0
     assert exported(log) == exported(both) == merged
     assert pagetra("log", "merge", hill, "--to", mast).status == 0

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -138,6 +139,12 @@ def _no_flash_in_the_checkout(tmp_path_factory):
 def _blank_flash(tmp_path_factory, monkeypatch, request):
     if "require_firmware" in request.fixturenames:
         monkeypatch.setenv("PAGETRA_SETTINGS", str(tmp_path_factory.mktemp("flash")))
+
+
+@pytest.fixture(autouse=True)
+def _same_chances_each_run(request):
+    """Emulated boards take their seeds from `random`."""
+    random.seed(request.node.name)
 
 
 @pytest.fixture(autouse=True)

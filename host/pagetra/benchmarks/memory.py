@@ -53,7 +53,7 @@ def memory_figure(
     with TemporaryDirectory() as folder:
         replay = Path(folder, "air")
         replay.write_bytes(ticks)
-        setup = Setup(Path(folder), replay, bundle_suffix="-flex" * is_flex)
+        setup = Setup(Path(folder), replay, bundle_suffix="-flex" * is_flex, seed=seed)
         with emulators.start_emulator(board_name, setup) as board:
             client = Client(board)
             client.request("settings", changes=settings)

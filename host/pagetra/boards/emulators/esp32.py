@@ -76,6 +76,7 @@ class EmulatedEsp32:
         self._i2s: I2sInput | None = None
         self._to_board, self._from_board = bytearray(), bytearray()
         self._now_us = self._boot_us = 0
+        rng = random.Random(setup.seed)
         # In the order of `question_t` in chip.h.
         self._answers: tuple[Callable[[int, int, bytes], bytes | None], ...] = (
             self._write_console,
@@ -89,7 +90,7 @@ class EmulatedEsp32:
             self._write_i2c,
             self._start_i2s,
             lambda size, second, data: self._i2s.read(self._now_us, size) if self._i2s else None,
-            lambda size, second, data: random.randbytes(size),
+            lambda size, second, data: rng.randbytes(size),
             lambda gpio, second, data: bytes([wiring.read_pin(gpio)]),
             lambda sda, address, data: bytes([wiring.power_chip.read()]),
             lambda gpio, second, data: struct.pack("<i", wiring.microvolts_at(gpio)),

@@ -2,6 +2,7 @@
 
 import math
 import os
+import random
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,6 +29,8 @@ class Setup:
     frames_on_pins: int = 0  # of I2S, before the rest goes the quick way into the DMA ring
     battery_mv: int | None = None  # With it, the board has no USB power.
     bundle_suffix: str = ""  # such as "-flex"
+    # Of an ESP32's random bytes. The collector takes some for pointers, so they move its timing.
+    seed: int = field(default_factory=lambda: random.getrandbits(64))
     # For a stock Pico, in place of our build of MicroPython. `bench` follows the variable too.
     stock_image: Path | None = field(default_factory=_stock_image)
 

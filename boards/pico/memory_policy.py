@@ -4,7 +4,7 @@ import gc
 
 import uctypes  # type: ignore[import-not-found]
 
-from pagetra_firmware.system.memory import MemoryPolicy, collect_after
+from pagetra_firmware.system.memory import MemoryPolicy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class PicoMemory(MemoryPolicy):
             self.free_capture()
             gc.collect()
         free_bytes = collector.mem_free()
-        collect_after(free_bytes * 2 // 3 if is_on_air or free_bytes < _TIGHT_BYTES else -1)
+        self._set_limit(free_bytes * 2 // 3 if is_on_air or free_bytes < _TIGHT_BYTES else -1)
 
     def _gap_bytes(self, memory: bytearray) -> int:
         return int(-uctypes.addressof(memory) % self._ring_bytes)

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 from pagetra.errors import BoardError, InputError
@@ -5,7 +7,8 @@ from pagetra.modes.pocsag.transmitter import Page
 from pagetra_firmware import application
 from pagetra_firmware.log.writer import Writer
 from pagetra_firmware.radios import RadioError
-from pagetra_firmware.system.jobs import Output
+from pagetra_firmware.system.jobs import Job, Output
+from pagetra_firmware.system.memory import MemoryPolicy
 from support.fake_board import TICKS_A_MS, FakeBoard
 
 OURS, THEIRS = Page(1234565, "for us"), Page(8, "for them")
@@ -98,6 +101,33 @@ def test_a_request_just_before_a_wake_switches_the_radio_on_first(board):
     board.turn(1)
     assert board.lines["bsa"][-2:] == [1, 0]  # The request may be read in several pieces.
     assert board.capture.now_ticks == asked_ticks + 7680
+
+
+@pytest.mark.parametrize(("cost_ms", "limit_when_off"), [(8, -1), (60, 3000)])
+def test_with_the_radio_off_only_a_job_that_has_time_may_meet_a_collection(
+    tmp_path, monkeypatch, cost_ms, limit_when_off
+):
+    limits, polled, ran = [], set(), set()
+    monkeypatch.setattr(gc, "threshold", limits.append, raising=False)
+    board = FakeBoard(tmp_path, memory=MemoryPolicy(garbage_bytes=3000))
+    board.program(pager=True, rics=[OURS.ric], bauds=[1200])
+
+    class Witness(Job):
+        def poll(self, elapsed_ms):
+            if elapsed_ms:  # and so straight after the samples
+                polled.add((board.radio.is_awake, limits[-1]))
+            return cost_ms
+
+        def run(self):
+            ran.add((board.radio.is_awake, limits[-1]))
+            board.capture.wait(round(cost_ms * TICKS_A_MS))
+
+    board.application.jobs.insert(0, Witness())
+    board.run_ms(2000)
+    assert polled == {(True, 3000), (False, -1)}
+    assert ran == {(True, 3000), (False, limit_when_off)}
+    board.application.station.go_off_air()
+    assert limits[-1] == 3000
 
 
 def test_a_radio_that_is_on_stays_on_until_a_slow_request_is_caught_up_with(pager):

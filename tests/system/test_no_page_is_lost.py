@@ -1,6 +1,7 @@
 """Each emulated board on air with its log on: traffic, hosts that leave, and a locked heap."""
 
 import json
+import random
 import re
 import shutil
 from itertools import product
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from pagetra.benchmarks.memory import NAMES, memory_figure
+from pagetra.benchmarks.pin_traffic import OWN_RICS
 from pagetra.boards.client import Client
 from pagetra.boards.emulators import ESP32S, PICOS, start_emulator
 from pagetra.boards.emulators.setup import Setup
@@ -68,6 +70,34 @@ def test_every_page_arrives_and_the_manuals_memory_is_never_used(
     assert stated_kb - SPREAD_KB <= figure.available - figure.value < figure.available / 2
 
 
+@pytest.mark.parametrize(
+    ("board", "transmissions"),
+    [
+        ("esp32c3-emu", 40),
+        *(pytest.param(board, 250, marks=pytest.mark.soak) for board in ESP32S[:2]),
+    ],
+)
+def test_a_flood_of_its_own_pages_costs_a_pager_none(on_air, tmp_path, board, transmissions):
+    """The log fills its buffer, which leaves the heap at its tightest."""
+    rng, parts = random.Random(1), []
+    for _ in range(transmissions):
+        pages = [Page(rng.choice(OWN_RICS), "x" * rng.randrange(1, 50)) for _ in range(12)]
+        parts += [rng.uniform(0.3, 1), pages]
+    replay = write_replay(tmp_path / "air", *parts, baud=2400)
+    with on_air(board, replay) as emulator:
+        client = Client(emulator)
+        client.request("settings", changes=PAGER | {"rics": OWN_RICS})
+        events = events_within(client, replay.stat().st_size / 9600 + 8)
+        status = client.request("status")
+    assert (status["pages"], status["overruns"]) == (12 * transmissions, 0)
+    assert not any(event["damaged"] for event in events)
+
+
+def test_an_esp32s_run_repeats_with_its_seed(require_firmware):
+    require_firmware(IMAGES["esp32c3-emu"])
+    assert len({memory_figure("esp32c3-emu", NAMES[0], 10).note for _ in range(3)}) == 1
+
+
 @pytest.mark.soak
 @pytest.mark.parametrize("board", ["esp32-emu", "esp32c3-emu"])
 def test_where_the_log_lost_pages_the_desktops_32_come(on_air, shared_data, board):
@@ -82,9 +112,8 @@ def test_where_the_log_lost_pages_the_desktops_32_come(on_air, shared_data, boar
         [(page["ric"], page["text"], page["damaged"]) for page in pages]
         for pages in (events, on_the_desktop)
     )
-    # One is right, yet marked, on the desktop too: the noise after it misleads the frame check.
     assert (heard, len(heard)) == (wanted, 32)
-    assert sum(is_damaged for _, _, is_damaged in heard) <= 1
+    assert not any(is_damaged for _, _, is_damaged in heard)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # For the log's batch, a FLEX frame's pages, and the garbage between two collections.
 _NEEDED_BYTES = 28_000
-_MIN_ADDITION_BYTES = 20_000  # The smaller regions are left to I2S.
+_MIN_ADDITION_BYTES = 12_000  # A C3 has about 16 kB to add. Smaller regions are left to ESP-IDF.
 _STEP_BYTES = 512
 
 _anchor = [b""]  # lies in the new heap area, which MicroPython would free if it were empty

@@ -1,6 +1,6 @@
 """Feeds a receiver from a front end, keeps their time, and says when other work fits in."""
 
-from pagetra_firmware.air.always_on import AlwaysOn
+from pagetra_firmware.air.always_on import ROOMY_MS, AlwaysOn
 from pagetra_firmware.protocols import Receiver, open_receiver
 from pagetra_firmware.settings.values import receiver_options
 from pagetra_firmware.streaming import SAMPLE_BITS
@@ -104,14 +104,14 @@ class Reception:
         if self.power.is_behind or self.front_end.room_ms() < cost_ms:
             self._decode()
         self._cost_ms = cost_ms
-        self.power.expect_delay(self._cost_ms)
+        self._expect_delay()
 
     def catch_up(self, most_reads: int) -> None:
         """Decode waiting samples from within a job, which may then need its full cost again."""
         for _ in range(most_reads):
             if self._decode() < _CAUGHT_UP_MS:
                 break
-        self.power.expect_delay(self._cost_ms)
+        self._expect_delay()
 
     def prepare_for_erase(self) -> None:
         """Called within a job, just before an erase. A transmission may have begun by now.
@@ -126,7 +126,7 @@ class Reception:
                 break
             self.power.wait(_STALE_MS)
             self._decode()
-        self.power.expect_delay(self._cost_ms)
+        self._expect_delay()
         self._has_erased = True
 
     def pass_over(self, sample_count: int) -> None:
@@ -148,6 +148,10 @@ class Reception:
                 event["by_log"] = True
             self._on_event(event)
 
+    def _expect_delay(self) -> None:
+        self.power.expect_delay(self._cost_ms)
+        self._hardware.memory.set_spare_time(ROOMY_MS if self.front_end.is_on else self._cost_ms)
+
     def _decode(self) -> int:
         """One read of the capture. Returns the milliseconds that it spans."""
         capture, tuner = self._capture, self.front_end.tuner
@@ -159,6 +163,8 @@ class Reception:
         if events := self.receiver.feed(samples):
             self._deliver(events)
         self.power.follow(read_ms >= _CAUGHT_UP_MS or bool(events))  # Making events takes long.
+        # While the radio is off, a collection that nobody planned would wake it late.
+        self._hardware.memory.set_spare_time(ROOMY_MS if self.front_end.is_on else 0)
         if self.tap:
             self.tap.add(capture, samples)
         if tuner and tuner.step(read_ms, self.receiver):

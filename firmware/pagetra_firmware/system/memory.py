@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _LOADING_GARBAGE_BYTES = 8192
 _COLLECTION_INTERVAL_MS = 2000
-_COLLECTION_MS = 40  # An S3 takes 35 ms.
+COLLECTION_MS = 40  # An S3 takes 35 ms.
 _SHORT_CAPTURE_MS = 100
 _MODEST_CAPTURE_MS = 500
 
@@ -29,18 +29,19 @@ class MemoryPolicy(Job):
     """
 
     urgency = LATER
+    _has_time: bool
 
     def __init__(self, garbage_bytes: int = -1, page_words: "int | None" = None) -> None:
         self.receiver_limits = {"page_words": page_words} if page_words else {}
         self._garbage_bytes, self._uncollected_ms, self._is_pager = garbage_bytes, 0, False
-        collect_after(garbage_bytes)
+        self._set_limit(garbage_bytes)
         import pagetra_kernels  # noqa: F401  # now, while a large block is still free
 
     def __enter__(self) -> None:
-        collect_after(self._garbage_bytes if self._garbage_bytes > 0 else _LOADING_GARBAGE_BYTES)
+        self._set_limit(self._garbage_bytes if self._garbage_bytes > 0 else _LOADING_GARBAGE_BYTES)
 
     def __exit__(self, *_: object) -> None:
-        collect_after(self._garbage_bytes)
+        self._set_limit(self._garbage_bytes)
 
     def suit_reception(self, room_ms: int, is_pager: bool, mode: str = "") -> None:
         """Collect less often if the capture's buffer is short, so that it does not overrun.
@@ -52,7 +53,16 @@ class MemoryPolicy(Job):
         if room_ms < _MODEST_CAPTURE_MS:
             times = 3 if room_ms < _SHORT_CAPTURE_MS or mode == "flex" else 2
         self._is_pager = is_pager
-        collect_after(self._garbage_bytes * times)
+        self._set_limit(self._garbage_bytes * times)
+
+    def set_spare_time(self, spare_ms: int) -> None:
+        """If a collection would not fit, put off all but those that a full heap forces.
+
+        Even a call can start one, since its frame may come from the heap.
+        """
+        if (spare_ms >= COLLECTION_MS) != self._has_time:
+            self._has_time = not self._has_time
+            collect_after(self._limit_bytes if self._has_time else -1)
 
     def keep_headroom(self, is_on_air: bool) -> None:
         """Called once a receiver has its memory: on air, or for a host's stream."""
@@ -66,11 +76,15 @@ class MemoryPolicy(Job):
         if self._uncollected_ms < _COLLECTION_INTERVAL_MS:
             self._uncollected_ms += elapsed_ms
             return 0
-        return _COLLECTION_MS
+        return COLLECTION_MS
 
     def run(self) -> None:
         self._uncollected_ms = 0
         gc.collect()
+
+    def _set_limit(self, garbage_bytes: int) -> None:
+        self._limit_bytes, self._has_time = garbage_bytes, True
+        collect_after(garbage_bytes)
 
 
 def collect_after(garbage_bytes: int) -> None:

@@ -94,7 +94,7 @@ def test_a_flood_of_its_own_pages_costs_a_pager_none(on_air, tmp_path, board, tr
 
 
 def test_an_esp32s_run_repeats_with_its_seed(require_firmware):
-    require_firmware(IMAGES["esp32c3-emu"])
+    require_firmware(STOCK_IMAGES["esp32c3-emu"])
     assert len({memory_figure("esp32c3-emu", NAMES[0], 10).note for _ in range(3)}) == 1
 
 

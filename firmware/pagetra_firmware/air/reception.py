@@ -163,8 +163,8 @@ class Reception:
         if events := self.receiver.feed(samples):
             self._deliver(events)
         self.power.follow(read_ms >= _CAUGHT_UP_MS or bool(events))  # Making events takes long.
-        # While the radio is off, a collection that nobody planned would wake it late.
-        self._hardware.memory.set_spare_time(ROOMY_MS if self.front_end.is_on else 0)
+        if self._settings["pager"]:  # An unplanned collection would wake its radio late.
+            self._hardware.memory.set_spare_time(ROOMY_MS if self.front_end.is_on else 0)
         if self.tap:
             self.tap.add(capture, samples)
         if tuner and tuner.step(read_ms, self.receiver):

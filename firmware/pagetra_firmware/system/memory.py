@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _LOADING_GARBAGE_BYTES = 8192
 _COLLECTION_INTERVAL_MS = 2000
-COLLECTION_MS = 40  # An S3 takes 35 ms.
+_COLLECTION_MS = 40  # An S3 takes 35 ms.
 _SHORT_CAPTURE_MS = 100
 _MODEST_CAPTURE_MS = 500
 
@@ -60,7 +60,7 @@ class MemoryPolicy(Job):
 
         Even a call can start one, since its frame may come from the heap.
         """
-        if (spare_ms >= COLLECTION_MS) != self._has_time:
+        if (spare_ms >= _COLLECTION_MS) != self._has_time:
             self._has_time = not self._has_time
             collect_after(self._limit_bytes if self._has_time else -1)
 
@@ -76,7 +76,7 @@ class MemoryPolicy(Job):
         if self._uncollected_ms < _COLLECTION_INTERVAL_MS:
             self._uncollected_ms += elapsed_ms
             return 0
-        return COLLECTION_MS
+        return _COLLECTION_MS
 
     def run(self) -> None:
         self._uncollected_ms = 0

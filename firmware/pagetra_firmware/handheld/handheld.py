@@ -194,6 +194,7 @@ class Handheld(Output):
         self._tones.play("")
         self._remind_s = self._station.settings["remind_s"]
         self._interface.press(kind)
+        self.files.note_press()
 
     def _check_battery(self) -> None:
         gauge, station, self._checks_s = self._gauge, self._station, 0

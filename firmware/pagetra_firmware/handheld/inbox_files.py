@@ -32,6 +32,7 @@ _FIELDS = {
 _STATE = "state"
 _STEP_MS, _LOSSY_STEP_MS = 90, 140  # an erase and a collection
 _PAUSE_MS = 100  # of signal between steps
+_ANSWER_MS = 400
 _RETRY_MS = 30_000
 # A board that takes everybody's messages waits for a lull, and limits its average write rate.
 _LULL_MS, _WRITE_INTERVAL_MS = 3000, 20_000
@@ -60,6 +61,10 @@ class InboxFiles(Output):
         elif not self.problem:
             self._pause_ms = 0
             self.urgency = SOON if self._is_lossy else NOW
+
+    def note_press(self) -> None:
+        """Let the screen answer first."""
+        self._pause_ms = max(self._pause_ms, _ANSWER_MS)
 
     def is_behind(self) -> bool:
         return self._inbox.is_changed and not (self.is_paused or self.problem)

@@ -199,6 +199,16 @@ def test_a_log_without_content_keeps_texts_out_of_flash(tmp_path, log, kept):
     assert Handheld(tmp_path).texts() == kept
 
 
+def test_what_a_press_changes_is_saved_only_after_the_screen_has_answered(board):
+    board.hear(Page(OWN, "Read me"))
+    before = board.files()
+    board.client.request("screen", press="short")
+    board.run_ms(200)
+    assert board.files() == before
+    board.run_ms(600)
+    assert "pagetra.inbox/1.read" in board.files()
+
+
 def test_a_monitor_of_everybody_spares_its_flash(tmp_path):
     board = Handheld(tmp_path, pager=False, rics=[])
     board.run_ms(1000)

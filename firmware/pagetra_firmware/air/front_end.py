@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _OTHER_RECEIVER_WARM_UP_US = 1000
 _LOOP_LATENCY_US = 1600  # from when a sample can be read until the loop has acted on it
-_JITTER_US = 500  # of that latency
+_JITTER_US = 900  # of that latency; a Pico has shown 530
 _LONGEST_LEAD_US = 100_000
 
 

@@ -54,13 +54,17 @@ def write_track(path, start_ms, seconds):
     )
 
 
-def write_air(path, seconds, channel="TU50", is_standing=False):
-    """As 16-bit I/Q. With `is_standing`, the receiver stays at the middle cell."""
-    rng, count = np.random.default_rng(1), seconds * RATE_HZ
+def write_air(path, seconds, channel="TU50", is_standing=False, parked_s=0):
+    """As 16-bit I/Q. With `is_standing`, the receiver stays at the middle cell.
+
+    It goes on for `parked_s` at the road's end.
+    """
+    rng, count = np.random.default_rng(1), (seconds + parked_s) * RATE_HZ
     air = white_noise(count, _NOISE_RMS**2, rng).astype(np.complex64)
-    parts = 0.5 if is_standing else np.linspace(0, 1, count, dtype=np.float32)
+    road = np.linspace(0, 1, seconds * RATE_HZ, dtype=np.float32)
+    parts = 0.5 if is_standing else np.pad(road, (0, count - len(road)), "edge")
     for colour, (frequency_hz, _) in CELLS.items():
-        sent = Transmission([modulate(_busy_carrier(colour, seconds))], 36000, 36000)
+        sent = Transmission([modulate(_busy_carrier(colour, seconds + parked_s))], 36000, 36000)
         faded = Link(channel=channel).carry(sent, rng).astype(np.complex64)
         wide = resampled(faded, 36000, RATE_HZ)[:count]
         size = 32768 * 10 ** (level_db(colour, parts) / 20)

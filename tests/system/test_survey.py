@@ -60,7 +60,7 @@ def test_a_drive_with_a_pico_that_knows_one_cell(require_firmware):
     assert "hours" in pagetra("program", *BOARD, *radio, "--survey").out
 
     # Not by `listen`, whose duration is by this computer's clock.
-    air = drives.write_air(Path("air.cs16"), seconds)
+    air = drives.write_air(Path("air.cs16"), seconds, parked_s=7)
     bench = Sx1255Bench(Path(os.environ["PAGETRA_SETTINGS"]), replay=air, **WIDE)
     bench.client.request("clock", time_ms=start_ms + bench.status()["t_ms"])
     bench.listen(seconds + 7)  # The last reports take some seconds to reach the flash.

@@ -40,8 +40,8 @@ class Coverage:
             source = self.sources.of(event)
         if source and is_measure and event.get("locked") is not False:
             self._measured[source] = None
-        if source and point:
-            self._readings.take(time_ms, event, source)
+        if source and self.track:
+            self._readings.take(time_ms, event, source, bool(point))
         return source, point
 
     def amended(self, time_ms: int, event: Event) -> Event:

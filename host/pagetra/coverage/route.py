@@ -55,19 +55,22 @@ class Readings:
     """Gathers what a route needs from the events that have a place."""
 
     def __init__(self) -> None:
-        # Rows of time, level and block errors. A cell that is lost has no level.
+        # Rows of time, level, block errors, and 1 if on the track. A lost cell has no level.
         self.rows: dict[str, dict[Source, array[float]]] = {
             name: defaultdict(lambda: array("d")) for name in _UNITS
         }
 
-    def take(self, time_ms: int, event: Event, source: Source) -> None:
+    def take(self, time_ms: int, event: Event, source: Source, is_placed: bool = True) -> None:
+        """A cell's first report beyond the track says what was heard up to its end."""
         bler = event.get("bler", math.nan)
         for name, rows in self.rows.items():
+            if not (is_placed or (source in rows and rows[source][-1])):
+                continue
             level = 100 * (1 - bler) if name == "good" and "bler" in event else event.get(name)
             if event.get("locked") is False and source in rows:
-                rows[source].extend((time_ms, math.nan, math.nan))
+                rows[source].extend((time_ms, math.nan, math.nan, is_placed))
             elif isinstance(level, int | float):
-                rows[source].extend((time_ms, level, bler))
+                rows[source].extend((time_ms, level, bler, is_placed))
 
 
 class Route:
@@ -85,7 +88,7 @@ class Route:
         best_scores, heard = np.full(len(steps), -np.inf), {}
         for number, source in enumerate(sources):
             if source in rows:
-                own, blers = _along(times_ms, np.array(rows[source]).reshape(-1, 3))
+                own, blers = _along(times_ms, np.array(rows[source]).reshape(-1, 4))
                 scores = own - 1000 * (blers > _USELESS_BLER)
                 wins = scores > best_scores
                 best[wins], levels[wins], best_scores[wins] = number, own[wins], scores[wins]
@@ -96,7 +99,7 @@ class Route:
                 COLOURS[number % len(COLOURS)],
                 float(weights[best == number].sum()),
                 heard[number],
-                *_figures(np.array(rows[sources[number]]).reshape(-1, 3)),
+                *_figures(np.array(rows[sources[number]]).reshape(-1, 4)),
             )
             for number in heard
         }
@@ -167,7 +170,7 @@ def _steps(track: Track) -> list[tuple[Point, Point]]:
 
 def _along(times_ms: Numbers, rows: Numbers) -> tuple[Numbers, Numbers]:
     """One cell's level and block errors at these times; NaN where it was not heard."""
-    report_ms, levels, blers = rows.T
+    report_ms, levels, blers, _ = rows.T
     after = np.searchsorted(report_ms, times_ms).clip(0, len(rows) - 1)
     before = (np.searchsorted(report_ms, times_ms) - 1).clip(0)
     gaps_ms = report_ms[after] - report_ms[before]
@@ -182,7 +185,7 @@ def _along(times_ms: Numbers, rows: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def _figures(rows: Numbers) -> tuple[float, float, float | None]:
-    levels, blers = (column[np.isfinite(column)] for column in rows.T[1:])
+    levels, blers = (column[np.isfinite(column)] for column in rows[rows[:, 3] > 0].T[1:3])
     return float(np.median(levels)), float(levels.max()), blers.mean() if len(blers) else None
 
 

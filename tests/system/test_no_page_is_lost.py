@@ -77,7 +77,9 @@ def test_every_page_arrives_and_the_manuals_memory_is_never_used(
         *(pytest.param(board, 250, marks=pytest.mark.soak) for board in ESP32S[:2]),
     ],
 )
-def test_a_flood_of_its_own_pages_costs_a_pager_none(on_air, tmp_path, board, transmissions):
+def test_a_pager_counts_every_page_of_a_flood_without_an_overrun(
+    on_air, tmp_path, board, transmissions
+):
     """The log fills its buffer, which leaves the heap at its tightest."""
     rng, parts = random.Random(1), []
     for _ in range(transmissions):

@@ -52,7 +52,7 @@ class Share:
 
 
 class Readings:
-    """Gathers what a route needs from the events that have a place."""
+    """Gathers what a route needs from the events on a track, and just beyond it."""
 
     def __init__(self) -> None:
         # Rows of time, level, block errors, and 1 if on the track. A lost cell has no level.
@@ -60,7 +60,7 @@ class Readings:
             name: defaultdict(lambda: array("d")) for name in _UNITS
         }
 
-    def take(self, time_ms: int, event: Event, source: Source, is_placed: bool = True) -> None:
+    def take(self, time_ms: int, event: Event, source: Source, is_placed: bool) -> None:
         """A cell's first report beyond the track says what was heard up to its end."""
         bler = event.get("bler", math.nan)
         for name, rows in self.rows.items():
